@@ -1,0 +1,178 @@
+"""The interface that every model has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from classifier.cases import Cases, as_texts
+from classifier.errors import ClassifierError
+from classifier.storage import Arrays, write_model
+from classifier.text.words import is_placeholder
+from classifier.tree import Industry, IndustryTree
+
+Progress = Callable[[float, str], None]
+"""Called with the share of the work done, from 0 to 1, and the name of the stage."""
+
+CHUNK = 256
+
+
+class HeldOut(NamedTuple):
+    """A focal-level prediction for a coded firm, made without any case of that firm."""
+
+    firm_id: str
+    code: str
+    score: float
+
+
+@dataclass(frozen=True)
+class Reasons:
+    """Why a model suggests an industry, strongest first. Phrases are spelled as in the firm's text."""
+
+    phrases: tuple[str, ...] = ()
+    index_entries: tuple[str, ...] = ()
+    similar_firms: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    code: str
+    score: float
+    reasons: Reasons
+
+
+class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
+    """Assigns texts to the industries of ``tree`` at the focal ``level``.
+
+    A subclass's ``__init__`` only stores its arguments, which apart from the tree must be JSON values.
+
+    Attributes:
+        classes_: the codes at the focal level, in the order of ``predict_proba``'s columns.
+        held_out_: predictions for validation firms, one a firm; empty with nothing to validate on.
+    """
+
+    name: ClassVar[str]
+    tree: IndustryTree
+    level: int
+    seed: int
+
+    @abstractmethod
+    def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
+        """Learn from the cases, of which there may be none."""
+
+    @abstractmethod
+    def _log_proba(self, texts: list[str]) -> NDArray[np.floating[Any]]:
+        """(texts, industries) log P(industry | text) for every node, for at most ``CHUNK`` texts."""
+
+    @abstractmethod
+    def _knows_words(self, text: str) -> bool:
+        """Whether anything in the text can move the scores."""
+
+    @abstractmethod
+    def _state(self) -> tuple[dict[str, Any], Arrays]:
+        """What was learned, as JSON values and arrays."""
+
+    @abstractmethod
+    def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
+        """Take back what ``_state`` gave."""
+
+    def _reasons(self, text: str, codes: Sequence[str]) -> list[Reasons]:
+        """A model that cannot trace its scores to the text gives no reasons."""
+        return [Reasons() for _ in codes]
+
+    def fit(
+        self,
+        texts: Iterable[str],
+        codes: Iterable[str],
+        *,
+        firm_ids: Iterable[str] | None = None,
+        periods: Iterable[str | int] | None = None,
+        progress: Progress | None = None,
+    ) -> Self:
+        """Learn from expert assignments. A code may lie at any level of the tree."""
+        classes = self.codes_at(self.level)
+        cases = Cases.build(self.tree, texts, codes, firm_ids, periods)
+        self.held_out_ = self._fit(cases, progress or (lambda done, stage: None))
+        self.classes_ = classes
+        return self
+
+    def codes_at(self, level: int | None = None) -> NDArray[np.object_]:
+        """The codes of ``predict_proba``'s columns at a level."""
+        return np.array(self.tree.codes, dtype=object)[self._frontier(level)]
+
+    def predict_proba(self, texts: Iterable[str], *, level: int | None = None) -> NDArray[np.float64]:
+        """(texts, industries) probabilities at a level, by default the focal one. Each row sums to one."""
+        nothing = np.empty((0, len(self._frontier(level))))
+        return np.concatenate([nothing, *self._proba_chunks(texts, level)])
+
+    def predict(self, texts: Iterable[str], *, level: int | None = None) -> NDArray[np.object_]:
+        return np.array([best[0][0] for best in self.top_k(texts, 1, level=level)], dtype=object)
+
+    def top_k(
+        self, texts: Iterable[str], k: int = 5, *, level: int | None = None
+    ) -> list[list[tuple[str, float]]]:
+        """For each text, its k likeliest codes with their probabilities."""
+        if k < 1:
+            raise ClassifierError(f"k must be at least 1, not {k}.")
+        codes = self.codes_at(level)
+        return [
+            [(codes[column], float(row[column])) for column in np.argsort(-row, kind="stable")[:k]]
+            for chunk in self._proba_chunks(texts, level)
+            for row in chunk
+        ]
+
+    def suggest(self, text: str, k: int = 5, *, level: int | None = None) -> list[Suggestion]:
+        """The k likeliest industries for one text, with the model's reasons."""
+        best = self.top_k([text], k, level=level)[0]
+        reasons = self._reasons(text, [code for code, _ in best])
+        return [Suggestion(code, score, why) for (code, score), why in zip(best, reasons, strict=True)]
+
+    def readable(self, texts: Iterable[str]) -> NDArray[np.bool_]:
+        """(texts,) false where a score would reflect only how common each industry is."""
+        check_is_fitted(self, "classes_")
+        return np.array(
+            [not is_placeholder(text) and self._knows_words(text) for text in as_texts(texts)], dtype=bool
+        )
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model and its tree to one file, atomically. ``load_model`` opens it."""
+        check_is_fitted(self, "classes_")
+        state, arrays = self._state()
+        params = self.get_params(deep=False)
+        document = {
+            "model": self.name,
+            "tree": [asdict(industry) for industry in params.pop("tree")],
+            "params": {name: np.asarray(value).tolist() for name, value in params.items()},
+            "held_out": self.held_out_,
+            "state": state,
+        }
+        write_model(Path(path), document, arrays)
+
+    @classmethod
+    def _from_document(cls, document: dict[str, Any], arrays: Arrays) -> Self:
+        industries = [
+            {name: tuple(value) if isinstance(value, list) else value for name, value in fields.items()}
+            for fields in document["tree"]
+        ]
+        tree = IndustryTree(Industry(**fields) for fields in industries)  # type: ignore[arg-type]
+        model = cls(tree=tree, **document["params"])
+        model._restore(document["state"], arrays)
+        model.held_out_ = [HeldOut(*row) for row in document["held_out"]]
+        model.classes_ = model.codes_at()
+        return model
+
+    def _frontier(self, level: int | None) -> NDArray[np.intp]:
+        return self.tree.frontier(self.level if level is None else level)
+
+    def _proba_chunks(self, texts: Iterable[str], level: int | None) -> Iterator[NDArray[np.float64]]:
+        check_is_fitted(self, "classes_")
+        texts, frontier = as_texts(texts), self._frontier(level)
+        for start in range(0, len(texts), CHUNK):
+            yield np.exp(self._log_proba(texts[start : start + CHUNK])[:, frontier], dtype=np.float64)

@@ -1,0 +1,61 @@
+"""The paper's MHA(q, K, V) block (DeepIA, equations 8 to 11), for many sets of knowledge at once."""
+
+import torch
+from torch import Tensor, nn
+
+
+def group_log_softmax(scores: Tensor, groups: Tensor, count: int) -> Tensor:
+    """Normalise (members, ...) scores among the members of each of ``count`` groups."""
+    shape = (count, *scores.shape[1:])
+    index = groups.view(-1, *[1] * (scores.dim() - 1)).expand_as(scores)
+    peaks = scores.new_full(shape, -torch.inf).scatter_reduce(0, index, scores.detach(), "amax")
+    shifted = scores - peaks.index_select(0, groups)
+    totals = scores.new_zeros(shape).index_add(0, groups, shifted.exp())
+    return shifted - totals.index_select(0, groups).log()
+
+
+def group_mean(members: Tensor, groups: Tensor, count: int) -> Tensor:
+    """The paper's g: (members, periods, d) to (groups, periods, d)."""
+    totals = members.new_zeros(count, *members.shape[1:]).index_add(0, groups, members)
+    return totals / torch.bincount(groups, minlength=count).view(-1, 1, 1)
+
+
+class KnowledgeAttention(nn.Module):
+    """Summarises pieces of knowledge for a query. Each head has full d×d matrices, as in the paper.
+
+    Since (W_Q q)·(W_K h) = (W_Kᵀ W_Q q)·h and Σ β W_V h = W_V Σ β h, no piece of knowledge is ever
+    projected: the matrix products are paid once for each query.
+    """
+
+    def __init__(self, dimension: int, heads: int) -> None:
+        super().__init__()
+        bound = dimension**-0.5
+        self.query, self.key, self.value = (
+            nn.Parameter(torch.empty(heads, dimension, dimension).uniform_(-bound, bound)) for _ in range(3)
+        )
+        self.output = nn.Linear(heads * dimension, dimension, bias=False)
+        self.post = nn.Linear(dimension, dimension)
+
+    def over_groups(self, members: Tensor, groups: Tensor, count: int) -> Tensor:
+        """Summarise each group of (members, periods, d) for its own mean: (groups, periods, d)."""
+        queries = group_mean(members, groups, count)
+        scores = (self._probes(queries).index_select(0, groups) * members.unsqueeze(2)).sum(-1)
+        weighted = group_log_softmax(scores, groups, count).exp().unsqueeze(-1) * members.unsqueeze(2)
+        pooled = weighted.new_zeros(count, *weighted.shape[1:]).index_add(0, groups, weighted)
+        return self._finish(queries, pooled)
+
+    def over_sequence(self, queries: Tensor, pieces: Tensor, visible: Tensor) -> Tensor:
+        """Summarise (n, pieces, d) for (n, periods, d) queries, each seeing its (periods, pieces) row."""
+        scores = torch.einsum("nthd,nkd->nthk", self._probes(queries), pieces)
+        weights = scores.masked_fill(~visible.unsqueeze(1), -torch.inf).softmax(-1)
+        return self._finish(queries, torch.einsum("nthk,nkd->nthd", weights, pieces))
+
+    def _probes(self, queries: Tensor) -> Tensor:
+        """(n, periods, heads, d) vectors whose product with a piece is its attention score."""
+        matching = self.query.transpose(1, 2) @ self.key / queries.shape[-1] ** 0.5
+        return torch.einsum("ntd,hde->nthe", queries, matching)
+
+    def _finish(self, queries: Tensor, pooled: Tensor) -> Tensor:
+        heads, dimension, _ = self.value.shape
+        projection = torch.einsum("ohv,hvd->ohd", self.output.weight.view(-1, heads, dimension), self.value)
+        return self.post(queries + pooled.flatten(2) @ projection.flatten(1).T).relu()

@@ -1,0 +1,50 @@
+"""Dynamic industry representation (DeepIA, section 4.2)."""
+
+import torch
+from torch import Tensor, nn
+
+from classifier.deepia.attention import KnowledgeAttention
+from classifier.tree import IndustryTree
+
+
+class IndustryRepresentation(nn.Module):
+    """A vector for each industry and period, from its definition, its assignments and the tree."""
+
+    def __init__(self, tree: IndustryTree, definitions: Tensor, periods: int, heads: int) -> None:
+        """``definitions`` is (industries, d): each industry's own definition, embedded."""
+        super().__init__()
+        self.tree = tree
+        self.definitions = definitions
+        dimension = definitions.shape[1]
+        self.leaves = nn.Parameter(torch.randn(int(tree.is_leaf.sum()), periods, dimension) * dimension**-0.5)
+        self.spatial = KnowledgeAttention(dimension, heads)
+        self.temporal = KnowledgeAttention(dimension, heads)
+
+    def forward(self, level: int) -> Tensor:
+        """(industries down to ``level``, periods, d)."""
+        assigned, defined = self.aggregate_spatially()
+        count, periods = self.tree.span(level).stop, assigned.shape[1]
+        assigned, defined = assigned[:count], defined[:count]
+        # Period t sees the definition and periods 1 to t.
+        visible = torch.ones(periods, periods + 1, dtype=torch.bool).tril(1)
+        return self.temporal.over_sequence(assigned, torch.cat([defined, assigned], dim=1), visible)
+
+    def aggregate_spatially(self) -> tuple[Tensor, Tensor]:
+        """Assignment (industries, periods, d) and definition (industries, 1, d) knowledge, leaves upward."""
+        tree = self.tree
+        is_leaf, parents = torch.from_numpy(tree.is_leaf), torch.from_numpy(tree.parents)
+        spans = [tree.span(level) for level in range(1, tree.depth + 1)]
+        leaves = self.leaves.split([int(is_leaf[span].sum()) for span in spans])
+        own = self.definitions.to(self.leaves.dtype).unsqueeze(1)
+        assigned, defined = [leaves[-1]], [own[spans[-1]]]
+        for span, below, level_leaves in zip(spans[-2::-1], spans[:0:-1], leaves[-2::-1], strict=True):
+            inner, groups = (parents[below] - span.start).unique(return_inverse=True)
+            count = len(inner)
+            from_children = self.spatial.over_groups(assigned[-1], groups, count)
+            order = torch.cat([inner, is_leaf[span].nonzero().flatten()]).argsort()
+            assigned.append(torch.cat([from_children, level_leaves]).index_select(0, order))
+            # An industry's own definition stands beside its children's.
+            pieces = torch.cat([own[span][inner], defined[-1]])
+            merged = self.spatial.over_groups(pieces, torch.cat([torch.arange(count), groups]), count)
+            defined.append(own[span].index_copy(0, inner, merged))
+        return torch.cat(assigned[::-1]), torch.cat(defined[::-1])

@@ -1,0 +1,23 @@
+"""Schemes from their publishers' files and from packages. Nothing here needs Django."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from classifier import IndustryTree
+from reviewer.errors import Refusal
+from reviewer.schemes.readers.builtin import BUILT_IN
+from reviewer.schemes.readers.census import read_census
+
+
+def read_scheme(name: str, paths: Sequence[Path] = (), known: IndustryTree | None = None) -> IndustryTree:
+    """A scheme from files, in any order. They add to ``known``, or else to the built-in of that name."""
+    if known is None and name in BUILT_IN:
+        known = BUILT_IN[name]()
+    if paths:
+        return read_census(paths, known)
+    if known is None:
+        raise Refusal(
+            f"{name} is not built in ({', '.join(BUILT_IN)} are). "
+            f"Give its files: deepia load_scheme {name} FILE..."
+        )
+    return known

@@ -1,0 +1,46 @@
+"""A tiny scheme and a generator of firms that any working model can tell apart."""
+
+import random
+
+from classifier import Industry, IndustryTree
+
+VOCABULARY = {
+    "A11": "wheat barley oats harvest grain fields",
+    "A12": "apples pears orchard cherries fruit picking",
+    "A21": "cattle dairy milk herd pasture calves",
+    "B11": "software cloud applications developers subscription platform",
+    "B12": "servers hosting datacenter storage backup colocation",
+    "B2": "films cinema studio television production actors",
+    "C": "banking loans deposits mortgages savings branches",
+}
+FILLER = ["company", "provides", "customers", "regional", "founded", "services", "offers", "growing"]
+
+# Leaves lie at all three depths, and A22 never has a firm.
+TREE = IndustryTree(
+    [
+        Industry("A", "Farming"),
+        Industry("A1", "Crops", "A"),
+        Industry("A11", "Grain", "A1", "Growing wheat, barley and oats.", index_entries=("Wheat farming",)),
+        Industry("A12", "Fruit", "A1", "Growing apples and pears.", index_entries=("Apple orchards",)),
+        Industry("A2", "Animals", "A"),
+        Industry("A21", "Cattle", "A2", "Raising cattle for milk.", exclusions=("Growing oats is in A11.",)),
+        Industry("A22", "Bees", "A2", "Keeping bees for honey.", examples=("Honey production",)),
+        Industry("B", "Information"),
+        Industry("B1", "Computing", "B"),
+        Industry("B11", "Software", "B1", "Publishing software applications."),
+        Industry("B12", "Hosting", "B1", "Hosting servers and storage."),
+        Industry("B2", "Film", "B", "Producing films and television."),
+        Industry("C", "Banking", None, "Taking deposits and making loans."),
+    ]
+)
+
+
+def firms(count, seed=0, prefix="f"):
+    """(firm_id, code, text) for firms spread evenly over the industries."""
+    chance = random.Random(f"{prefix}{seed}")
+    codes = list(VOCABULARY)
+    for number in range(count):
+        code = codes[number % len(codes)]
+        words = chance.choices(VOCABULARY[code].split(), k=8) + chance.choices(FILLER, k=5)
+        chance.shuffle(words)
+        yield f"{prefix}{number:04}", code, " ".join(words)
