@@ -1,4 +1,83 @@
 import os
 
-# The test models are tiny: more threads only wait for each other.
-os.environ.setdefault("OMP_NUM_THREADS", "1")
+import pytest
+from hypothesis import HealthCheck, settings
+
+from benchmarks.data import DATA
+from reviewer.accounts.models import User
+from reviewer.firms.projects import create_project, set_role
+from reviewer.schemes.services import store_scheme
+from tests import toy
+from tests.building import PASSWORD, import_toy_firms, train_quickly
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    if not os.environ.get("DEEPIA_TEST_SERVICES"):
+        for item in items:
+            if item.get_closest_marker("services"):
+                item.add_marker(pytest.mark.skip("set DEEPIA_TEST_SERVICES=1 where PostgreSQL and Redis run"))
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not DATA.is_dir():
+        pytest.skip("the real data is absent; DEEPIA_TEST_DATA names its folder")
+    return DATA
+
+
+@pytest.fixture
+def project(db):
+    return create_project(name="toy", scheme=store_scheme(name="toy", tree=toy.TREE), level=3)
+
+
+@pytest.fixture(scope="session")
+def first_fit():
+    return {}
+
+
+@pytest.fixture
+def trained(project, first_fit, monkeypatch):
+    """The toy project, with a live model that learned from 140 firms in 2020."""
+    from classifier import PaperDeepIA
+
+    def fit_once(model, *cases, fit=PaperDeepIA.fit, **options):
+        # Every test starts from the same seeded fit, so it is computed once.
+        if not first_fit:
+            first_fit.update(vars(fit(model, *cases, **options)))
+        vars(model).update(first_fit)
+
+    import_toy_firms(project, 140, "2020", coded=True)
+    with monkeypatch.context() as patch:
+        patch.setattr(PaperDeepIA, "fit", fit_once)
+        train_quickly(project)
+    return project
+
+
+@pytest.fixture
+def member(project):
+    def make(name, role="coder", of=project):
+        user = User.objects.create_user(name, password=PASSWORD)
+        set_role(project=of, member=user, role=role)
+        return user
+
+    return make
+
+
+@pytest.fixture
+def coder(member):
+    return member("coder")
+
+
+@pytest.fixture
+def supervisor(member):
+    return member("supervisor", "supervisor")

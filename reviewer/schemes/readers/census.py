@@ -21,7 +21,7 @@ KINDS = {
 }
 _CODE = re.compile(r"[0-9]{2,6}|[0-9]{2}-[0-9]{2}")
 _TAG = re.compile(r"</?[a-z][a-z0-9]*(\s[^<>]*)?/?>", re.IGNORECASE)
-_BREAK = re.compile(r"<br\s*/?>|</(p|li|tr|td|div)>", re.IGNORECASE)
+_BREAK = re.compile(r"<br\s*/?>|</(p|li|dt|dd|tr|td|div)>", re.IGNORECASE)
 _STUB = re.compile(r"^Cross-References\b.*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
 _EXAMPLES = re.compile(r"^Illustrative Examples:?", re.IGNORECASE | re.MULTILINE)
 _POINTER = re.compile(r"See industry description for ([0-9]+)", re.IGNORECASE)

@@ -1,0 +1,36 @@
+"""What holds for every page: a signed-in user, and no content from elsewhere."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpRequest, HttpResponse
+from django.utils.cache import add_never_cache_headers
+
+from reviewer.web import from_script
+
+CONTENT_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+
+
+class SignInRequiredMiddleware(LoginRequiredMiddleware):
+    def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
+        # A script would follow a redirect and take the sign-in page for its answer.
+        if from_script(request):
+            return HttpResponse("Sign in again.", status=401)
+        return super().handle_no_permission(request, view_func)
+
+
+def page_headers(
+    get_response: Callable[[HttpRequest], HttpResponse],
+) -> Callable[[HttpRequest], HttpResponse]:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", CONTENT_POLICY)
+        # The back button must show the queue as it is, and nothing after sign-out.
+        add_never_cache_headers(response)
+        return response
+
+    return middleware

@@ -1,0 +1,70 @@
+"""Everything on the workbench about one filing."""
+
+from dataclasses import dataclass
+
+from django.utils.safestring import SafeString
+
+from reviewer.coding.models import Decision, Outcome
+from reviewer.coding.options import Option, options_for, suggest
+from reviewer.coding.passages import Changes, changes, marked
+from reviewer.errors import Refusal
+from reviewer.firms.models import Document, Filing, Project
+
+
+@dataclass(frozen=True)
+class Card:
+    filing: Filing
+    text: SafeString
+    options: list[Option]
+    earlier: list[Filing]
+    """The firm's filings in earlier periods, latest first."""
+    changes: Changes | None
+    remarks: list[Decision]
+    """What people have already said of this filing."""
+    warning: str
+
+
+def card_for(project: Project, filing_id: int) -> Card:
+    filing = Filing.objects.select_related(
+        "firm",
+        "period",
+        "document",
+        "held_by",
+        "prediction__batch__model_version",
+        "assignment__industry",
+        "assignment__user",
+    ).get(pk=filing_id, project=project)
+    text, prediction = filing.document.text, filing.prediction
+    explained, warning = [], ""
+    if prediction is None:
+        warning = "The model has not scored this text yet. Search for an industry."
+    elif not prediction.suggestions:
+        warning = "The model found nothing that it can use in this text. Search, or mark the firm uncodable."
+    else:
+        try:
+            explained = suggest(prediction.batch.model_version, text)
+        except Refusal as error:
+            warning = f"The suggestions come without reasons. {error}"
+    options = options_for(
+        project, prediction.suggestions if prediction else [], explained, firm_id=filing.firm.identifier
+    )
+    earlier = list(
+        filing.firm.filings.filter(period__position__lt=filing.period.position)
+        .select_related("period", "assignment__industry", "assignment__user")
+        .order_by("-period__position")
+    )
+    before = Document.objects.get(pk=(earlier[0] if earlier else filing).document_id).text
+    remarks = (
+        filing.decisions.filter(undone_by=None)
+        .exclude(outcome=Outcome.UNDO)
+        .exclude(outcome=Outcome.SKIP, note="")
+    )
+    return Card(
+        filing=filing,
+        text=marked(text, {option.code: option.phrases for option in options}),
+        options=options,
+        earlier=earlier,
+        changes=changes(before, text) if earlier else None,
+        remarks=list(remarks.select_related("coder", "industry").order_by("pk")),
+        warning=warning,
+    )

@@ -1,0 +1,203 @@
+"""Recording what people decide: never twice, and never lost."""
+
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from reviewer.accounts.models import User
+from reviewer.coding.models import Decision, Outcome, Pass, Reason
+from reviewer.coding.queue import lease
+from reviewer.errors import Refusal
+from reviewer.firms.models import (
+    RELEASED,
+    UNDECIDED,
+    Assignment,
+    Filing,
+    Lane,
+    Period,
+    Project,
+    Source,
+    Status,
+)
+from reviewer.sql import share_lock
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A person's answer, and the rows that their screen showed."""
+
+    key: UUID
+    filing: int
+    outcome: str
+    code: str = ""
+    reason: str = ""
+    note: str = ""
+    seconds: float | None = None
+    seen_assignment: int | None = None
+    seen_prediction: int | None = None
+    seen_document: int | None = None
+
+
+@transaction.atomic
+def decide(*, project: Project, coder: User, answer: Answer, supervises: bool = False) -> Decision:
+    """Store an answer and, unless something stands in its way, give it effect and release the firm."""
+    filing = _lock(project, answer.filing)
+    if repeated := _sent_before(answer.key, coder, filing):
+        return repeated
+    decision = Decision(
+        key=answer.key,
+        project=project,
+        filing=filing,
+        coder=coder,
+        outcome=answer.outcome,
+        industry_id=_industry_id(project, answer.code) if answer.outcome == Outcome.CODE else None,
+        reason=answer.reason if answer.outcome == Outcome.UNCODABLE else "",
+        note=answer.note,
+        seconds=answer.seconds,
+        lane=filing.lane,
+    )
+    if answer.outcome == Outcome.UNCODABLE and answer.reason not in Reason.values:
+        raise Refusal(f"Say why the firm is uncodable: {', '.join(Reason.values)}.")
+    row = Filing.objects.filter(pk=filing.pk)
+    if answer.outcome == Outcome.SKIP:
+        Pass.objects.get_or_create(coder=coder, filing=filing)
+        row.filter(held_by=coder).update(**RELEASED)
+    elif obstacle := _overtaken(filing, answer) or obstacle_to(coder, filing, supervises):
+        decision.obstacle = obstacle
+    elif answer.outcome == Outcome.REFER:
+        row.update(lane=Lane.SUPERVISORS, **RELEASED)
+    else:
+        decision.assignment = _assign(decision, answer)
+    decision.save()
+    return decision
+
+
+@transaction.atomic
+def undo(*, project: Project, coder: User, key: UUID, target: UUID, page: UUID | None = None) -> Decision:
+    """Take back one's own decision. The history keeps both, and a requeued firm is leased to the coder."""
+    undone = project.decisions.filter(key=target, coder=coder).exclude(outcome=Outcome.UNDO).first()
+    if undone is None:
+        raise Refusal("You have no such decision to undo.")
+    filing = _lock(project, undone.filing_id)
+    if repeated := _sent_before(key, coder, filing):
+        return repeated
+    if not in_effect(filing.decisions.filter(pk=undone.pk)).exists():
+        raise Refusal(f"Your decision on {filing} is not in effect, so there is nothing to undo.")
+    later = in_effect(filing.decisions.filter(pk__gt=undone.pk)).exclude(outcome=Outcome.SKIP)
+    if later.exists() or undone.assignment_id not in (None, filing.assignment_id):
+        raise Refusal(f"{filing} has been decided again since. Open it to see how.")
+    if obstacle := obstacle_to(coder, filing, supervises=True):
+        raise Refusal(obstacle)
+    row = Filing.objects.filter(pk=filing.pk)
+    if undone.outcome == Outcome.SKIP:
+        filing.passes.filter(coder=coder).delete()
+    elif undone.assignment is None:
+        row.update(lane=undone.lane)
+    elif (before := undone.assignment.supersedes) and before.source != Source.AUTO_ACCEPTED:
+        row.update(assignment=before, status=before.status, lane=undone.lane)
+    elif filing.prediction_id:
+        row.update(assignment=None, status=Status.QUEUED, lane=undone.lane or Lane.CODERS)
+    else:
+        row.update(assignment=None, status=Status.PENDING, lane=undone.lane, batch=None)
+    row.exclude(lane=Lane.NONE).update(**lease(coder, page))
+    return Decision.objects.create(
+        key=key, project=project, filing=filing, coder=coder, outcome=Outcome.UNDO, undoes=undone
+    )
+
+
+def in_effect(decisions: QuerySet[Decision]) -> QuerySet[Decision]:
+    return decisions.filter(obstacle="", undone_by=None).exclude(outcome=Outcome.UNDO)
+
+
+def coded_today(project: Project, coder: User) -> int:
+    midnight = timezone.localtime().replace(hour=0, minute=0, second=0, microsecond=0)
+    today = in_effect(project.decisions.filter(coder=coder, created_at__gte=midnight))
+    return today.filter(outcome__in=[Outcome.CODE, Outcome.UNCODABLE]).values("filing").distinct().count()
+
+
+def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
+    """Why this person cannot decide this filing now, if they cannot."""
+    if filing.period.closed_at:
+        return f"Period {filing.period} is closed."
+    if filing.held_until and filing.held_until > timezone.now() and filing.held_by_id != coder.pk:
+        return f"{filing.held_by} has this firm open now."
+    if supervises:
+        return ""
+    if filing.lane == Lane.SUPERVISORS:
+        return "This firm has been referred to a supervisor."
+    standing = filing.assignment
+    if (
+        standing
+        and filing.status not in UNDECIDED
+        and filing.lane == Lane.NONE
+        and standing.user_id != coder.pk
+    ):
+        return "Only a supervisor can change a code that someone else gave."
+    return ""
+
+
+def _overtaken(filing: Filing, answer: Answer) -> str:
+    """A person may replace another decision only after seeing it."""
+    standing = filing.assignment
+    if standing is None or filing.status in UNDECIDED or standing.pk == answer.seen_assignment:
+        return ""
+    return f"Meanwhile, {standing.user or 'an import'} had settled this firm as {standing}."
+
+
+def _lock(project: Project, filing_id: int) -> Filing:
+    period = Period.objects.filter(project=project, filings=filing_id).first()
+    if period is None:
+        raise Refusal(f"{project} has no filing {filing_id}.")
+    # Closing the period waits for this decision, or else this decision sees the period closed.
+    share_lock(period)
+    # Nothing is joined: after waiting for the lock, PostgreSQL would keep stale rows of other tables.
+    return Filing.objects.select_for_update(no_key=True).get(pk=filing_id)
+
+
+def _sent_before(key: UUID, coder: User, filing: Filing) -> Decision | None:
+    decision = Decision.objects.filter(key=key).first()
+    if decision and (decision.coder_id, decision.filing_id) != (coder.pk, filing.pk):
+        raise Refusal("This key belongs to another decision.")
+    return decision
+
+
+def _industry_id(project: Project, code: str) -> int:
+    tree = project.scheme.tree
+    if code not in tree:
+        raise Refusal(f"{code or 'An empty code'} is not a {project.scheme} code.")
+    if tree.level(code) < project.level and tree.children(code):
+        raise Refusal(f"{code} is too broad. Choose one of its industries at level {project.level}.")
+    return project.scheme.industry_ids[code]
+
+
+def _assign(decision: Decision, answer: Answer) -> Assignment:
+    filing, project = decision.filing, decision.project
+    # The firm may have been rescored, or its text replaced, while it was on the screen.
+    seen = filing.predictions.filter(pk=answer.seen_prediction).first() if answer.seen_prediction else None
+    document_id = filing.document_id
+    if (
+        answer.seen_document not in (None, document_id)
+        and filing.predictions.filter(document=answer.seen_document).exists()
+    ):
+        document_id = answer.seen_document or document_id
+    focal = (
+        decision.industry_id
+        and project.scheme.industry_ids[project.scheme.tree.roll_up(answer.code, project.level)]
+    )
+    assignment = Assignment.objects.create(
+        filing=filing,
+        source=Source.ADJUDICATOR if filing.lane == Lane.SUPERVISORS else Source.CODER,
+        industry_id=focal,
+        given_industry_id=decision.industry_id,
+        user=decision.coder,
+        document_id=document_id,
+        prediction=seen,
+        supersedes_id=filing.assignment_id,
+    )
+    Filing.objects.filter(pk=filing.pk).update(
+        assignment=assignment, status=assignment.status, lane=Lane.NONE, **RELEASED
+    )
+    return assignment

@@ -1,0 +1,56 @@
+"""All that happened to a filing, in order."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from reviewer.firms.models import Document, Filing
+
+
+class Step(NamedTuple):
+    at: datetime
+    who: str
+    what: str
+    note: str = ""
+    standing: bool = False
+    suggestions: Sequence[Sequence] = ()
+    earlier_text: Document | None = None
+    """The text that this step rested on, if the filing has another now."""
+
+
+def history_of(filing: Filing) -> list[Step]:
+    """Latest first."""
+    steps = [Step(filing.document.created_at, "Import", f"Text from {filing.document.source}")]
+    for prediction in filing.predictions.select_related("batch__model_version"):
+        who = f"Model {prediction.batch.model_version}"
+        what = f"Scored in batch {prediction.batch_id}" + (
+            "" if prediction.suggestions else ": no usable text"
+        )
+        steps.append(Step(prediction.created_at, who, what, suggestions=prediction.suggestions))
+    decisions = list(filing.decisions.select_related("coder", "industry"))
+    by_assignment = {each.assignment_id: each for each in decisions}
+    for assignment in filing.assignments.select_related(
+        "given_industry", "user", "prediction__batch__model_version"
+    ):
+        decision, seen = by_assignment.get(assignment.pk), assignment.prediction
+        version = f"model {seen.batch.model_version}" if seen else ""
+        what = f"{decision or assignment.given_industry}"
+        if decision:
+            what += f", with the suggestions of {version}" if seen else ""
+        else:
+            what = f"{assignment.get_source_display()} as {what}"
+        steps.append(
+            Step(
+                assignment.created_at,
+                str(assignment.user or version.capitalize() or "Import"),
+                what,
+                note=decision.note if decision else "",
+                standing=assignment.pk == filing.assignment_id,
+                earlier_text=assignment.document if assignment.document_id != filing.document_id else None,
+            )
+        )
+    for decision in decisions:
+        if decision.assignment_id is None:
+            what = f"{decision}, not applied: {decision.obstacle}" if decision.obstacle else str(decision)
+            steps.append(Step(decision.created_at, str(decision.coder), what, decision.note))
+    return sorted(steps, key=lambda step: step.at, reverse=True)

@@ -1,0 +1,115 @@
+"""Handing firms to coders, each to one at a time."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.db import models, transaction
+from django.db.models import Count, Exists, Min, OuterRef, Q
+from django.utils import timezone
+
+from reviewer.accounts.models import User
+from reviewer.coding.models import Pass
+from reviewer.firms.models import RELEASED, Filing, FilingQuerySet, Lane, Project
+
+LEASE = timedelta(minutes=5)
+
+
+class Order(models.TextChoices):
+    SUREST = "surest", "Highest score first"
+    HARDEST = "hardest", "Lowest score first"
+    OLDEST = "oldest", "Oldest first"
+    NEWEST = "newest", "Newest first"
+
+
+ORDERINGS: dict[str, tuple[str, ...]] = {
+    Order.SUREST: ("-score", "-pk"),
+    Order.HARDEST: ("score", "pk"),
+    Order.OLDEST: ("pk",),
+    Order.NEWEST: ("-pk",),
+}
+
+
+class Standstill(NamedTuple):
+    """Why a queue has nothing for a coder."""
+
+    held: int
+    next_free: datetime | None
+    passed: int
+    elsewhere: int
+
+
+@dataclass(frozen=True)
+class Queue:
+    """A project's waiting filings, as one coder has chosen to see them."""
+
+    project: Project
+    coder: User
+    order: str = Order.SUREST
+    sector: str = ""
+    lane: str = Lane.CODERS
+
+    @property
+    def waiting(self) -> FilingQuerySet:
+        filings = Filing.objects.filter(project=self.project, lane=self.lane)
+        return filings.filter(sector=self.sector) if self.sector else filings
+
+    @property
+    def passed(self) -> Exists:
+        return Exists(Pass.objects.filter(coder=self.coder, filing=OuterRef("pk")))
+
+    @transaction.atomic
+    def claim(self, *, page: UUID | None = None, skip: Collection[int] = ()) -> int | None:
+        """Lease the next filing that is not in ``skip``. A coder's own leases come first, as after a reload."""
+        own = Filing.objects.filter(held_by=self.coder).order_by(*ORDERINGS[self.order][:1])
+        for pk, project, lane, sector, until in own.values_list(
+            "pk", "project", "lane", "sector", "held_until"
+        ):
+            fits = (project, lane) == (self.project.pk, self.lane) and self.sector in ("", sector)
+            if (
+                fits
+                and pk not in skip
+                and until
+                and until > timezone.now()
+                and take(pk, coder=self.coder, page=page)
+            ):
+                return pk
+        free = (
+            self.waiting.not_held().filter(~self.passed).exclude(pk__in=skip).order_by(*ORDERINGS[self.order])
+        )
+        # Coders who ask together each pass over the row that another is taking.
+        claimed = free.select_for_update(skip_locked=True, no_key=True).values_list("pk", flat=True).first()
+        if claimed is not None:
+            Filing.objects.filter(pk=claimed).update(**lease(self.coder, page))
+        return claimed
+
+    def standstill(self) -> Standstill:
+        held = Q(held_until__gt=timezone.now()) & ~Q(held_by=self.coder) & ~Q(self.passed)
+        counts = self.waiting.aggregate(
+            held=Count("pk", filter=held),
+            next_free=Min("held_until", filter=held),
+            passed=Count("pk", filter=Q(self.passed)),
+        )
+        others = Filing.objects.filter(project=self.project, lane=self.lane).exclude(sector=self.sector)
+        return Standstill(**counts, elsewhere=others.count() if self.sector else 0)
+
+    def forget_passes(self) -> None:
+        Pass.objects.filter(coder=self.coder, filing__project=self.project).delete()
+
+
+def lease(coder: User, page: UUID | None) -> dict[str, Any]:
+    return {"held_by": coder, "held_until": timezone.now() + LEASE, "held_on_page": page}
+
+
+def take(filing_id: int, *, coder: User, page: UUID | None = None, **conditions: Any) -> bool:
+    """Start or renew a lease on a waiting filing, unless someone else has a live one."""
+    available = Q(held_by=None) | Q(held_by=coder) | Q(held_until__lte=timezone.now())
+    filing = Filing.objects.filter(available, pk=filing_id, **conditions).exclude(lane=Lane.NONE)
+    return bool(filing.update(**lease(coder, page)))
+
+
+def release(*, coder: User, page: UUID) -> None:
+    """Give back what a page that is closing held. A lease that another tab has taken over stays."""
+    Filing.objects.filter(held_by=coder, held_on_page=page).update(**RELEASED)

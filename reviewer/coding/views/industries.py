@@ -1,0 +1,101 @@
+"""Finding an industry: search, the tree, the scheme browser, and suggestions for a pasted text."""
+
+from contextlib import suppress
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_GET, require_http_methods
+
+from reviewer.coding.forms import DescriptionForm, LookupForm
+from reviewer.coding.options import Option, options_for, probabilities, suggest
+from reviewer.errors import Refusal
+from reviewer.firms.access import ProjectRequest, requires
+from reviewer.firms.importing.cells import clean_text
+from reviewer.firms.models import Role
+from reviewer.schemes.profiles import profile
+from reviewer.schemes.search import search
+from reviewer.scoring.releases import live_version
+from reviewer.web import cleaned, from_script
+
+
+def _lookup(request: ProjectRequest) -> dict:
+    asked = cleaned(LookupForm, request.GET)
+    if asked["code"] and asked["code"] not in request.project.scheme.tree:
+        raise Http404
+    return asked
+
+
+def _probabilities(request: ProjectRequest, filing_id: int | None, level: int) -> dict[str, float]:
+    """A filing's probabilities at a level, if a model has scored it."""
+    if filing_id:
+        prediction = get_object_or_404(request.project.filings, pk=filing_id).prediction
+        if prediction and prediction.suggestions:
+            with suppress(Refusal):
+                return probabilities(prediction.batch.model_version, prediction.document.text, level)
+    return {}
+
+
+@require_GET
+@requires(Role.CODER)
+def hits(request: ProjectRequest) -> HttpResponse:
+    project, query = request.project, _lookup(request)["q"]
+    return render(
+        request,
+        "coding/hits.html",
+        {"query": query, "hits": search(project.scheme, query, level=project.level)},
+    )
+
+
+@require_GET
+@requires(Role.CODER)
+def option(request: ProjectRequest) -> HttpResponse:
+    """The focal-level industry of a code, as one more option on a card."""
+    project, asked = request.project, _lookup(request)
+    tree = project.scheme.tree
+    if not asked["code"]:
+        raise Http404
+    code = tree.roll_up(asked["code"], project.level)
+    if tree.level(code) < project.level and tree.children(code):
+        raise Refusal(f"{code} is too broad. Choose one of its industries.")
+    score = _probabilities(request, asked["filing"], project.level).get(code)
+    return render(request, "coding/own_option.html", {"option": Option(profile(tree, code), score)})
+
+
+@require_GET
+@requires(Role.CODER)
+def branch(request: ProjectRequest) -> HttpResponse:
+    """An industry's children, each with the filing's probability."""
+    project, asked = request.project, _lookup(request)
+    tree = project.scheme.tree
+    codes = tree.children(asked["code"] or None)
+    scores = _probabilities(request, asked["filing"], tree.level(codes[0])) if codes else {}
+    nodes = [
+        (tree[code], scores.get(code), tree.level(code) < project.level and bool(tree.children(code)))
+        for code in codes
+    ]
+    return render(request, "coding/branch.html", {"nodes": nodes, "filing": asked["filing"]})
+
+
+@require_GET
+@requires(Role.CODER)
+def scheme(request: ProjectRequest) -> HttpResponse:
+    asked, tree = _lookup(request), request.project.scheme.tree
+    code = asked["code"]
+    context = {
+        "query": asked["q"],
+        "hits": search(request.project.scheme, asked["q"], limit=30),
+        "about": profile(tree, code) if code else None,
+        "children": [tree[each] for each in tree.children(code or None)],
+    }
+    return render(request, "coding/scheme.html", context)
+
+
+@require_http_methods(["GET", "POST"])
+@requires(Role.CODER)
+def describe(request: ProjectRequest) -> HttpResponse:
+    """Code a pasted description with the live model. Nothing is stored."""
+    text, version = clean_text(cleaned(DescriptionForm, request.POST)["text"]), live_version(request.project)
+    found = suggest(version, text) if version and text else []
+    options = options_for(request.project, [(each.code, each.score) for each in found], found)
+    context = {"text": text, "version": version, "options": options}
+    return render(request, f"coding/{'described' if from_script(request) else 'describe'}.html", context)

@@ -1,0 +1,122 @@
+"""The workbench, and the requests that its script makes."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.views.decorators.http import require_GET, require_POST
+
+from reviewer.coding import decisions, queue
+from reviewer.coding.cards import card_for
+from reviewer.coding.forms import MAX_NOTE, AnswerForm, PageForm, QueueForm, UndoForm
+from reviewer.coding.models import Outcome, Reason
+from reviewer.firms.access import ProjectRequest, requires
+from reviewer.firms.models import Lane, Role
+from reviewer.web import cleaned
+
+UNDO_DEPTH = 20
+
+
+def _queue(request: ProjectRequest, data: QueryDict) -> tuple[queue.Queue, dict[str, Any]]:
+    asked = cleaned(QueueForm, data)
+    if asked["lane"] == Lane.SUPERVISORS and not request.supervises:
+        raise PermissionDenied("Referred firms are for the project's supervisors.")
+    view = {name: asked[name] for name in ("order", "sector", "lane") if asked[name]}
+    return queue.Queue(request.project, request.user, **view), asked
+
+
+@require_GET
+@requires(Role.CODER)
+def workbench(request: ProjectRequest) -> HttpResponse:
+    remembered = f"queue-{request.project.pk}"
+    chosen = request.GET.copy()
+    if not {"order", "sector", "lane"} & chosen.keys():
+        chosen.update(request.session.get(remembered, {}))
+    view, asked = _queue(request, chosen)
+    if "order" in request.GET and view.lane == Lane.CODERS:
+        request.session[remembered] = {"order": view.order, "sector": view.sector}
+    tree = request.project.scheme.tree
+    mine = decisions.in_effect(request.project.decisions.filter(coder=request.user))
+    context = {
+        "queue": view,
+        "filing": asked["filing"],
+        "orders": queue.Order.choices,
+        "sectors": [tree[code] for code in tree.children(None)],
+        "reasons": Reason.choices,
+        "undoable": [
+            str(key) for key in mine.order_by("-created_at").values_list("key", flat=True)[:UNDO_DEPTH]
+        ],
+    }
+    return render(request, "coding/workbench.html", context)
+
+
+@require_POST
+@requires(Role.CODER)
+def next_card(request: ProjectRequest) -> HttpResponse:
+    """Lease the next firm, or the one asked for, and give its card; or say why there is none."""
+    view, asked = _queue(request, request.POST)
+    if filing_id := asked["filing"]:
+        filing = get_object_or_404(request.project.filings, pk=filing_id)
+        if not decisions.obstacle_to(request.user, filing, request.supervises):
+            queue.take(filing_id, coder=request.user, page=asked["page"])
+    else:
+        filing_id = view.claim(page=asked["page"], skip=asked["have"])
+    if filing_id is None:
+        return render(request, "coding/standstill.html", {"queue": view, "why": view.standstill()})
+    card = card_for(request.project, filing_id)
+    obstacle = decisions.obstacle_to(request.user, card.filing, request.supervises)
+    return render(request, "coding/card.html", {"card": card, "obstacle": obstacle, "max_note": MAX_NOTE})
+
+
+@require_POST
+@requires(Role.CODER)
+def decide(request: ProjectRequest) -> HttpResponse:
+    # A page that was left open holds one person's answers, whoever has signed in since.
+    if request.POST.get("coder") != str(request.user.pk):
+        return HttpResponse("Sign in as the person who gave this answer.", status=401)
+    if request.POST.get("outcome") == Outcome.UNDO:
+        decision = decisions.undo(
+            project=request.project, coder=request.user, **cleaned(UndoForm, request.POST)
+        )
+    else:
+        answer = decisions.Answer(**cleaned(AnswerForm, request.POST))
+        decision = decisions.decide(
+            project=request.project, coder=request.user, answer=answer, supervises=request.supervises
+        )
+    return JsonResponse(
+        {
+            "filing": decision.filing_id,
+            "firm": str(decision.filing),
+            "decision": str(decision),
+            "obstacle": decision.obstacle,
+            "url": f"{reverse('workbench', args=[request.project.pk])}?filing={decision.filing_id}",
+        }
+    )
+
+
+@require_POST
+@requires(Role.CODER)
+def renew(request: ProjectRequest) -> HttpResponse:
+    """Keep a page's leases, and tell it which it has lost and how the day is going."""
+    view, asked = _queue(request, request.POST)
+    lanes = [Lane.CODERS, Lane.SUPERVISORS] if request.supervises else [Lane.CODERS]
+    held = {"coder": request.user, "page": asked["page"], "project": request.project, "lane__in": lanes}
+    lost = [filing for filing in asked["have"] if not queue.take(filing, **held)]
+    today = decisions.coded_today(request.project, request.user)
+    return JsonResponse({"lost": lost, "today": today, "waiting": view.waiting.count()})
+
+
+@require_POST
+@requires(Role.CODER)
+def release(request: ProjectRequest) -> HttpResponse:
+    queue.release(coder=request.user, **cleaned(PageForm, request.POST))
+    return HttpResponse(status=204)
+
+
+@require_POST
+@requires(Role.CODER)
+def unskip(request: ProjectRequest) -> HttpResponse:
+    queue.Queue(request.project, request.user).forget_passes()
+    return HttpResponse(status=204)

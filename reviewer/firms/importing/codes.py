@@ -1,0 +1,69 @@
+"""Industry codes as spreadsheets leave them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+
+from classifier import IndustryTree
+from reviewer.errors import Refusal
+
+NO_CODE = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-"}
+_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
+
+
+class CodeReader:
+    """Reads the codes of one import. What the whole column looks like settles some doubtful cells."""
+
+    def __init__(self, scheme: str, tree: IndustryTree, level: int, column: Collection[str]) -> None:
+        self.scheme, self.tree = scheme, tree
+        self.by_number: dict[float, list[str]] = defaultdict(list)
+        self.by_characters: dict[str, list[str]] = defaultdict(list)
+        for code in tree.codes:
+            self.by_characters[_characters(code)].append(code)
+            if _NUMBER.fullmatch(code):
+                self.by_number[_number(code)].append(code)
+            elif span := re.fullmatch(r"([0-9]+)-([0-9]+)", code):
+                for number in range(int(span[1]), min(int(span[2]), int(span[1]) + 99) + 1):
+                    self.by_number[number].append(code)
+        self.kept_as_text = any(re.match("0[0-9]", cell) for cell in column)
+        written = [len(re.sub(r"[.,]0+$", "", cell)) for cell in column if _NUMBER.fullmatch(cell)]
+        self.width = max([*written, *(len(tree.codes[i]) for i in tree.frontier(level))])
+
+    def read(self, cell: str) -> str:
+        """The code that a cell means, or "" if it holds none."""
+        marked_as_text, cell = cell.startswith("'"), cell.removeprefix("'")
+        if cell in self.tree and (marked_as_text or self.kept_as_text or not _NUMBER.fullmatch(cell)):
+            return cell
+        if cell.casefold() in NO_CODE:
+            return ""
+        readings = self._readings(cell)
+        if len(readings) > 1:
+            options = " or ".join(f"{code} ({self.tree[code].title})" for code in readings)
+            raise Refusal(
+                f"{cell} is ambiguous, as spreadsheets drop zeros: it may be {options}. "
+                f"Write the one that you mean after an apostrophe, as in '{readings[0]}"
+            )
+        if not readings:
+            raise Refusal(f"{cell[:50]} is not a {self.scheme} code")
+        return readings[0]
+
+    def _readings(self, cell: str) -> list[str]:
+        readings = self.by_number.get(_number(cell), []) if _NUMBER.fullmatch(cell) else []
+        # A column of two-digit codes cannot have lost the zero of a three-digit one.
+        readings = [code for code in readings if len(code) <= self.width] or readings
+        # "5221.10" is not 522110, but "522,110" is, and "0111" is NACE's 01.11.
+        if readings or re.fullmatch(r"[0-9]{4,}[.,][0-9]+|[0-9]+[.,][0-9]", cell):
+            return readings
+        if readings := self.by_characters.get(_characters(cell), []):
+            return readings
+        code, _, title = cell.partition(" ")
+        titled = code in self.tree and _characters(title) == _characters(self.tree[code].title)
+        return [code] if titled else []
+
+
+def _number(cell: str) -> float:
+    return float(cell.replace(",", "."))
+
+
+def _characters(cell: str) -> str:
+    return re.sub(r"[\W_]+", "", cell.casefold())

@@ -1,0 +1,43 @@
+"""CSV and its kin, with any usual delimiter."""
+
+import csv
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from itertools import islice
+from typing import IO
+
+from reviewer.errors import Refusal
+from reviewer.firms.importing.cells import MAX_TEXT
+from reviewer.firms.importing.decoding import text_lines
+
+DELIMITERS = ",;\t|"
+HEADER_SEARCH = 50
+
+
+def delimited_rows(
+    file: IO[bytes], encoding: str, name: str, merit: Callable[[list[str]], int]
+) -> Iterator[list[str]]:
+    """Rows of cells, split at the delimiter that gives the header with the most ``merit``."""
+    csv.field_size_limit(2 * MAX_TEXT)
+    with closing(text_lines(file, encoding, name)) as lines:
+        head = list(islice(lines, HEADER_SEARCH))
+
+    def best_header(delimiter: str) -> tuple[int, int]:
+        best = (0, 0)
+        with suppress(csv.Error):
+            for row in csv.reader(head, delimiter=delimiter):
+                best = max(best, (merit(row), len(row) * (best == (0, 0))))
+        return best
+
+    delimiter, number = max(DELIMITERS, key=best_header), 0
+    # Strict, since a lenient reader lets one stray quote swallow the rows after it.
+    with closing(text_lines(file, encoding, name)) as lines:
+        try:
+            for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+                number += 1
+                yield row
+        except csv.Error as error:
+            raise Refusal(
+                f"{name}, row {number + 1}: a quotation mark is not closed or not doubled ({error}). "
+                'Put the cell in quotes, and write each " inside it as "".'
+            ) from error

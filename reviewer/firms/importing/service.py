@@ -1,0 +1,118 @@
+"""An import from start to end."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+from django.db import transaction
+
+from reviewer.accounts.models import User
+from reviewer.commands import Report
+from reviewer.errors import Refusal
+from reviewer.firms.importing.cells import clean_period
+from reviewer.firms.importing.codes import CodeReader
+from reviewer.firms.importing.entries import ReadOptions
+from reviewer.firms.importing.files import read_entries
+from reviewer.firms.importing.staging import Staging
+from reviewer.firms.importing.storing import Store
+from reviewer.firms.models import Project
+from reviewer.firms.projects import ensure_periods, lock_project, log
+from reviewer.formats import counted
+
+NAMED_PROBLEMS = 100
+REMARKS = {
+    "uncoded": "await classify",
+    "empty": "with no text, which a coder will see",
+    "shallow": "coded above the focal level, kept as given",
+    "kept": "with a code other than a coder's decision, which stands",
+    "repeated": "repeated in the input, read once",
+}
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    tally: Counter[str]
+    problems: list[str]
+    notes: list[str]
+    dry_run: bool
+
+    def __str__(self) -> str:
+        tally = self.tally
+        remarks = [f"{counted(tally[key], 'row')} {remark}." for key, remark in REMARKS.items() if tally[key]]
+        skipped = [f"Skipped {counted(tally['bad'], 'bad row')}:", *self.problems] if tally["bad"] else []
+        return "\n".join([self.headline, *remarks, *self.notes, *skipped])
+
+    @property
+    def headline(self) -> str:
+        return (
+            f"{'A dry run: would import' if self.dry_run else 'Imported'} {counted(self.tally['new'], 'new filing')}; "
+            f"{self.tally['updated']:,} updated, {self.tally['unchanged']:,} unchanged."
+        )
+
+
+def import_firms(
+    *,
+    project: Project,
+    paths: Sequence[Path],
+    period: str = "",
+    encoding: str = "",
+    columns: Mapping[str, str] | None = None,
+    skip_bad_rows: bool = False,
+    dry_run: bool = False,
+    rejects: IO[str] | None = None,
+    user: User | None = None,
+    report: Report = lambda done, stage: None,
+) -> ImportResult:
+    """Import every row or none, unless told to skip the bad ones. Those are also written to ``rejects``."""
+    options = ReadOptions(project.scheme.name, clean_period(period), encoding, columns or {})
+    with closing(Staging()) as staging:
+        for number, path in enumerate(paths):
+            report(0.3 * number / len(paths), "Reading")
+            staging.add(read_entries(path, options))
+        if not staging.count(bad=False) + staging.count(bad=True):
+            raise Refusal(f"{', '.join(path.name for path in paths)}: there is a header but no rows.")
+        report(0.3, "Checking")
+        codes = CodeReader(project.scheme.name, project.scheme.tree, project.level, staging.distinct("code"))
+        staging.resolve_codes(codes.read)
+        repeated = staging.resolve_repeats()
+        with transaction.atomic():
+            tally = (
+                _store(project, staging, user, report)
+                if skip_bad_rows or not staging.count(bad=True)
+                else Counter()
+            )
+            tally.update(repeated=repeated, bad=staging.count(bad=True))
+            result = ImportResult(tally, _problems(staging), options.notes, dry_run)
+            if rejects and tally["bad"]:
+                staging.write_bad_entries(rejects)
+            if tally["bad"] and not skip_bad_rows:
+                cure = "Mend them, or import the rest with --skip-bad-rows."
+                headline = f"Nothing was imported, because of {counted(tally['bad'], 'bad row')}. {cure}"
+                raise Refusal("\n".join([headline, *result.problems]))
+            if tally["new"] or tally["updated"]:
+                log(project, f"{', '.join(path.name for path in paths[:5])}: {result.headline}", user)
+            transaction.set_rollback(dry_run)
+    return result
+
+
+def _store(project: Project, staging: Staging, user: User | None, report: Report) -> Counter[str]:
+    lock_project(project)
+    store = Store(project, ensure_periods(project, staging.distinct("period")), user)
+    done, total = 0, staging.count(bad=False)
+    for chunk in staging.chunks():
+        for row in store.write(chunk):
+            staging.reject(row, f"period {chunk[row].period} is closed. Import the firm into a later period")
+        done += len(chunk)
+        report(0.35 + 0.65 * done / total, "Storing")
+    return store.tally
+
+
+def _problems(staging: Staging) -> list[str]:
+    lines = [f"{entry.source}: {entry.problem}." for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
+    if more := staging.count(bad=True) - len(lines):
+        lines.append(f"... and {more:,} more. --rejects FILE lists them all.")
+    return lines

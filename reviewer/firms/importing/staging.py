@@ -1,0 +1,99 @@
+"""An import's rows in a scratch database, where they are checked together without filling memory."""
+
+import csv
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO
+
+from reviewer.errors import Refusal
+from reviewer.firms.importing.cells import guard_formula
+from reviewer.firms.importing.entries import Entry
+
+CHUNK_ROWS = 500
+CHUNK_CHARACTERS = 20_000_000
+
+
+class Staging:
+    def __init__(self) -> None:
+        # An empty name makes a file that SQLite deletes when it is closed or the process dies.
+        self.db = sqlite3.connect("")
+        self.db.execute(f"CREATE TABLE entries ({', '.join(Entry._fields)})")
+
+    def close(self) -> None:
+        self.db.close()
+
+    def add(self, entries: Iterable[Entry]) -> None:
+        self.db.executemany(f"INSERT INTO entries VALUES ({', '.join('?' * len(Entry._fields))})", entries)
+
+    def count(self, *, bad: bool) -> int:
+        return self.db.execute("SELECT count(*) FROM entries WHERE (problem != '') = ?", [bad]).fetchone()[0]
+
+    def distinct(self, field: str) -> list[str]:
+        return [
+            value for (value,) in self.db.execute(f"SELECT DISTINCT {field} FROM entries WHERE problem = ''")
+        ]
+
+    def resolve_codes(self, read: Callable[[str], str]) -> None:
+        """Replace each code by its reading, or mark the row with why it has none."""
+        self.db.execute("CREATE TABLE readings (cell PRIMARY KEY, code, problem)")
+        for cell in self.distinct("code"):
+            try:
+                reading = read(cell), ""
+            except Refusal as error:
+                reading = cell, str(error)
+            self.db.execute("INSERT INTO readings VALUES (?, ?, ?)", [cell, *reading])
+        self.db.execute(
+            """UPDATE entries SET code = readings.code, problem = readings.problem FROM readings
+            WHERE entries.code = cell AND entries.problem = '' AND (readings.code != cell OR readings.problem != '')"""
+        )
+
+    def resolve_repeats(self) -> int:
+        """Drop and count rows that repeat an earlier one; mark those that contradict one."""
+        self.db.execute(
+            """CREATE TABLE repeats AS SELECT id, first FROM (
+                SELECT rowid AS id, min(rowid) OVER (PARTITION BY firm_id, period) AS first
+                FROM entries WHERE problem = ''
+            ) WHERE id != first"""
+        )
+        self.db.execute(
+            """UPDATE entries SET problem = 'firm ' || entries.firm_id || ' is in ' || entries.period
+                || ' already, with another text or code, at ' || earlier.source
+            FROM repeats JOIN entries AS earlier ON earlier.rowid = repeats.first
+            WHERE entries.rowid = repeats.id AND (entries.text != earlier.text OR entries.code != earlier.code)"""
+        )
+        return self.db.execute(
+            "DELETE FROM entries WHERE problem = '' AND rowid IN (SELECT id FROM repeats)"
+        ).rowcount
+
+    def reject(self, row: int, problem: str) -> None:
+        self.db.execute("UPDATE entries SET problem = ? WHERE rowid = ?", [problem, row])
+
+    def chunks(self) -> Iterator[dict[int, Entry]]:
+        """The good entries by row, in order."""
+        last = 0
+        while True:
+            chunk, size = {}, 0
+            query = "SELECT rowid, * FROM entries WHERE rowid > ? AND problem = '' ORDER BY rowid LIMIT ?"
+            cursor = self.db.execute(query, [last, CHUNK_ROWS])
+            for last, *fields in cursor:
+                chunk[last] = entry = Entry(*fields)
+                size += len(entry.text)
+                if size > CHUNK_CHARACTERS:
+                    break
+            cursor.close()
+            if not chunk:
+                return
+            yield chunk
+
+    def bad_entries(self) -> Iterator[Entry]:
+        for fields in self.db.execute("SELECT * FROM entries WHERE problem != '' ORDER BY rowid"):
+            yield Entry(*fields)
+
+    def write_bad_entries(self, file: IO[str]) -> None:
+        """As a table that can be mended and imported."""
+        fields = ("firm_id", "name", "period", "text", "code", "source", "problem")
+        writer = csv.writer(file)
+        writer.writerow(fields)
+        writer.writerows(
+            [guard_formula(getattr(entry, name)) for name in fields] for entry in self.bad_entries()
+        )

@@ -1,0 +1,48 @@
+from argparse import ArgumentParser
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from reviewer.commands import DeepIACommand, progress_bar
+from reviewer.errors import Refusal
+from reviewer.firms.importing.columns import FIELDS
+from reviewer.firms.importing.service import import_firms
+from reviewer.firms.projects import project_named
+
+
+class Command(DeepIACommand):
+    help = "Import firms. A row with a code is an expert assignment; one without awaits classify."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("project")
+        parser.add_argument("paths", nargs="+", type=Path, metavar="path")
+        parser.add_argument("--period", default="", metavar="P", help="for rows that have none")
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="FIELD=NAME",
+            help=f"read one of {', '.join(FIELDS)} from this column; with no NAME, from none",
+        )
+        parser.add_argument("--encoding", default="", help="such as cp1250; found from the file by default")
+        parser.add_argument("--dry-run", action="store_true", help="check and count, but change nothing")
+        parser.add_argument("--skip-bad-rows", action="store_true", help="import the good rows all the same")
+        parser.add_argument("--rejects", type=Path, metavar="FILE", help="write the bad rows here, as CSV")
+
+    def handle(self, *, project: str, paths: list[Path], rejects: Path | None, **options: Any) -> str:
+        columns = {field: name for field, _, name in (each.partition("=") for each in options["column"])}
+        if unknown := columns.keys() - set(FIELDS):
+            raise Refusal(f"--column {min(unknown)}: the fields are {', '.join(FIELDS)}.")
+        if rejects and rejects.resolve() in [path.resolve() for path in paths]:
+            raise Refusal(f"--rejects would overwrite {rejects}, which is being imported. Name another file.")
+        target = project_named(project)
+        with (
+            rejects.open("w", encoding="utf-8", newline="") if rejects else nullcontext() as file,
+            progress_bar() as report,
+        ):
+            passed_on = {name: options[name] for name in ("period", "encoding", "dry_run", "skip_bad_rows")}
+            return str(
+                import_firms(
+                    project=target, paths=paths, columns=columns, rejects=file, report=report, **passed_on
+                )
+            )

@@ -1,0 +1,26 @@
+"""How numbers read in messages and pages."""
+
+from decimal import Decimal
+
+from django import template
+
+register = template.Library()
+
+
+@register.filter
+def percent(share: float | None, decimals: int = 0) -> str:
+    return "–" if share is None else f"{share:.{decimals}%}"
+
+
+@register.filter
+def rate(value: Decimal) -> str:
+    """A percentage that someone typed, without trailing zeros."""
+    return f"{float(value):g}%"
+
+
+@register.filter
+def counted(number: int, noun: str) -> str:
+    """``1 firm``, ``1,200 firms``, ``2 industries``, ``3 batches``."""
+    if number != 1:
+        noun = noun[:-1] + "ies" if noun.endswith("y") else noun + ("es" if noun.endswith("ch") else "s")
+    return f"{number:,} {noun}"

@@ -1,0 +1,36 @@
+"""The kinds of job. Each app registers its own in its ``jobs`` module."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.module_loading import autodiscover_modules
+
+from reviewer.commands import Report
+from reviewer.jobs.models import Job
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Work to spread over workers before the job's own step."""
+
+    plan: Callable[[Job], Iterable[dict[str, Any]]]
+    run: Callable[..., None]
+    stage: str
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Every step must be safe to run again after it was cut off, or after it finished."""
+
+    run: Callable[[Job, Report], str]
+    parts: Parts | None = None
+
+
+KINDS: dict[str, Kind] = {}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        autodiscover_modules("jobs")
+    return KINDS[name]

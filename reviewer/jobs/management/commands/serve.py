@@ -1,0 +1,23 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from reviewer.accounts.models import User
+from reviewer.commands import DeepIACommand
+from reviewer.jobs.server import serve
+
+
+class Command(DeepIACommand):
+    help = "Serve the pages. Without REDIS_URL, also run a worker."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default 8000; 0 takes any free port")
+        parser.add_argument("--host", default="127.0.0.1", help="default 127.0.0.1: this machine only")
+
+    def handle(self, *, host: str, port: int, **options: Any) -> None:
+        serve(host=host, port=port, announce=self.announce)
+
+    def announce(self, address: str) -> None:
+        self.stdout.write(f"DeepIA Reviewer is at {address}/ (Ctrl-C stops it)")
+        if not User.objects.exists():
+            self.stdout.write("There is no account yet. Make one with: deepia add_user NAME --admin")
+        self.stdout.flush()

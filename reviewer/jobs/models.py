@@ -1,0 +1,73 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+
+class JobState(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
+
+
+class Job(models.Model):
+    """Long work. This row is the truth about it; a broker's message only says "look at this row"."""
+
+    project = models.ForeignKey("firms.Project", models.PROTECT, null=True, related_name="jobs")
+    kind = models.CharField(max_length=30)
+    options = models.JSONField(default=dict)
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    in_foreground = models.BooleanField(default=False, help_text="A command runs it, not a worker.")
+    state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
+    progress = models.FloatField(default=0)
+    stage = models.CharField(max_length=200, blank=True)
+    result = models.TextField(blank=True)
+    error = models.TextField(blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    updated_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=Q(state__in=JobState.values), name="job_state_known"),
+            models.CheckConstraint(condition=Q(progress__range=(0, 1)), name="job_progress_is_a_share"),
+            models.CheckConstraint(condition=~Q(state="failed", error=""), name="job_failure_has_a_cause"),
+        ]
+
+    def __str__(self) -> str:
+        return self.kind.replace("_", " ").capitalize()
+
+    @property
+    def unfinished(self) -> bool:
+        return self.state in UNFINISHED
+
+    @property
+    def lock_name(self) -> str:
+        """Jobs of one kind in one project take turns."""
+        return f"{self.kind}-{self.project_id}"
+
+
+class Part(models.Model):
+    """A share of a job that any worker can do."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="parts")
+    options = models.JSONField()
+    done = models.BooleanField(default=False)
+    attempts = models.PositiveSmallIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"Part {self.pk} of job {self.job_id}"
+
+
+class Worker(models.Model):
+    """A running worker process, which renews its row as a sign of life."""
+
+    name = models.CharField(max_length=300, unique=True)
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,99 @@
+"""The steps of a job, which are the same in a worker and in the foreground."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F
+from django.utils import timezone
+
+from classifier import ClassifierError
+from reviewer.commands import Report
+from reviewer.errors import Refusal
+from reviewer.jobs.kinds import kind_named
+from reviewer.jobs.models import UNFINISHED, Job, JobState, Part
+
+MAX_ATTEMPTS = 3
+PARTS_SHARE = 0.95
+INTERRUPTED = "The command was stopped before it finished. Run it again."
+
+
+def advance(job: Job, report: Report | None = None) -> list[int]:
+    """Return the ids of the job's undone parts; with none left, finish it. The caller holds its lock."""
+    job.refresh_from_db()
+    if not job.unfinished:
+        return []
+    with _failure_recorded(job):
+        kind = kind_named(job.kind)
+        update(job, state=JobState.RUNNING)
+        if kind.parts and not job.parts.exists():
+            with transaction.atomic():
+                Part.objects.bulk_create(Part(job=job, options=options) for options in kind.parts.plan(job))
+        if undone := list(job.parts.filter(done=False).order_by("pk").values_list("pk", flat=True)):
+            return undone
+        _count_attempt(job)
+        result = kind.run(job, _reporter(job, report))
+        update(job, state=JobState.DONE, progress=1, stage="", result=result)
+        job.parts.all().delete()
+    return []
+
+
+def do_part(part_id: int, report: Report | None = None) -> Job | None:
+    """Do a part unless it is done. Return its job if no other part is left."""
+    part = Part.objects.select_related("job").filter(pk=part_id, job__state__in=UNFINISHED).first()
+    if part is None:
+        return None
+    job, parts = part.job, kind_named(part.job.kind).parts
+    assert parts is not None
+    if not part.done:
+        with _failure_recorded(job):
+            _count_attempt(part)
+            parts.run(**part.options)
+            Part.objects.filter(pk=part.pk).update(done=True)
+    # Counted after this part's commit, so of two last parts at least one sees none left.
+    left, total = job.parts.filter(done=False).count(), job.parts.count()
+    _reporter(job, report)(PARTS_SHARE * (1 - left / max(total, 1)), parts.stage)
+    return None if left else job
+
+
+def update(job: Job, **fields: Any) -> None:
+    """Change a job that is not finished."""
+    if Job.objects.filter(pk=job.pk, state__in=UNFINISHED).update(updated_at=timezone.now(), **fields):
+        for name, value in fields.items():
+            setattr(job, name, value)
+
+
+def _count_attempt(step: Job | Part) -> None:
+    # Work that kills its worker, by exhausting memory say, must not go round for ever.
+    if step.attempts >= MAX_ATTEMPTS:
+        raise Refusal(f"A worker was lost {MAX_ATTEMPTS} times on this job. Check its log and its memory.")
+    type(step).objects.filter(pk=step.pk).update(attempts=F("attempts") + 1)
+
+
+def _reporter(job: Job, also: Report | None) -> Report:
+    written_at = 0.0
+
+    def report(done: float, stage: str) -> None:
+        nonlocal written_at
+        if also:
+            also(done, stage)
+        if stage != job.stage or time.monotonic() - written_at > 1:
+            update(job, progress=min(max(done, 0), 1), stage=stage)
+            written_at = time.monotonic()
+
+    return report
+
+
+@contextmanager
+def _failure_recorded(job: Job) -> Iterator[None]:
+    try:
+        yield
+    except (OperationalError, InterfaceError):
+        # The database is busy or away. The job stays unfinished, and a worker's watch takes it up again.
+        raise
+    except Exception as error:
+        plain = isinstance(error, Refusal | ClassifierError | OSError)
+        update(job, state=JobState.FAILED, error=str(error) if plain else f"{type(error).__name__}: {error}")
+        raise

@@ -1,0 +1,72 @@
+"""Starting jobs, and finding those that were lost."""
+
+import logging
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import OperationalError as BrokerError
+
+from reviewer import locks
+from reviewer.accounts.models import User
+from reviewer.commands import Report
+from reviewer.jobs import runner
+from reviewer.jobs.models import UNFINISHED, Job, JobState, Worker
+from reviewer.jobs.tasks import run_job
+
+logger = logging.getLogger(__name__)
+
+WORKER_SILENCE = timedelta(seconds=45)
+
+
+def start_job(kind: str, *, project_id: int | None, user: User | None = None, **options: Any) -> Job:
+    """Give a job to the workers. Asking again while it still waits adds nothing."""
+    job = Job.objects.filter(project_id=project_id, kind=kind, options=options, state=JobState.QUEUED).first()
+    if job is None:
+        job = Job.objects.create(project_id=project_id, kind=kind, options=options, requested_by=user)
+    transaction.on_commit(lambda: _send(job))
+    return job
+
+
+def run_job_here(kind: str, *, project_id: int | None, report: Report | None = None, **options: Any) -> Job:
+    """Run a job to its end in this process, once any other of its kind in the project is through."""
+    job = Job(project_id=project_id, kind=kind, options=options, in_foreground=True, state=JobState.RUNNING)
+    with locks.hold(job.lock_name):
+        for other in Job.objects.filter(
+            project_id=project_id, kind=kind, in_foreground=True, state=job.state
+        ):
+            runner.update(other, state=JobState.FAILED, error=runner.INTERRUPTED)
+        job.save()
+        try:
+            while parts := runner.advance(job, report):
+                for part in parts:
+                    runner.do_part(part, report)
+        except KeyboardInterrupt:
+            runner.update(job, state=JobState.FAILED, error=runner.INTERRUPTED)
+            raise
+    return job
+
+
+def recover_jobs(*, at_once: bool = False) -> None:
+    """Send again each job that has gone quiet with no process at work on it."""
+    quiet_since = timezone.now() - timedelta(seconds=0 if at_once else settings.JOB_STALL_SECONDS)
+    for job in Job.objects.filter(state__in=UNFINISHED, updated_at__lte=quiet_since).order_by("pk"):
+        with locks.hold(job.lock_name, wait=False) as abandoned:
+            if abandoned and job.in_foreground:
+                runner.update(job, state=JobState.FAILED, error=runner.INTERRUPTED)
+            elif abandoned:
+                runner.update(job)
+                _send(job)
+
+
+def workers_alive() -> int:
+    return Worker.objects.filter(seen_at__gt=timezone.now() - WORKER_SILENCE).count()
+
+
+def _send(job: Job) -> None:
+    try:
+        run_job.delay(job.pk)
+    except (BrokerError, OSError) as error:
+        logger.warning("Job %s waits until the broker is back: %s", job.pk, error)

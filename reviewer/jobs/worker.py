@@ -1,0 +1,83 @@
+"""A worker process: Celery, one task at a time, with a watch for lost jobs beside it."""
+
+import logging
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.db import connection
+from django.utils import timezone
+
+from reviewer.jobs.celery import app
+from reviewer.jobs.models import Worker
+from reviewer.jobs.services import WORKER_SILENCE, recover_jobs
+
+logger = logging.getLogger(__name__)
+
+
+def run_worker(*, embedded: bool) -> None:
+    name = f"{socket.gethostname()}:{os.getpid()}"
+    if embedded:
+        threading.Thread(target=_exit_with_server, args=[name], daemon=True).start()
+    threading.Thread(target=_watch, args=[name], daemon=True).start()
+    os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
+    quiet = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True, "quiet": True}
+    try:
+        app.Worker(pool_cls="solo", concurrency=1, hostname=f"deepia@{name}", **quiet).start()
+    finally:
+        Worker.objects.filter(name=name).delete()
+
+
+@contextmanager
+def embedded_worker() -> Iterator[None]:
+    """Keep a worker process alive for as long as the block, or this process, lasts."""
+    command = [sys.executable, "-c", "from reviewer.cli import main; main()", "worker", "--embedded"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    stopping = threading.Event()
+
+    def keep_alive() -> None:
+        while not stopping.is_set():
+            # In its own session, so that Ctrl-C reaches the server alone.
+            with subprocess.Popen(
+                command, stdin=subprocess.PIPE, env=environment, start_new_session=True
+            ) as child:
+                while not stopping.wait(1) and child.poll() is None:
+                    pass
+
+    keeper = threading.Thread(target=keep_alive, daemon=True)
+    keeper.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        keeper.join()
+
+
+def _watch(name: str) -> None:
+    starting = True
+    while True:
+        try:
+            Worker.objects.update_or_create(name=name, defaults={"seen_at": timezone.now()})
+            Worker.objects.filter(seen_at__lt=timezone.now() - 10 * WORKER_SILENCE).delete()
+            recover_jobs(at_once=starting)
+            starting = False
+        except Exception as error:
+            logger.warning("The watch for lost jobs will try again: %s", error)
+        finally:
+            connection.close()
+        time.sleep(min(10, settings.JOB_STALL_SECONDS / 2))
+
+
+def _exit_with_server(name: str) -> None:
+    """The server holds the other end of stdin, which closes however the server ends."""
+    try:
+        sys.stdin.read()
+        Worker.objects.filter(name=name).delete()
+    finally:
+        os._exit(0)

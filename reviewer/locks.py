@@ -1,0 +1,42 @@
+"""Named locks across processes and machines. A lock ends with its process, however that dies."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from hashlib import blake2b
+
+from django.conf import settings
+from django.db import Error, connection
+from filelock import FileLock, Timeout
+
+
+@contextmanager
+def hold(name: str, *, wait: bool = True) -> Iterator[bool]:
+    """Yield whether the lock was taken, which with ``wait`` it always is. Do not nest one name."""
+    with (_advisory_lock if connection.vendor == "postgresql" else _file_lock)(name, wait) as taken:
+        yield taken
+
+
+@contextmanager
+def _advisory_lock(name: str, wait: bool) -> Iterator[bool]:
+    key = int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), signed=True)
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)" if wait else "SELECT pg_try_advisory_lock(%s)", [key])
+        taken = wait or cursor.fetchone()[0]
+    try:
+        yield taken
+    finally:
+        if taken:
+            # A broken connection has already let go of the lock.
+            with suppress(Error), connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
+
+
+@contextmanager
+def _file_lock(name: str, wait: bool) -> Iterator[bool]:
+    lock = FileLock(settings.HOME / "locks" / name)
+    with suppress(Timeout):
+        lock.acquire(blocking=wait)
+    try:
+        yield lock.is_locked
+    finally:
+        lock.release()

@@ -1,0 +1,77 @@
+"""Closing a period."""
+
+from collections import Counter
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count
+from django.utils import timezone
+
+from reviewer.accounts.models import User
+from reviewer.errors import Refusal
+from reviewer.firms.models import RELEASED, UNCODED, Filing, Lane, Period, Project, Status
+from reviewer.firms.projects import lock_project, log
+from reviewer.formats import counted
+from reviewer.scoring.releases import live_version
+
+
+def current_period(project: Project) -> Period:
+    """The earliest open period that has work in it; failing that, the latest open one."""
+    periods = list(project.periods.filter(closed_at=None))
+    if not periods:
+        raise Refusal(f"{project} has no open period. Importing firms for a new period opens it.")
+    at_work = (
+        each for each in periods if each.batches.exists() or each.filings.filter(status__in=UNCODED).exists()
+    )
+    return next(at_work, periods[-1])
+
+
+def status_counts(periods: list[Period]) -> dict[int, Counter[str]]:
+    counts: dict[int, Counter[str]] = {period.pk: Counter() for period in periods}
+    rows = (
+        Filing.objects.filter(period__in=periods).values_list("period", "status").annotate(count=Count("*"))
+    )
+    for period, status, count in rows:
+        counts[period][status] = count
+    return counts
+
+
+def closing_with(period: Period) -> list[Period]:
+    """A period cannot close while an earlier one is open, so those close with it."""
+    return list(period.project.periods.filter(closed_at=None, position__lte=period.position))
+
+
+@transaction.atomic
+def close_period(*, period: Period, user: User | None = None) -> str:
+    """Freeze a period, and say what it holds. Unfinished firms stay uncoded and leave the queue."""
+    project = period.project
+    lock_project(project)
+    period.refresh_from_db()
+    if period.closed_at:
+        raise Refusal(f"Period {period} is already closed.")
+    periods = closing_with(period)
+    # This waits for decisions that are being saved, which hold a share lock on their period.
+    Period.objects.filter(pk__in=[each.pk for each in periods]).update(closed_at=timezone.now())
+    Filing.objects.filter(period__in=periods).exclude(lane=Lane.NONE, held_by=None).update(
+        lane=Lane.NONE, **RELEASED
+    )
+    counts = status_counts(periods)
+    summary = "\n".join(_closed(each, counts[each.pk]) for each in periods)
+    log(project, summary, user)
+    return summary
+
+
+def next_training(project: Project) -> dict[str, Any]:
+    """The next version is trained as the live one was."""
+    live = live_version(project)
+    return {"model": live.model, **live.settings} if live else {}
+
+
+def _closed(period: Period, counts: Counter[str]) -> str:
+    coded = [
+        f"{counts[each]:,} {each.label.lower()}" for each in Status if counts[each] and each not in UNCODED
+    ]
+    summary = f"Closed {period}: {', '.join(coded) or 'no firm coded'}."
+    if unfinished := sum(counts[status] for status in UNCODED):
+        summary += f" {counted(unfinished, 'unfinished firm')} left the queue without a code."
+    return summary

@@ -1,0 +1,133 @@
+"""Search as you type, over a scheme's codes, titles, definitions and index entries."""
+
+import re
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+from Stemmer import Stemmer
+
+from classifier import IndustryTree
+from classifier.text.words import words
+from reviewer.schemes.models import Scheme
+
+TITLE, LOWER_TITLE, ENTRY, UPPER_TITLE, DEFINITION = 1.3, 1.1, 1.0, 0.6, 0.55
+COMPLETED, MISTYPED = 0.8, 0.6
+MAX_WORDS = 12
+# "Bakeries (except retail)" must not be found by "retail".
+_EXCEPTION = re.compile(r"\(except[^)]*\)", re.IGNORECASE)
+
+
+class Hit(NamedTuple):
+    code: str
+    title: str
+    match: str
+    """The passage that matched, unless it is the title."""
+
+
+class SearchIndex:
+    """Finds the industries of one level by any passage of theirs, their descendants' or their ancestors'."""
+
+    def __init__(self, tree: IndustryTree, level: int | None) -> None:
+        self.tree, self.level = tree, level
+        self.targets = set(tree.codes if level is None else [tree.codes[i] for i in tree.frontier(level)])
+        self.codes, self.passages, weights = zip(*self._passages(), strict=True)
+        tokens = [set(words(_EXCEPTION.sub("", passage))) for passage in self.passages]
+        self.vocabulary = sorted(set().union(*tokens))
+        self.stems = dict(zip(self.vocabulary, Stemmer("english").stemWords(self.vocabulary), strict=True))
+        postings = defaultdict(list)
+        for row, passage in enumerate(tokens):
+            for stem in {self.stems[word] for word in passage}:
+                postings[stem].append(row)
+        self.postings = {stem: np.array(rows) for stem, rows in postings.items()}
+        self.weights = np.array(weights) / (3 + np.array([len(passage) for passage in tokens])) ** 0.25
+
+    def search(self, query: str, limit: int = 10) -> list[Hit]:
+        return self._by_code(query.strip())[:limit] or self._by_words(query, limit)
+
+    def _target(self, code: str) -> str:
+        return code if self.level is None else self.tree.roll_up(code, self.level)
+
+    def _passages(self) -> Iterator[tuple[str, str, float]]:
+        for industry in self.tree:
+            target = self._target(industry.code)
+            if target not in self.targets:
+                continue
+            yield target, industry.title, TITLE if target == industry.code else LOWER_TITLE
+            for entry in (*industry.examples, *industry.index_entries):
+                yield target, entry, ENTRY
+            for sentence in re.split(r"(?<=[a-z)]\.)\s+", industry.definition):
+                yield target, sentence, DEFINITION
+            if self.level and target == industry.code:
+                for ancestor in self.tree.ancestors(target):
+                    yield target, self.tree[ancestor].title, UPPER_TITLE
+
+    def _by_code(self, query: str) -> list[Hit]:
+        typed = query.replace(".", "").casefold()
+        if query in self.tree:
+            codes = [query, *self.tree.descendants(query)]
+        elif any(character.isdigit() for character in typed):
+            codes = [code for code in self.tree.codes if code.replace(".", "").casefold().startswith(typed)]
+        else:
+            return []
+        hits: dict[str, Hit] = {}
+        for code in codes:
+            if (target := self._target(code)) in self.targets:
+                match = "" if code == target else f"{code} {self.tree[code].title}"
+                hits.setdefault(target, Hit(target, self.tree[target].title, match))
+        return list(hits.values())
+
+    def _by_words(self, query: str, limit: int) -> list[Hit]:
+        typed = words(query)[:MAX_WORDS]
+        scores, matched = np.zeros((2, len(self.passages)))
+        for place, word in enumerate(typed):
+            readings = self._readings(word, unfinished=place == len(typed) - 1 and not query.endswith(" "))
+            quality = np.zeros(len(self.passages))
+            for stem, worth in sorted(readings.items(), key=lambda reading: reading[1]):
+                quality[self.postings[stem]] = worth
+            scores += quality * np.log1p(len(quality) / (1 + np.count_nonzero(quality)))
+            matched += quality > 0
+        scores *= self.weights * matched
+        rows = np.flatnonzero(scores)
+        best: dict[str, int] = {}
+        totals: dict[str, float] = defaultdict(float)
+        seen: dict[str, int] = defaultdict(int)
+        for row in rows[np.argsort(-scores[rows], kind="stable")][:300]:
+            code = self.codes[row]
+            best.setdefault(code, row)
+            # Further passages of one industry count for less and less.
+            totals[code] += scores[row] * (0.15 / seen[code] if seen[code] else 1)
+            seen[code] += 1
+        found = sorted(totals, key=totals.__getitem__, reverse=True)[:limit]
+        hits = [Hit(code, self.tree[code].title, self.passages[best[code]]) for code in found]
+        return [hit._replace(match="") if hit.match == hit.title else hit for hit in hits]
+
+    def _readings(self, word: str, unfinished: bool) -> dict[str, float]:
+        """The stems that a typed word may mean, and what a match on each is worth."""
+        readings = {}
+        if len(word) >= 4 and word not in self.stems:
+            slips = 1 if len(word) < 8 else 2
+            near = process.extract(word, self.vocabulary, scorer=OSA.distance, score_cutoff=slips, limit=8)
+            readings = {self.stems[other]: MISTYPED**distance for other, distance, _ in reversed(near)}
+        if unfinished:
+            start, stop = (bisect_left(self.vocabulary, word + end) for end in ("", "\uffff"))
+            readings |= {self.stems[other]: COMPLETED for other in self.vocabulary[start:stop]}
+        # A stemmer holds state, so threads cannot share one.
+        if (stem := Stemmer("english").stemWord(word)) in self.postings:
+            readings[stem] = 1
+        return readings
+
+
+def search(scheme: Scheme, query: str, *, level: int | None = None, limit: int = 10) -> list[Hit]:
+    """The best industries at a level, or at any."""
+    return _index(scheme, scheme.revision, level).search(query[:200], limit)
+
+
+@lru_cache(maxsize=16)
+def _index(scheme: Scheme, revision: object, level: int | None) -> SearchIndex:
+    return SearchIndex(scheme.tree, level)

@@ -1,0 +1,95 @@
+"""Loading schemes into the database."""
+
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+
+from django.db import transaction
+from django.db.models import ProtectedError
+
+from classifier import IndustryTree
+from reviewer.errors import Refusal
+from reviewer.formats import counted
+from reviewer.schemes.models import Industry, Scheme
+from reviewer.schemes.readers import BUILT_IN, read_scheme
+
+TEXT_FIELDS = ("title", "definition", "examples", "index_entries", "exclusions")
+
+
+def load_scheme(*, name: str, paths: Sequence[Path] = ()) -> Scheme:
+    """Load a built-in scheme or files. Files for a scheme that is already here add to it."""
+    if not 0 < len(name.strip()) <= 100:
+        raise Refusal("A scheme's name must have 1 to 100 characters.")
+    existing = Scheme.objects.filter(name=name).first()
+    return store_scheme(name=name, tree=read_scheme(name, paths, existing.tree if existing else None))
+
+
+@transaction.atomic
+def store_scheme(*, name: str, tree: IndustryTree) -> Scheme:
+    scheme, created = Scheme.objects.select_for_update().get_or_create(name=name)
+    if not created:
+        if scheme.tree == tree:
+            return scheme
+        if _shape(scheme.tree) != _shape(tree):
+            try:
+                scheme.delete()
+            except ProtectedError as error:
+                code, _ = min(_shape(scheme.tree) ^ _shape(tree), key=str)
+                raise Refusal(
+                    f"A project uses {name}, and these files have other codes (such as {code}). "
+                    "Load another edition under another name."
+                ) from error
+            scheme = Scheme.objects.create(name=name)
+    _write_industries(scheme, tree)
+    scheme.revision = uuid.uuid4()
+    scheme.save()
+    return scheme
+
+
+def scheme_named(name: str) -> Scheme:
+    """A loaded scheme. A built-in one is loaded on first use."""
+    if scheme := Scheme.objects.filter(name=name).first():
+        return scheme
+    if name in BUILT_IN:
+        return load_scheme(name=name)
+    names = sorted({*Scheme.objects.values_list("name", flat=True), *BUILT_IN})
+    raise Refusal(
+        f"There is no scheme named {name}. Use one of {', '.join(names)}, or run deepia load_scheme."
+    )
+
+
+def describe(scheme: Scheme) -> str:
+    tree = scheme.tree
+    sizes = "/".join(f"{(tree.levels == level).sum():,}" for level in range(1, tree.depth + 1))
+    definitions = sum(bool(each.definition) for each in tree)
+    entries = sum(len(each.index_entries) for each in tree)
+    summary = (
+        f"{scheme.name}: {sizes} industries by level, {counted(definitions, 'definition')}, "
+        f"{counted(entries, 'index entry')}, {counted(sum(len(each.exclusions) for each in tree), 'exclusion')}."
+    )
+    if not definitions and not entries:
+        summary += " With titles only, suggestions and search are weaker: add the publisher's files."
+    return summary
+
+
+def _shape(tree: IndustryTree) -> set[tuple[str, str | None]]:
+    return {(industry.code, industry.parent) for industry in tree}
+
+
+def _write_industries(scheme: Scheme, tree: IndustryTree) -> None:
+    ids: dict[str | None, int] = {}
+    for level in range(1, tree.depth + 1):
+        rows = [
+            Industry(
+                scheme=scheme,
+                code=each.code,
+                level=level,
+                parent_id=ids.get(each.parent),
+                **{field: getattr(each, field) for field in TEXT_FIELDS},
+            )
+            for each in tree.industries[tree.span(level)]
+        ]
+        Industry.objects.bulk_create(
+            rows, update_conflicts=True, unique_fields=["scheme", "code"], update_fields=TEXT_FIELDS
+        )
+        ids |= {row.code: row.pk for row in rows}

@@ -1,0 +1,73 @@
+"""Whether a new model version may go live by itself."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from classifier.cases import firm_lottery
+from classifier.selection import MIN_REFERENCE
+from reviewer.errors import Refusal
+from reviewer.formats import counted, percent
+from reviewer.scoring.knowledge import Case
+from reviewer.scoring.model_files import open_model
+from reviewer.scoring.models import ModelVersion
+
+MAX_FIRMS_TO_SCORE = 2000
+
+
+class Verdict(NamedTuple):
+    goes_live: bool
+    reason: str
+
+
+def compare(live: ModelVersion | None, correct: Mapping[str, bool], standing: Mapping[str, Case]) -> Verdict:
+    """Judge a new version, given whether it was right on each of its held-out firms.
+
+    Both answers for a firm are made without that firm: the new version's is held out, and the live
+    version's is either held out too or for a firm that it never learned from.
+    """
+    if live is None:
+        return Verdict(True, "")
+    try:
+        before = _correct_before(live, {firm: standing[firm] for firm in correct})
+    except Refusal:
+        return Verdict(True, f"The file of {live} cannot be opened, so there was nothing to compare with.")
+    count = len(before)
+    if count < MIN_REFERENCE:
+        reason = f"Only {counted(count, 'firm')} that neither it nor {live} learned from: too few to compare."
+        return Verdict(not live.validated, reason)
+    verdict = _judge(before, correct, "firms that neither learned from", live)
+    # Wrong codes in bulk would be the judge of the model that learned them, so the old firms judge apart.
+    known = {each.firm_id for each in open_model(live).held_out_}
+    old = {firm: was for firm, was in before.items() if firm in known}
+    if verdict.goes_live and len(old) >= MIN_REFERENCE:
+        on_old = _judge(old, correct, "earlier firms, held out from both", live, tolerance=2)
+        if not on_old.goes_live:
+            return on_old
+    return verdict
+
+
+def _judge(
+    before: Mapping[str, bool],
+    after: Mapping[str, bool],
+    firms: str,
+    live: ModelVersion,
+    tolerance: float = 1,
+) -> Verdict:
+    gained = sum(after[firm] and not was for firm, was in before.items())
+    lost = sum(was and not after[firm] for firm, was in before.items())
+    old = sum(before.values()) / len(before)
+    new = old + (gained - lost) / len(before)
+    reason = f"On {len(before):,} {firms}: {percent(new, 1)} right, against {percent(old, 1)} for {live}."
+    # Between equally good models, the net loss has a standard error of sqrt(gained + lost).
+    return Verdict(lost - gained <= tolerance * (gained + lost) ** 0.5, reason)
+
+
+def _correct_before(live: ModelVersion, cases: Mapping[str, Case]) -> dict[str, bool]:
+    model = open_model(live)
+    answers = {each.firm_id: each.code for each in model.held_out_ if each.firm_id in cases}
+    learned = set(live.lessons.values_list("assignment__filing__firm", flat=True))
+    unseen = [firm for firm, case in cases.items() if case.firm_pk not in learned]
+    unseen = [unseen[i] for i in firm_lottery(unseen).argsort()[:MAX_FIRMS_TO_SCORE]]
+    answers |= dict(zip(unseen, model.predict([cases[firm].text for firm in unseen]), strict=True))
+    tree = live.project.scheme.tree
+    return {firm: code == tree.roll_up(cases[firm].code, model.level) for firm, code in answers.items()}

@@ -1,0 +1,67 @@
+"""A project's assignment-based knowledge: what its next model version learns from."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reviewer.firms.models import UNCODED, Filing, Project, Status
+
+
+class Case(NamedTuple):
+    assignment_id: int
+    firm_pk: int
+    firm_id: str
+    code: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    periods: dict[str, list[Case]]
+    """Each period's whole training set, earliest first."""
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for cases in self.periods.values() for case in cases]
+
+    @property
+    def standing(self) -> dict[str, Case]:
+        """Each firm's latest case."""
+        return {case.firm_id: case for case in self.cases}
+
+
+def gather_knowledge(project: Project) -> Knowledge:
+    """Every period's expert assignments, with the text that the expert saw.
+
+    A period in which people coded only the hard firms would make the model forget the easy industries,
+    so a firm's assignment stands in each later period until a person replaces it.
+    """
+    excluded = [*UNCODED, Status.AUTO_ACCEPTED]
+    rows = (
+        Filing.objects.filter(project=project)
+        .exclude(status__in=excluded)
+        .values_list(
+            "period",
+            "assignment",
+            "firm",
+            "firm__identifier",
+            "assignment__given_industry__code",
+            "assignment__document__text",
+        )
+    )
+    decided: dict[int, list[Case]] = defaultdict(list)
+    for period_id, *fields in rows.iterator():
+        decided[period_id].append(Case(*fields))
+    standing: dict[str, Case] = {}
+    periods = {}
+    for period in project.periods.filter(pk__in=decided):
+        for case in decided[period.pk]:
+            if not case.code:
+                standing.pop(case.firm_id, None)
+            elif case.text:
+                standing[case.firm_id] = case
+            elif case.firm_id in standing:
+                standing[case.firm_id] = case._replace(text=standing[case.firm_id].text)
+        if standing:
+            periods[period.name] = [standing[firm] for firm in sorted(standing)]
+    return Knowledge(periods)

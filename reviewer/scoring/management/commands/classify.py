@@ -1,0 +1,21 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from reviewer.commands import DeepIACommand, progress_bar
+from reviewer.firms.projects import project_named
+from reviewer.jobs.services import run_job_here
+
+
+class Command(DeepIACommand):
+    help = "Score pending filings, auto-accept the most confident and queue the rest."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("project")
+        parser.add_argument(
+            "--rescore", action="store_true", help="also undecided firms that another model version scored"
+        )
+
+    def handle(self, *, project: str, rescore: bool, **options: Any) -> str:
+        target = project_named(project)
+        with progress_bar() as report:
+            return run_job_here("classify", project_id=target.pk, report=report, rescore=rescore).result

@@ -1,0 +1,37 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from classifier.registry import DEFAULT_MODEL, MODELS
+from reviewer.commands import DeepIACommand, progress_bar
+from reviewer.errors import Refusal
+from reviewer.firms.projects import project_named
+from reviewer.jobs.services import run_job_here
+from reviewer.scoring.releases import live_version
+
+
+class Command(DeepIACommand):
+    help = "Train the next model version on the project's expert assignments."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("project")
+        parser.add_argument("--model", choices=list(MODELS), default=DEFAULT_MODEL)
+        parser.add_argument("--seed", type=int, default=0, metavar="N")
+        parser.add_argument(
+            "--encoder", type=Path, metavar="FOLDER", help="a sentence-transformers model, as more evidence"
+        )
+
+    def handle(self, *, project: str, model: str, seed: int, encoder: Path | None, **options: Any) -> str:
+        target = project_named(project)
+        if encoder and model != DEFAULT_MODEL:
+            raise Refusal(f"--encoder works with the {DEFAULT_MODEL} model only.")
+        extra = {"encoder": str(encoder.resolve() if encoder.exists() else encoder)} if encoder else {}
+        with progress_bar() as report:
+            job = run_job_here("train", project_id=target.pk, report=report, model=model, seed=seed, **extra)
+        newest = target.model_versions.first()
+        hint = (
+            ""
+            if newest == live_version(target)
+            else f"\nTo choose the live version: deepia promote {project} N"
+        )
+        return job.result + hint

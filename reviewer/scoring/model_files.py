@@ -1,0 +1,56 @@
+"""Model files, through Django's storage API so that every machine can reach them."""
+
+import shutil
+import uuid
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+from classifier import ModelFileError
+from classifier.registry import load_model
+from reviewer.errors import Refusal
+from reviewer.scoring.models import ModelVersion
+
+if TYPE_CHECKING:
+    from classifier.base import IndustryClassifier
+
+
+def store_model(model: "IndustryClassifier") -> str:
+    """Return the stored file's name. No row names it until it is whole."""
+    name = f"models/{uuid.uuid4().hex}.safetensors"
+    with TemporaryDirectory(dir=settings.HOME) as folder:
+        path = Path(folder, "model")
+        model.save(path)
+        try:
+            with path.open("rb") as file:
+                return default_storage.save(name, File(file))
+        except BaseException:
+            default_storage.delete(name)
+            raise
+
+
+def open_model(version: ModelVersion) -> "IndustryClassifier":
+    """The version's model, kept in memory for the next call."""
+    try:
+        return _open(str(version.file))
+    except (OSError, ModelFileError) as error:
+        raise Refusal(
+            f"The file of model {version}, {version.file}, cannot be opened ({error}). "
+            "Restore it, or train again with another --seed."
+        ) from error
+
+
+@lru_cache(maxsize=3)
+def _open(name: str) -> "IndustryClassifier":
+    try:
+        return load_model(default_storage.path(name))
+    except NotImplementedError:
+        with TemporaryDirectory() as folder, default_storage.open(name) as remote:
+            with Path(folder, "model").open("wb") as local:
+                shutil.copyfileobj(remote, local)
+            return load_model(local.name)

@@ -1,0 +1,134 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from classifier.selection import MIN_REFERENCE
+from reviewer.firms.models import Assignment, Document, Filing, Firm, Period, Project
+from reviewer.history import Record
+from reviewer.schemes.models import Industry
+
+
+class ModelVersion(Record):
+    """A trained model, with how it did on firms that it had not seen."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="model_versions")
+    number = models.PositiveIntegerField()
+    model = models.CharField(max_length=40)
+    settings = models.JSONField(help_text="The seed and any other argument of the model.")
+    fingerprint = models.CharField(max_length=64, help_text="Of all that training depends on.")
+    file = models.FileField(max_length=200)
+    periods = models.JSONField(help_text="The names of the periods that it learned from.")
+    firms = models.PositiveIntegerField()
+    held_out_firms = models.PositiveIntegerField()
+    held_out_correct = models.PositiveIntegerField()
+    comparison = models.TextField(blank=True, help_text="With the version that was live when it was trained.")
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint(fields=["project", "number"], name="version_number_once"),
+            models.UniqueConstraint(fields=["project", "fingerprint"], name="version_trained_once"),
+        ]
+
+    def __str__(self) -> str:
+        return f"version {self.number}"
+
+    @property
+    def accuracy(self) -> float | None:
+        return self.held_out_correct / self.held_out_firms if self.held_out_firms else None
+
+    @property
+    def validated(self) -> bool:
+        return self.held_out_firms >= MIN_REFERENCE
+
+
+class Lesson(Record):
+    """An assignment that a model version learned from."""
+
+    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="lessons", db_index=False)
+    assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="lessons")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["model_version", "assignment"], name="lesson_once")]
+
+    def __str__(self) -> str:
+        return f"Assignment {self.assignment_id} in {self.model_version}"
+
+
+class HeldOutPrediction(Record):
+    """What a model version's recipe gave for a coded firm when that firm was left out of training."""
+
+    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="held_out", db_index=False)
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
+    industry = models.ForeignKey(Industry, models.PROTECT, related_name="+", db_index=False)
+    score = models.FloatField()
+    correct = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["model_version", "firm"], name="held_out_once")]
+
+    def __str__(self) -> str:
+        return f"{self.firm}: {self.industry}"
+
+
+class Release(Record):
+    """A model version going live. A project's latest release says which version scores its batches."""
+
+    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="releases")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    trusted = models.BooleanField(default=False, help_text="May auto-accept though it is not validated.")
+
+    def __str__(self) -> str:
+        return f"Release of {self.model_version}"
+
+
+class Batch(models.Model):
+    """Filings of one period that one model version scored, and that are ranked together."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="batches")
+    period = models.ForeignKey(Period, models.PROTECT, related_name="batches")
+    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="batches")
+    created_at = models.DateTimeField(default=timezone.now)
+    ranked_at = models.DateTimeField(null=True)
+    size = models.PositiveIntegerField(default=0)
+    rate_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
+    cutoff = models.FloatField(null=True, help_text="The lowest score that the policy accepts.")
+    accepted = models.PositiveIntegerField(default=0)
+    explanation = models.TextField(blank=True, help_text="Why the rate reached is not the rate asked for.")
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=Q(accepted__lte=models.F("size")), name="batch_accepts_its_own"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Batch {self.pk}"
+
+    @property
+    def rate_reached(self) -> float | None:
+        return self.accepted / self.size if self.size else None
+
+
+class Prediction(Record):
+    """A model version's answer for one text. With no industry, the text was of no use."""
+
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="predictions", db_index=False)
+    filing = models.ForeignKey(Filing, models.PROTECT, related_name="predictions", db_index=False)
+    document = models.ForeignKey(Document, models.PROTECT, related_name="+", db_index=False)
+    industry = models.ForeignKey(Industry, models.PROTECT, null=True, related_name="+", db_index=False)
+    sector = models.CharField(max_length=50, blank=True)
+    score = models.FloatField()
+    suggestions = models.JSONField(help_text="The likeliest codes and their scores, as coders see them.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["filing", "batch"], name="prediction_once_in_a_batch"),
+            models.CheckConstraint(
+                condition=Q(score__range=(0, 1)), name="prediction_score_is_a_probability"
+            ),
+        ]
+        indexes = [models.Index(fields=["batch", "score"], name="prediction_rank")]
+
+    def __str__(self) -> str:
+        return f"{self.industry} ({self.score:.2f})"

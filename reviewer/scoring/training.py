@@ -1,0 +1,127 @@
+"""Training a project's next model version."""
+
+import json
+from hashlib import sha256
+from typing import Any
+
+from django.core.files.storage import default_storage
+from django.db import transaction
+
+from classifier.registry import DEFAULT_MODEL, model_class
+from reviewer.commands import Report
+from reviewer.errors import Refusal
+from reviewer.firms.models import Project
+from reviewer.firms.projects import lock_project, log
+from reviewer.formats import counted, percent
+from reviewer.scoring.comparison import compare
+from reviewer.scoring.knowledge import Knowledge, gather_knowledge
+from reviewer.scoring.model_files import store_model
+from reviewer.scoring.models import HeldOutPrediction, Lesson, ModelVersion, Release
+from reviewer.scoring.releases import live_version, may_auto_accept
+
+
+def train(
+    *,
+    project: Project,
+    model: str = DEFAULT_MODEL,
+    report: Report = lambda done, stage: None,
+    **settings: Any,
+) -> tuple[ModelVersion, bool]:
+    """Return the version for these settings and today's knowledge, and whether it had to be trained."""
+    settings = {"seed": 0} | settings
+    tree = project.scheme.tree
+    estimator = model_class(model)(tree, project.level, **settings)
+    if not 0 <= estimator.seed < 2**31:
+        raise Refusal(f"The seed must be from 0 to {2**31 - 1}, not {estimator.seed}.")
+    report(0, "Gathering assignments")
+    knowledge = gather_knowledge(project)
+    fingerprint = _fingerprint(project, model, settings, knowledge)
+    if version := project.model_versions.filter(fingerprint=fingerprint).first():
+        return version, False
+    cases, standing = knowledge.cases, knowledge.standing
+    estimator.fit(
+        [case.text for case in cases],
+        [case.code for case in cases],
+        firm_ids=[case.firm_id for case in cases],
+        periods=[name for name, its_cases in knowledge.periods.items() for _ in its_cases],
+        progress=lambda done, stage: report(0.02 + 0.9 * done, stage),
+    )
+    # A firm coded only above the focal level cannot say whether a focal prediction is right.
+    focal = set(estimator.classes_)
+    truth = {firm: tree.roll_up(case.code, project.level) for firm, case in standing.items()}
+    held_out = [each for each in estimator.held_out_ if truth[each.firm_id] in focal]
+    correct = {each.firm_id: each.code == truth[each.firm_id] for each in held_out}
+    report(0.92, "Comparing and saving")
+    live = live_version(project)
+    verdict = compare(live, correct, standing)
+    file = store_model(estimator)
+    try:
+        with transaction.atomic():
+            lock_project(project)
+            version = ModelVersion.objects.create(
+                project=project,
+                number=project.model_versions.count() + 1,
+                model=model,
+                settings=settings,
+                fingerprint=fingerprint,
+                file=file,
+                periods=list(knowledge.periods),
+                firms=len(standing),
+                held_out_firms=len(correct),
+                held_out_correct=sum(correct.values()),
+                comparison=verdict.reason,
+            )
+            assignments = sorted({case.assignment_id for case in cases})
+            Lesson.objects.bulk_create(
+                (Lesson(model_version=version, assignment_id=pk) for pk in assignments), 2000
+            )
+            predictions = (
+                HeldOutPrediction(
+                    model_version=version,
+                    firm_id=standing[each.firm_id].firm_pk,
+                    industry_id=project.scheme.industry_ids[each.code],
+                    score=round(each.score, 6),
+                    correct=correct[each.firm_id],
+                )
+                for each in held_out
+            )
+            HeldOutPrediction.objects.bulk_create(predictions, 2000)
+            # A supervisor who released another version meanwhile has the last word.
+            if verdict.goes_live and live_version(project) == live:
+                Release.objects.create(model_version=version)
+            log(project, describe(version))
+    except Exception:
+        default_storage.delete(file)
+        raise
+    return version, True
+
+
+def describe(version: ModelVersion) -> str:
+    source = (
+        f"{counted(version.firms, 'firm')} in {', '.join(version.periods)}"
+        if version.firms
+        else "the scheme alone"
+    )
+    sentences = [f"Model {version} ({version.model}) learned from {source}."]
+    if version.validated:
+        sentences.append(
+            f"It was right on {percent(version.accuracy, 1)} of {version.held_out_firms:,} held-out firms."
+        )
+    sentences.append(version.comparison)
+    live = live_version(version.project)
+    if live != version:
+        sentences.append(f"It is not live: {live} stays until a supervisor promotes this one.")
+    elif may_auto_accept(version):
+        sentences.append("It is live.")
+    else:
+        sentences.append(
+            "It is live, but with too few firms to validate on it auto-accepts nothing unless allowed to."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _fingerprint(project: Project, model: str, settings: dict[str, Any], knowledge: Knowledge) -> str:
+    lessons = {name: [case.assignment_id for case in cases] for name, cases in knowledge.periods.items()}
+    return sha256(
+        json.dumps([model, settings, str(project.scheme.revision), lessons], sort_keys=True).encode()
+    ).hexdigest()

@@ -1,0 +1,11 @@
+from django.urls import include, path
+
+from reviewer.quality.views import projects
+
+urlpatterns = [
+    path("", projects.home, name="home"),
+    path("", include("reviewer.accounts.urls")),
+    path("projects/", projects.project_list, name="projects"),
+    path("projects/<int:project_id>/", include("reviewer.coding.urls")),
+    path("projects/<int:project_id>/supervise/", include("reviewer.quality.urls")),
+]

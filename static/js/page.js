@@ -1,0 +1,23 @@
+// What every page does: shows times in the reader's zone, and says when a background request fails.
+export function localiseTimes(root) {
+  for (const time of root.querySelectorAll("time[datetime]")) {
+    const style = "clock" in time.dataset ? { timeStyle: "short" } : { dateStyle: "medium", timeStyle: "short" };
+    time.textContent = new Date(time.dateTime).toLocaleString([], style);
+  }
+}
+
+function trouble(text) {
+  const notice = document.getElementById("trouble");
+  notice.textContent = text;
+  notice.hidden = !text;
+}
+
+localiseTimes(document);
+document.addEventListener("htmx:afterSwap", () => localiseTimes(document));
+document.addEventListener("htmx:afterRequest", ({ detail }) => detail.successful && trouble(""));
+document.addEventListener("htmx:sendError", () => trouble("The server cannot be reached, so this page may be out of date."));
+document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
+  if (xhr.status === 422) trouble(xhr.responseText);
+  else if (xhr.status === 401 || xhr.status === 403) trouble("Your sign-in has expired. Reload the page.");
+  else trouble(`The server answered with error ${xhr.status}.`);
+});

@@ -1,0 +1,97 @@
+"""Rule 9: a job run twice, or cut off and run again, leaves the same result."""
+
+import threading
+
+import pytest
+from django.db import connection
+
+from reviewer import locks
+from reviewer.errors import Refusal
+from reviewer.jobs import runner, tasks
+from reviewer.jobs.models import Job
+from reviewer.jobs.services import recover_jobs, start_job
+from reviewer.scoring import batches
+from tests.building import classify, exported, firms_with, import_rows, import_toy_firms
+
+
+@pytest.fixture
+def pending(trained, monkeypatch):
+    monkeypatch.setattr(batches, "CHUNK", 60)
+    import_toy_firms(trained, 210, "2021", prefix="n")
+    return trained
+
+
+def test_chunks_in_any_order_and_twice_over_are_ranked_once(pending):
+    job = start_job("classify", project_id=pending.pk)
+    parts = runner.advance(job)
+    assert len(parts) == 4
+    for part in [*reversed(parts[1:]), *parts[1:]]:
+        tasks.run_part(part)
+    assert len(firms_with(pending, "pending")) == 210
+    for part in parts:
+        tasks.run_part(part)
+    tasks.run_job(job.pk)
+    job.refresh_from_db()
+    assert (job.state, job.progress) == ("done", 1)
+    assert pending.batches.get().predictions.count() == 210
+    assert pending.filings.filter(assignments__source="auto_accepted").count() == 126
+
+
+def test_a_command_that_was_cut_off_is_finished_by_the_next(pending):
+    def interrupt(done, stage):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        classify(pending, report=interrupt)
+    assert pending.batches.get().predictions.count() == 60
+    classify(pending)
+    assert (pending.batches.get().size, len(firms_with(pending, "auto_accepted"))) == (210, 126)
+    assert [job.state for job in pending.jobs.order_by("pk")] == ["failed", "done"]
+    before = exported(pending)
+    classify(pending)
+    assert exported(pending) == before
+
+
+def test_a_text_replaced_while_it_is_scored_awaits_the_next_batch(pending):
+    job = start_job("classify", project_id=pending.pk)
+    first, *rest = runner.advance(job)
+    tasks.run_part(first)
+    import_rows(pending, [("n0000", "", "2021", "banking loans", "")])
+    for part in rest:
+        tasks.run_part(part)
+    assert firms_with(pending, "pending") == ["n0000"]
+    classify(pending)
+    assert exported(pending, period=pending.periods.last())[0]["suggested_code"] == "C"
+
+
+def test_a_failure_is_on_the_jobs_row(project):
+    with pytest.raises(Refusal):
+        classify(project)
+    job = project.jobs.get()
+    assert (job.state, "no model yet" in job.error) == ("failed", True)
+
+
+def test_asking_twice_queues_one_job(project):
+    assert start_job("train", project_id=project.pk) == start_job("train", project_id=project.pk)
+
+
+def test_work_that_keeps_killing_its_worker_fails_visibly(project):
+    job = Job.objects.create(project=project, kind="train", state="running", attempts=runner.MAX_ATTEMPTS)
+    tasks.run_job(job.pk)
+    job.refresh_from_db()
+    assert (job.state, "worker was lost" in job.error) == ("failed", True)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_commands_job_is_given_up_only_once_its_process_is_gone(project):
+    job = Job.objects.create(project=project, kind="train", state="running", in_foreground=True)
+
+    def state_after_a_watch():
+        watch = threading.Thread(target=lambda: (recover_jobs(at_once=True), connection.close()))
+        watch.start()
+        watch.join()
+        return Job.objects.get().state
+
+    with locks.hold(job.lock_name):
+        assert state_after_a_watch() == "running"
+    assert state_after_a_watch() == "failed"
