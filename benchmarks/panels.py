@@ -1,0 +1,75 @@
+"""The three panels with their schemes, and the firms on which design choices may be made."""
+
+import csv
+import re
+import zlib
+from functools import cache
+from typing import NamedTuple
+
+from benchmarks.data import DATA, Row, naics, read_panel, split_last_period
+from classifier import Industry, IndustryTree
+from reviewer.schemes.readers import read_scheme
+
+_BUSINESS = re.compile(
+    r"\b(provides|operates|designs|develops|manufactures|engages|owns|offers|produces|focuses)\b"
+)
+
+
+class Split(NamedTuple):
+    tree: IndustryTree
+    training: list[Row]
+    test: list[Row]
+
+
+@cache
+def naics_split() -> Split:
+    return Split(naics(2017), *split_last_period(read_panel("naics2017_summaries")))
+
+
+@cache
+def gics_split() -> Split:
+    return Split(read_scheme("gics2018", []), *split_last_period(read_panel("gics2018_summaries")))
+
+
+@cache
+def sic_tree() -> IndustryTree:
+    """SIC 1987 from OSHA's manual, which gives no titles for three-digit groups. Level 2 has two digits."""
+    industries = {}
+    with (DATA / "schemes" / "sic" / "osha_sic_manual.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            code, division = row["sic_code"].zfill(4), row["division_code"]
+            examples = tuple(filter(None, row["sic_examples"].splitlines()))
+            industries[division] = Industry(division, row["division_name"])
+            industries[code[:2]] = Industry(code[:2], row["group_name"], division)
+            industries[code[:3]] = Industry(code[:3], "", code[:2])
+            industries[code] = Industry(code, row["sic_name"], code[:3], row["sic_description"], (), examples)
+    return IndustryTree(industries.values())
+
+
+@cache
+def ten_ks() -> list[Row]:
+    """10-Ks with the SEC's code cut back to the deepest one that SIC 1987 has."""
+    return [
+        row._replace(code=next(row.code[:digits] for digits in (4, 3, 2) if row.code[:digits] in sic_tree()))
+        for row in read_panel("sic_10k_items")
+    ]
+
+
+def is_design_firm(row: Row) -> bool:
+    """The fixed half of the 10-K filers that settings and priors were chosen on."""
+    return zlib.crc32(row.firm_id.encode()) % 2 == 0
+
+
+def latest(rows: list[Row]) -> list[Row]:
+    """Each firm's last row."""
+    return list({row.firm_id: row for row in sorted(rows, key=lambda row: row.period)}.values())
+
+
+def titles_only(tree: IndustryTree) -> IndustryTree:
+    return IndustryTree(Industry(each.code, each.title, each.parent) for each in tree)
+
+
+def write_in(summary: str) -> str:
+    """Six words from a summary's first statement of business, as a form's one-line answer might be."""
+    start = _BUSINESS.search(summary)
+    return " ".join(summary[start.start() if start else 0 :].split()[:6])

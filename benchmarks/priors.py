@@ -1,0 +1,100 @@
+"""Fit the default model's prior weights: ``python -m benchmarks.priors`` rewrites priors.csv.
+
+Small projects are simulated on every scheme, from no coded firm to a thousand, and the weights that suit
+them all are kept. No firm that any benchmark tests on takes part, under any panel's id.
+"""
+
+import csv
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.data import Row
+from benchmarks.panels import (
+    gics_split,
+    is_design_firm,
+    latest,
+    naics_split,
+    sic_tree,
+    ten_ks,
+    titles_only,
+    write_in,
+)
+from classifier import IndustryTree
+from classifier.cases import Cases
+from classifier.deepia import priors
+from classifier.deepia.combiner import Choices, Quadratic, newton
+from classifier.deepia.dossier import Dossier
+from classifier.deepia.model import SOURCES, TEXTS_AT_ONCE
+from classifier.deepia.standing import standing_cases
+from classifier.text.words import words
+
+PENALTY = 0.3
+
+
+def untested(rows: list[Row]) -> list[Row]:
+    """The panels share no ids, so a tested firm is known by the first two words of its name."""
+    tested = [*naics_split().test, *gics_split().test, *(row for row in ten_ks() if not is_design_firm(row))]
+    names = {tuple(words(row.name)[:2]) for row in tested}
+    return [row for row in latest(rows) if tuple(words(row.name)[:2]) not in names]
+
+
+def projects() -> Iterator[tuple[IndustryTree, list[Row], list[Row]]]:
+    """A scheme, its coded firms, and the firms to be scored."""
+    chance = random.Random(0)
+    naics, gics = untested(naics_split().training), untested(gics_split().training)
+    filers = untested([row for row in ten_ks() if is_design_firm(row)])
+    short = [row._replace(text=write_in(row.text)) for row in naics]
+    for tree, rows, sizes, scored in (
+        (naics_split().tree, naics, (0, 0, 0, 5, 20, 80, 300, 1000), 500),
+        (titles_only(naics_split().tree), naics, (0, 5, 20, 80, 300), 300),
+        (naics_split().tree, short, (0, 20, 300), 300),
+        (gics_split().tree, gics, (0, 5, 20, 80, 300, 1000), 400),
+        (sic_tree(), filers, (0, 20, 80, 130, 130, 130), 200),
+    ):
+        for size in sizes:
+            shuffled = chance.sample(rows, len(rows))
+            yield tree, shuffled[:size], shuffled[size : size + scored]
+
+
+def simulate(tree: IndustryTree, coded: list[Row], scored: list[Row]) -> tuple[list[str], Choices]:
+    """The scored firms' choices, with a cold and a warm copy of each feature."""
+    firms, recency = standing_cases(
+        Cases.build(tree, [row.text for row in coded], [row.code for row in coded])
+    )
+    dossier = Dossier(tree, SOURCES)
+    dossier.fit(firms, recency, 0, lambda done, stage: None)
+    parts = []
+    for start in range(0, len(scored), TEXTS_AT_ONCE):
+        rows = scored[start : start + TEXTS_AT_ONCE]
+        features = dossier.features(dossier.query([row.text for row in rows]))
+        nodes = np.array([tree.position(row.code) for row in rows])
+        parts.append(Choices.along_paths(dossier.hierarchy, features, nodes, np.arange(len(rows))))
+    choices, warmth = Choices.join(parts), priors.warmth(len(coded))
+    both = np.hstack([(1 - warmth) * choices.features, warmth * choices.features])
+    return dossier.measures, replace(choices, features=both)
+
+
+def fit(choices: Choices) -> NDArray[np.float64]:
+    def objective(weights: NDArray[np.float64]) -> Quadratic:
+        loss, gradient, hessian = choices.loss(weights)
+        pull = PENALTY * weights
+        return loss + float(pull @ weights) / 2, gradient + pull, hessian + PENALTY * np.eye(len(weights))
+
+    return newton(objective, np.zeros(choices.features.shape[1]))
+
+
+def main() -> None:
+    simulated = [simulate(*project) for project in projects()]
+    weights = fit(Choices.join([choices for _, choices in simulated])).reshape(len(priors.COLUMNS), -1)
+    with priors.PATH.open("w", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["measure", *priors.COLUMNS])
+        table.writerows([name, *row] for name, row in zip(simulated[0][0], weights.T.round(2), strict=True))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,132 @@
+"""``deepia``, the default model: DeepIA with text evidence in its compatibility score."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from classifier.base import HeldOut, IndustryClassifier, Progress, Reasons
+from classifier.cases import Cases, firm_lottery
+from classifier.deepia.combiner import Choices, compatibility, fit_weights
+from classifier.deepia.dossier import Dossier, Source
+from classifier.deepia.industry_vectors import FOLDS, IndustryVectors
+from classifier.deepia.priors import prior_weights
+from classifier.deepia.reasons import explain
+from classifier.deepia.standing import standing_cases
+from classifier.errors import ModelFileError
+from classifier.evidence.base import Knowledge
+from classifier.evidence.centroids import Centroids
+from classifier.evidence.definitions import Definitions
+from classifier.evidence.index_entries import IndexEntries
+from classifier.evidence.neighbours import Neighbours
+from classifier.evidence.regression import Regression
+from classifier.evidence.sizes import Sizes
+from classifier.evidence.term_votes import TermVotes
+from classifier.storage import Arrays, nest, unnest
+from classifier.tree import IndustryTree
+
+SOURCES = (IndustryVectors, Definitions, IndexEntries, Regression, Neighbours, Centroids, TermVotes, Sizes)
+MAX_VALIDATION_FIRMS = 4000
+TEXTS_AT_ONCE = 64
+
+
+class DeepIA(IndustryClassifier):
+    """Scores log s = v·x + w·evidence for every industry, then assigns down the tree.
+
+    It needs no coded firm to start, learns from codes at any level, and scores every level. The weights
+    are fitted on evidence for which each firm was left out. docs/model.md has the design.
+
+    Args:
+        encoder: the folder, or cached name, of a sentence-transformers model to use as further evidence.
+
+    Attributes:
+        weights_: (depth, features) each level's weights for the measures, then for their square roots.
+    """
+
+    name = "deepia"
+
+    def __init__(self, tree: IndustryTree, level: int, *, seed: int = 0, encoder: str | None = None) -> None:
+        self.tree = tree
+        self.level = level
+        self.seed = seed
+        self.encoder = encoder
+
+    def _sources(self) -> list[Source]:
+        return list(SOURCES)
+
+    def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
+        firms, recency = standing_cases(cases)
+        self.firm_ids_: list[str] = firms.firm_ids.tolist()
+        self.dossier_ = Dossier(self.tree, self._sources())
+        knowledge = self.dossier_.fit(
+            firms, recency, self.seed, lambda done, stage: progress(0.6 * done, stage)
+        )
+        prior = prior_weights(self.dossier_.measures, len(firms))
+        self.weights_ = np.tile(prior, (self.tree.depth, 1))
+        held_out = self._weigh(knowledge, prior, progress) if len(firms) else []
+        progress(1.0, "Trained")
+        return held_out
+
+    def _weigh(self, knowledge: Knowledge, prior: NDArray[np.float64], progress: Progress) -> list[HeldOut]:
+        """Fit the weights, and predict each validation firm by weights that its fold had no part in."""
+        hierarchy, nodes = self.dossier_.hierarchy, self.dossier_.examples_.nodes_
+        progress(0.6, "Weighing the evidence")
+        choices = Choices.join(
+            [
+                Choices.along_paths(hierarchy, features, nodes[own], own)
+                for own, features in self._as_new(knowledge, self._validation_rows())
+            ]
+        )
+        self.weights_ = fit_weights(choices, prior, self.tree.depth)
+        rows, frontier, held_out = self._validation_rows(), self.tree.frontier(self.level), []
+        for fold in range(FOLDS):
+            progress(0.8 + 0.2 * fold / FOLDS, "Validating")
+            weights = fit_weights(
+                choices.where(knowledge.folds[choices.firms] != fold), prior, self.tree.depth
+            )
+            for own, features in self._as_new(knowledge, rows[knowledge.folds[rows] == fold]):
+                for row, log_proba in zip(own, self._assign(features, weights)[:, frontier], strict=True):
+                    firm = self.firm_ids_[row - len(hierarchy.leaves)]
+                    code = self.tree.codes[frontier[log_proba.argmax()]]
+                    held_out.append(HeldOut(firm, code, float(np.exp(log_proba.max()))))
+        return sorted(held_out)
+
+    def _validation_rows(self) -> NDArray[np.intp]:
+        """Places among the examples of every coded firm, or of a sample that later versions share."""
+        drawn = np.argsort(firm_lottery(self.firm_ids_))[:MAX_VALIDATION_FIRMS]
+        return len(self.dossier_.hierarchy.leaves) + np.sort(drawn)
+
+    def _as_new(
+        self, knowledge: Knowledge, rows: NDArray[np.intp]
+    ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]]:
+        for start in range(0, len(rows), TEXTS_AT_ONCE):
+            own = rows[start : start + TEXTS_AT_ONCE]
+            yield own, self.dossier_.features(self.dossier_.query_as_new(knowledge, own))
+
+    def _assign(self, features: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.dossier_.hierarchy.log_proba(compatibility(features, weights, self.tree.levels))
+
+    def _log_proba(self, texts: list[str]) -> NDArray[np.float64]:
+        queries = (
+            self.dossier_.query(texts[start : start + TEXTS_AT_ONCE])
+            for start in range(0, len(texts), TEXTS_AT_ONCE)
+        )
+        return np.concatenate([self._assign(self.dossier_.features(each), self.weights_) for each in queries])
+
+    def _knows_words(self, text: str) -> bool:
+        return self.dossier_.vectoriser_.knows_words(text)
+
+    def _reasons(self, text: str, codes: Sequence[str]) -> list[Reasons]:
+        return explain(self.dossier_, self.firm_ids_, text, codes)
+
+    def _state(self) -> tuple[dict[str, Any], Arrays]:
+        state = {"firm_ids": self.firm_ids_, "measures": self.dossier_.measures}
+        return state, nest("dossier", self.dossier_.arrays()) | {"weights": self.weights_}
+
+    def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
+        dossier = Dossier(self.tree, self._sources())
+        if state["measures"] != dossier.measures:
+            raise ModelFileError("This model weighs other evidence than this release has. Train it again.")
+        self.dossier_ = dossier.restore(unnest("dossier", arrays))
+        self.firm_ids_, self.weights_ = state["firm_ids"], arrays["weights"]

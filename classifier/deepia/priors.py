@@ -1,0 +1,29 @@
+"""What each measure is worth before a project has firms enough to say. ``benchmarks.priors`` fits it."""
+
+import csv
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+PATH = Path(__file__).with_name("priors.csv")
+COLUMNS = ("cold", "cold_root", "warm", "warm_root")
+HALF_WARM_FIRMS = 50
+
+
+def warmth(firms: int) -> float:
+    """How far the prior has moved from its cold weights to its warm ones."""
+    return firms / (firms + HALF_WARM_FIRMS)
+
+
+def prior_weights(measures: list[str], firms: int) -> NDArray[np.float64]:
+    """(2 × measures,) in the order of ``combiner.expand``."""
+    cold, warm = np.array([_table()[measure] for measure in measures]).T.reshape(2, -1)
+    return cold + warmth(firms) * (warm - cold)
+
+
+@cache
+def _table() -> dict[str, list[float]]:
+    with PATH.open(newline="") as file:
+        return {row["measure"]: [float(row[column]) for column in COLUMNS] for row in csv.DictReader(file)}

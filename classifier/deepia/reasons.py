@@ -1,0 +1,102 @@
+"""Tracing a suggestion to the phrases, index entries and coded firms behind it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from classifier.base import Reasons
+from classifier.deepia.dossier import Dossier
+from classifier.evidence.base import Query
+from classifier.evidence.index_entries import IndexEntries
+from classifier.evidence.regression import Regression
+from classifier.text.tokens import BREAK_KEY, SKIP_KEY, pair_keys, spans, stem_key
+
+PHRASES, ENTRIES, FIRMS = 5, 3, 3
+# A reason this much weaker than the best of its kind would mislead more than explain.
+LEAST_SHARE = 0.25
+LEAST_SIMILARITY = 0.15
+LONGEST_PHRASE = 80
+
+
+def explain(dossier: Dossier, firm_ids: Sequence[str], text: str, codes: Sequence[str]) -> list[Reasons]:
+    tree = dossier.hierarchy.tree
+    query = dossier.query([text])
+    # (industries, codes): which industries lie at or below each code.
+    below = dossier.hierarchy.paths[:, [tree.position(code) for code in codes]].toarray() > 0
+    evidence = {type(each): each for each in dossier.evidence}
+    index, regression = evidence[IndexEntries], evidence[Regression]
+    assert isinstance(index, IndexEntries) and isinstance(regression, Regression)
+    keys = dossier.vectoriser_.keys_[query.vectors.lexical.indices]
+    terms = [keys[_strongest(each, 4 * PHRASES)].tolist() for each in _support(regression, query, below).T]
+    places = _locate(text, {key for each in terms for key in each})
+    entry_likeness = _likeness(*index.similarities(query.vectors)) * [each.listed for each in dossier.entries]
+    firm_likeness = _likeness(query.lexical, query.dense)[index.firms]
+    firm_nodes = dossier.examples_.nodes_[index.firms]
+    return [
+        Reasons(
+            _phrases(text, [places[key] for key in wanted if key in places]),
+            tuple(
+                dossier.entries[row].text for row in _strongest(entry_likeness * under[index.nodes_], ENTRIES)
+            ),
+            tuple(firm_ids[row] for row in _strongest(firm_likeness * under[firm_nodes], FIRMS)),
+        )
+        for wanted, under in zip(terms, below.T, strict=True)
+    ]
+
+
+def _support(regression: Regression, query: Query, below: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """(terms of the text, codes) each term's part in the regression's score for each code."""
+    ridge, lexical = regression.ridge_, query.vectors.lexical
+    holders = regression.examples.terms_[lexical.indices][:, ridge.landmarks_]
+    coefficients = ridge.coefficients_ @ below[ridge.nodes_].astype(np.float32)
+    slopes = regression.lexical_slopes(query)[0]
+    return lexical.data[:, None] * (holders @ (slopes[:, None] * coefficients))
+
+
+def _likeness(lexical: NDArray[np.float32], dense: NDArray[np.float32]) -> NDArray[np.float32]:
+    both = lexical[0] + dense[0] / 2
+    return both * (both > LEAST_SIMILARITY)
+
+
+def _strongest(strengths: NDArray[np.floating], count: int) -> NDArray[np.intp]:
+    rows = np.flatnonzero(strengths > LEAST_SHARE * strengths.max(initial=0))
+    return rows[np.argsort(-strengths[rows], kind="stable")[:count]]
+
+
+def _locate(text: str, keys: set[int]) -> dict[int, tuple[int, int]]:
+    """Where each term first occurs. A long text is read only until all are found."""
+    places: dict[int, tuple[int, int]] = {}
+    previous, previous_start = BREAK_KEY, 0
+    for word, start, end in spans(text):
+        if len(places) == len(keys):
+            break
+        if (key := stem_key(word)) == SKIP_KEY:
+            continue
+        if key in keys:
+            places.setdefault(key, (start, end))
+        if BREAK_KEY not in (previous, key) and (pair := pair_keys(previous, key)) in keys:
+            places.setdefault(pair, (previous_start, end))
+        previous, previous_start = key, start
+    return places
+
+
+def _phrases(text: str, places: list[tuple[int, int]]) -> tuple[str, ...]:
+    """Join terms that overlap or stand side by side, strongest first."""
+    joined: list[tuple[int, int]] = []
+    for start, end in places:
+        for number, (first, last) in enumerate(joined):
+            whole = min(first, start), max(last, end)
+            if (
+                not text[min(last, end) : max(first, start)].strip(" -")
+                and whole[1] - whole[0] <= LONGEST_PHRASE
+            ):
+                joined[number] = whole
+                break
+        else:
+            joined.append((start, end))
+    phrases: list[str] = []
+    for start, end in joined:
+        if not any(text[start:end].casefold() in earlier.casefold() for earlier in phrases):
+            phrases.append(text[start:end])
+    return tuple(phrases[:PHRASES])

@@ -1,0 +1,56 @@
+"""How good a set of predictions is. Codes are strings, and a score is the top code's probability."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from sklearn.metrics import f1_score
+
+from classifier.errors import ClassifierError
+
+
+def accuracy(truth: Sequence[str], predicted: Sequence[str]) -> float:
+    return float(_hits(truth, predicted).mean())
+
+
+def macro_f1(
+    truth: Sequence[str], predicted: Sequence[str], industries: Sequence[str] | None = None
+) -> float:
+    """The mean F1 of the industries that are true or predicted, or, as in the paper, of all those given."""
+    _hits(truth, predicted)
+    labels = None if industries is None else list(industries)
+    return float(f1_score(list(truth), list(predicted), labels=labels, average="macro", zero_division=0))
+
+
+def accuracy_at_rate(
+    truth: Sequence[str], predicted: Sequence[str], scores: Sequence[float], rate: float
+) -> float:
+    """Accuracy of the floor(rate·n) best-scored firms, earlier ones first among ties. NaN if there are none."""
+    if not 0 <= rate <= 1:
+        raise ClassifierError(f"A rate lies between 0 and 1, not at {rate}.")
+    hits = _hits(truth, predicted)
+    # In floating point, 0.29 × 100 falls short of 29.
+    accepted = int(Fraction(str(rate)) * len(hits))
+    return (
+        float(hits[np.argsort(-np.asarray(scores), kind="stable")[:accepted]].mean()) if accepted else np.nan
+    )
+
+
+def top_k_accuracy(truth: Sequence[str], suggested: Sequence[Sequence[str]]) -> float:
+    """The share of firms whose true code is among their suggestions."""
+    return float(np.mean([code in codes for code, codes in zip(truth, suggested, strict=True)]))
+
+
+def calibration_error(
+    truth: Sequence[str], predicted: Sequence[str], scores: Sequence[float], bins: int = 10
+) -> float:
+    """Expected calibration error: the mean gap between score and accuracy, in bins of equal width."""
+    hits, stated = _hits(truth, predicted), np.asarray(scores)
+    places = np.minimum((stated * bins).astype(int), bins - 1)
+    return float(np.abs(np.bincount(places, hits - stated)).sum() / len(hits))
+
+
+def _hits(truth: Sequence[str], predicted: Sequence[str]) -> np.ndarray:
+    if len(truth) != len(predicted) or not len(truth):
+        raise ClassifierError(f"Cannot measure {len(predicted)} predictions against {len(truth)} true codes.")
+    return np.asarray(truth, dtype=object) == np.asarray(predicted, dtype=object)

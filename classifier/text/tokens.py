@@ -1,0 +1,92 @@
+"""Text as stems and stem pairs, fast enough for whole 10-Ks."""
+
+import html
+import re
+import threading
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from hashlib import blake2b
+from typing import TypeVar
+
+import numpy as np
+import Stemmer
+from numpy.typing import NDArray
+
+BREAK = b"|"
+"""Stands for punctuation that no phrase crosses."""
+BREAK_KEY, SKIP_KEY = 0, 1
+# Few enough to share an int64 with a row number, or with the multiplier of a pair.
+KEY_BITS = 48
+Keys = TypeVar("Keys", int, NDArray[np.int64])
+
+_STOP_WORDS = frozenset(
+    re.findall(
+        r"\w+",
+        "an and are as at be by for from has have in into is it its of on or that the their this to was "
+        "were which with we our us such well also other through not these those including include "
+        "includes etc",
+    )
+)
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_PIECE = re.compile(r"(?:&#?\w+;|[A-Za-z0-9]|[^\x00-\xbf\u2000-\u3040\uff00-\uff0f])+|[.;:()|]")
+_UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff\u0e00-\u0eff]")
+_stemmer, _stemmer_lock = Stemmer.Stemmer("english", 0), threading.Lock()
+
+
+def _byte_table() -> bytes:
+    table = bytearray(bytes(range(256)).lower())
+    for byte in range(128):
+        if not chr(byte).isalnum():
+            table[byte] = ord(BREAK if chr(byte) in ".;:()|" else " ")
+    return bytes(table)
+
+
+_BYTES = _byte_table()
+
+
+def split(text: str) -> list[bytes]:
+    """Lower-case words in UTF-8, without accents, and ``BREAK`` marks.
+
+    Translating bytes is several times faster than a regular expression for words.
+    """
+    text = html.unescape(text)
+    if not text.isascii():
+        text = _NOT_ASCII.sub(lambda run: "".join(map(_fold, run[0])), text)
+    return text.encode().translate(_BYTES).replace(BREAK, b" | ").split()
+
+
+def spans(text: str) -> Iterator[tuple[bytes, int, int]]:
+    """The words of ``split``, each with the place of the written word that it came from."""
+    for piece in _PIECE.finditer(text):
+        for word in split(piece[0]):
+            yield word, piece.start(), piece.end()
+
+
+@lru_cache(maxsize=2**16)
+def stem_key(word: bytes) -> int:
+    """A hash of the word's stem, or ``SKIP_KEY`` for a number, a letter or a stop word."""
+    if word == BREAK:
+        return BREAK_KEY
+    spelled = word.decode()
+    if len(word) < 2 or word.isdigit() or spelled in _STOP_WORDS:
+        return SKIP_KEY
+    with _stemmer_lock:
+        stem = _stemmer.stemWord(spelled)
+    # Stems are even and pairs odd, so a key tells which it is.
+    return int.from_bytes(blake2b(stem.encode(), digest_size=KEY_BITS // 8).digest()) & ~1
+
+
+def pair_keys(first: Keys, second: Keys) -> Keys:
+    return (first * 0x4E35 + second) & (2**KEY_BITS - 1) | 1
+
+
+@lru_cache(maxsize=2**14)
+def _fold(character: str) -> str:
+    if unicodedata.category(character)[0] not in "LM":
+        return "" if character == "\N{SOFT HYPHEN}" else " "
+    # These scripts have no spaces, so each character is a word and pairs do the rest.
+    if _UNSPACED.match(character):
+        return f" {character} "
+    parts = unicodedata.normalize("NFKD", character).casefold()
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", parts))

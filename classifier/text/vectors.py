@@ -1,0 +1,97 @@
+"""Texts as the vectors that evidence compares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from classifier.text.counts import Counts, count_terms
+from classifier.text.learned import Learned
+from classifier.text.static import unit
+from classifier.text.tokens import KEY_BITS, split, stem_key
+
+LEXICAL_POWER = 0.6
+# What every firm says of itself. It stands in for the mean firm until there are firms to average.
+_ANY_FIRM = (
+    "company inc corporation provides offers operates products services segment segments customers "
+    "united states internationally founded headquartered subsidiaries solutions business markets"
+)
+_ANY_FIRM_COUNT = 30
+# Ends the vocabulary, so that a search for any key lands inside it.
+_LAST_KEY = 2**KEY_BITS
+
+
+@dataclass(frozen=True)
+class Vectors:
+    """Rows of length one, or of zeros for a text with no words.
+
+    Attributes:
+        lexical: (texts, terms) TF-IDF of stems and stem pairs.
+        dense: (texts, d) centred mean word vectors.
+        lead: (texts, d) the same for the opening words.
+    """
+
+    lexical: csr_array
+    dense: NDArray[np.float32]
+    lead: NDArray[np.float32]
+
+    def __len__(self) -> int:
+        return len(self.dense)
+
+    def __getitem__(self, rows: NDArray[np.intp] | slice) -> "Vectors":
+        return Vectors(self.lexical[rows], self.dense[rows], self.lead[rows])
+
+
+class Vectoriser(Learned):
+    """Learns which terms are rare and where the middle of the firms lies. It never sees a code."""
+
+    def fit(self, firms: Counts, profiles: Counts, entries: Counts) -> Self:
+        keys, holders = np.unique(np.concatenate([firms.keys, profiles.keys]), return_counts=True)
+        # A profile keeps only its heaviest terms, so an entry may have others.
+        self.keys_ = np.union1d(keys, np.append(entries.keys, _LAST_KEY))
+        frequency = np.ones(len(self.keys_))
+        frequency[np.searchsorted(self.keys_, keys)] = holders
+        documents = len(firms.dense) + len(profiles.dense)
+        self.idf_ = (1 + np.log((documents + 1) / (frequency + 1))).astype(np.float32)
+        guess = (count_terms([_ANY_FIRM], by_position=False).dense[0] + profiles.dense.mean(0)) / 2
+        totals = np.array([firms.dense.sum(0, np.float64), firms.lead.sum(0, np.float64)])
+        self.centres_ = (totals + _ANY_FIRM_COUNT * guess) / (len(firms.dense) + _ANY_FIRM_COUNT)
+        return self
+
+    def read(self, texts: Sequence[str]) -> Vectors:
+        return self.of_firms(count_terms(texts))
+
+    def knows_words(self, text: str) -> bool:
+        """Whether the scheme or a coded firm has any word of the text. The opening usually settles it."""
+        for part in (text[:300], text):
+            stems = np.fromiter(map(stem_key, set(split(part))), np.int64)
+            if (self.keys_[np.searchsorted(self.keys_, stems)] == stems).any():
+                return True
+        return False
+
+    def of_firms(self, counts: Counts) -> Vectors:
+        whole, lead = self.centres_
+        return Vectors(self._lexical(counts), _centre(counts.dense, whole), _centre(counts.lead, lead))
+
+    def of_scheme(self, counts: Counts) -> Vectors:
+        """A scheme has its own manner of speaking, so its texts are centred among themselves."""
+        dense = _centre(counts.dense, counts.dense.sum(0, np.float64) / (len(counts.dense) + 1))
+        return Vectors(self._lexical(counts), dense, dense)
+
+    def _lexical(self, counts: Counts) -> csr_array:
+        texts = len(counts.dense)
+        columns = np.searchsorted(self.keys_, counts.keys)
+        known = self.keys_[columns] == counts.keys
+        rows = np.repeat(np.arange(texts, dtype=np.int32), np.diff(counts.ends))
+        # Unknown terms count in a text's length, as a coded firm's own rare terms do in its length.
+        weights = counts.amounts**LEXICAL_POWER * np.where(known, self.idf_[columns], self.idf_[-1])
+        weights /= np.sqrt(np.bincount(rows, weights**2, minlength=texts))[rows]
+        places = (rows[known], columns[known].astype(np.int32))
+        return csr_array((weights[known], places), shape=(texts, len(self.keys_)))
+
+
+def _centre(vectors: NDArray[np.float32], centre: NDArray[np.float64]) -> NDArray[np.float32]:
+    return unit((vectors - centre) * vectors.any(axis=1, keepdims=True))
