@@ -3,20 +3,64 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+import time
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Self
+from urllib.parse import urlsplit
+
+import psycopg2
+from redis import Redis
 
 MANAGE = [sys.executable, str(Path(__file__).resolve().parents[1] / "manage.py")]
+POSTGRES_URL = os.environ.get("DEEPIA_TEST_DATABASE_URL") or "postgresql://postgres@127.0.0.1/postgres"
+REDIS_URL = os.environ.get("DEEPIA_TEST_REDIS_URL") or "redis://127.0.0.1:6379/0"
 
 
 class Installation:
-    def __init__(self, folder: Path, command: Sequence[str] = MANAGE, **environment: str) -> None:
+    def __init__(self, folder: Path, command: Sequence[str] = MANAGE, /, **environment: str) -> None:
         self.folder, self.command = folder, list(command)
         ours = ("DEEPIA_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.environment = inherited | {"DEEPIA_HOME": str(folder / "home")} | environment
+        self.processes: list[subprocess.Popen[bytes]] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for process in self.processes:
+            process.kill()
+            process.wait()
+
+    def start(self, *arguments: object, until: str, seconds: float = 180) -> re.Match[str]:
+        """Leave a command running, once its output matches ``until``. It is the last of ``processes``."""
+        log = self.folder / f"{arguments[0]}-{len(self.processes)}.log"
+        with log.open("wb") as file:
+            command = [*self.command, *map(str, arguments)]
+            process = subprocess.Popen(
+                command, env=self.environment, cwd=self.folder, stdout=file, stderr=file
+            )
+        self.processes.append(process)
+        deadline = time.monotonic() + seconds
+        while not (match := re.search(until, log.read_text(errors="replace"), re.DOTALL)):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"deepia {arguments[0]} did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        return match
+
+    def serve(self) -> str:
+        """Start the server, and return its address."""
+        return self.start("serve", "--port", 0, until=r"(http://\S+)/ ")[1]
+
+    def start_worker(self) -> subprocess.Popen[bytes]:
+        self.start("worker", until="waiting for jobs")
+        return self.processes[-1]
 
     def attempt(self, *arguments: object) -> subprocess.CompletedProcess[str]:
         command = [*self.command, *map(str, arguments)]
@@ -40,3 +84,30 @@ class Installation:
     def export(self, project: str, *options: str) -> list[dict[str, str]]:
         csv.field_size_limit(2**30)
         return list(csv.DictReader(io.StringIO(self.run("export", project, *options), newline="")))
+
+
+@contextmanager
+def postgres_database() -> Iterator[str]:
+    """The URL of a new, empty database on the test server."""
+    name = f"deepia_{uuid.uuid4().hex}"
+    with closing(psycopg2.connect(POSTGRES_URL)) as server:
+        server.autocommit = True
+        server.cursor().execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(POSTGRES_URL)._replace(path=name).geturl()
+        finally:
+            server.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def on_services(folder: Path, **environment: str) -> Iterator[Installation]:
+    """An installation on the test PostgreSQL and Redis, with a database and a queue of its own."""
+    queue = f"deepia-{uuid.uuid4().hex}"
+    with (
+        postgres_database() as url,
+        Installation(
+            folder, DATABASE_URL=url, REDIS_URL=REDIS_URL, DEEPIA_QUEUE=queue, **environment
+        ) as deepia,
+    ):
+        yield deepia
+    Redis.from_url(REDIS_URL).delete(queue, f"_kombu.binding.{queue}")

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -33,6 +34,40 @@ def real_data():
     if not DATA.is_dir():
         pytest.skip("the real data is absent; DEEPIA_TEST_DATA names its folder")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from playwright.sync_api import expect, sync_playwright
+
+    path = os.environ.get("DEEPIA_TEST_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "Chromium is not on PATH or in DEEPIA_TEST_CHROMIUM"
+        )
+    expect.set_options(timeout=20_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def new_page(chromium):
+    """Opens pages, each in a browser of its own, and fails the test if a script breaks or is blocked."""
+    contexts, faults = [], []
+
+    def open_page(**options):
+        context = chromium.new_context(**{"viewport": {"width": 1280, "height": 800}} | options)
+        context.on("weberror", lambda error: faults.append(error.error))
+        context.on(
+            "console", lambda message: "Content Security" in message.text and faults.append(message.text)
+        )
+        contexts.append(context)
+        return context.new_page()
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
 
 
 @pytest.fixture

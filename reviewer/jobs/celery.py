@@ -24,7 +24,7 @@ if settings.REDIS_URL:
     app.conf.broker_transport_options = {"visibility_timeout": 7 * 24 * 3600, "socket_connect_timeout": 5}
 else:
     _folder = str(settings.HOME / "queue")
-    app.conf.broker_url = "filesystem://"
+    app.conf.broker_url = "filesystem://localhost"
     app.conf.broker_transport = "reviewer.jobs.transport:Transport"
     app.conf.broker_transport_options = {
         "data_folder_in": _folder,

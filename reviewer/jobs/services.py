@@ -6,6 +6,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
@@ -23,7 +24,7 @@ WORKER_SILENCE = timedelta(seconds=45)
 
 def start_job(kind: str, *, project_id: int | None, user: User | None = None, **options: Any) -> Job:
     """Give a job to the workers. Asking again while it still waits adds nothing."""
-    job = Job.objects.filter(project_id=project_id, kind=kind, options=options, state=JobState.QUEUED).first()
+    job = _alike(kind, project_id).filter(options=options, state=JobState.QUEUED).first()
     if job is None:
         job = Job.objects.create(project_id=project_id, kind=kind, options=options, requested_by=user)
     transaction.on_commit(lambda: _send(job))
@@ -34,9 +35,7 @@ def run_job_here(kind: str, *, project_id: int | None, report: Report | None = N
     """Run a job to its end in this process, once any other of its kind in the project is through."""
     job = Job(project_id=project_id, kind=kind, options=options, in_foreground=True, state=JobState.RUNNING)
     with locks.hold(job.lock_name):
-        for other in Job.objects.filter(
-            project_id=project_id, kind=kind, in_foreground=True, state=job.state
-        ):
+        for other in _alike(kind, project_id).filter(in_foreground=True, state=JobState.RUNNING):
             runner.update(other, state=JobState.FAILED, error=runner.INTERRUPTED)
         job.save()
         try:
@@ -63,6 +62,10 @@ def recover_jobs(*, at_once: bool = False) -> None:
 
 def workers_alive() -> int:
     return Worker.objects.filter(seen_at__gt=timezone.now() - WORKER_SILENCE).count()
+
+
+def _alike(kind: str, project_id: int | None) -> QuerySet[Job]:
+    return Job.objects.filter(Q(project=project_id), kind=kind)
 
 
 def _send(job: Job) -> None:

@@ -7,9 +7,11 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from celery.exceptions import SecurityWarning
 from django.conf import settings
 from django.db import connection
 from django.utils import timezone
@@ -24,6 +26,8 @@ logger = logging.getLogger(__name__)
 def run_worker(*, embedded: bool) -> None:
     name = f"{socket.gethostname()}:{os.getpid()}"
     if embedded:
+        # Celery advises --uid to root, which is no option of the server that started this worker.
+        warnings.simplefilter("ignore", SecurityWarning)
         threading.Thread(target=_exit_with_server, args=[name], daemon=True).start()
     threading.Thread(target=_watch, args=[name], daemon=True).start()
     os.environ.setdefault("CELERY_SKIP_CHECKS", "1")

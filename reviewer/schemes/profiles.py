@@ -6,7 +6,7 @@ from itertools import chain, zip_longest
 
 from classifier import Industry, IndustryTree
 
-_MENTION = re.compile(r"(?<![\w.$])([0-9][0-9.-]*[0-9])(?![\w%]| percent)")
+_MENTION = re.compile(r"(?<![\w.$])([A-Z0-9][0-9.-]*[0-9])(?![\w%]| percent)")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Search as you type, over a scheme's codes, titles, definitions and index entries."""
 
 import re
+import threading
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ COMPLETED, MISTYPED = 0.8, 0.6
 MAX_WORDS = 12
 # "Bakeries (except retail)" must not be found by "retail".
 _EXCEPTION = re.compile(r"\(except[^)]*\)", re.IGNORECASE)
+_building = threading.Lock()
 
 
 class Hit(NamedTuple):
@@ -125,7 +127,10 @@ class SearchIndex:
 
 def search(scheme: Scheme, query: str, *, level: int | None = None, limit: int = 10) -> list[Hit]:
     """The best industries at a level, or at any."""
-    return _index(scheme, scheme.revision, level).search(query[:200], limit)
+    # Each key of a first query would otherwise build the index for itself.
+    with _building:
+        index = _index(scheme, scheme.revision, level)
+    return index.search(query[:200], limit)
 
 
 @lru_cache(maxsize=16)

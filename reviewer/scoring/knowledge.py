@@ -50,8 +50,8 @@ def gather_knowledge(project: Project) -> Knowledge:
         )
     )
     decided: dict[int, list[Case]] = defaultdict(list)
-    for period_id, *fields in rows.iterator():
-        decided[period_id].append(Case(*fields))
+    for row in rows.iterator():
+        decided[row[0]].append(Case._make(row[1:]))
     standing: dict[str, Case] = {}
     periods = {}
     for period in project.periods.filter(pk__in=decided):

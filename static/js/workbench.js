@@ -2,7 +2,7 @@
 import { Deck } from "./deck.js";
 import { Search, openTree } from "./finder.js";
 import { Outbox } from "./outbox.js";
-import { newKey, post } from "./server.js";
+import { get, newKey, post } from "./server.js";
 import { clear, countDecision, fail, say, showDay, warn } from "./status.js";
 
 const RENEW_MS = 30_000;
@@ -166,3 +166,5 @@ if (stage.dataset.filing) {
 started = true;
 await deck.fill();
 renew();
+// The server builds its search index on first use: better now than under the coder's fingers.
+get("search", { q: "" }).catch(() => {});

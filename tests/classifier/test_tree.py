@@ -55,7 +55,7 @@ def test_what_is_not_a_tree_is_named(pairs, cause):
 
 def test_periods_sort_as_people_read_them():
     names = ["2020", "2021-9", "2021-10", "Q2", "q10"]
-    assert sorted(reversed(names), key=period_order) == names
+    assert sorted(["q10", "2021-10", "Q2", "2020", "2021-9"], key=period_order) == names
 
 
 @given(st.lists(st.tuples(st.integers(0, 80), st.integers(1, 3)), max_size=200))

@@ -85,7 +85,7 @@ def scheme(request: ProjectRequest) -> HttpResponse:
         "query": asked["q"],
         "hits": search(request.project.scheme, asked["q"], limit=30),
         "about": profile(tree, code) if code else None,
-        "children": [tree[each] for each in tree.children(code or None)],
+        "children": [tree[each] for each in tree.children(code or None) or tree.children(tree[code].parent)],
     }
     return render(request, "coding/scheme.html", context)
 

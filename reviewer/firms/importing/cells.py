@@ -5,6 +5,8 @@ import re
 import unicodedata
 from html.entities import html5
 
+from ftfy import fix_encoding
+
 from reviewer.errors import Refusal
 
 MAX_TEXT = 5_000_000
@@ -12,6 +14,7 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 # Only with the semicolon: "R&D&notes" is not an entity.
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[a-zA-Z][a-zA-Z0-9]{1,30});")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
+_MOJIBAKE = re.compile("[ÂÃÄÅâÐÑ][^\x00-\x7f]")
 _WHOLE_NUMBER = re.compile(r"([0-9]+)[.,]0+")
 _YEAR = r"((?:19|20)[0-9]{2})"
 _TIME = r"(?:[ T][0-9]{1,2}:[0-9]{2}.*)?"
@@ -30,13 +33,16 @@ _UNCLEAR_DATE = re.compile(rf"[0-9]{{1,2}}[-/.]\w{{1,3}}[-/.][0-9]{{2}}{_TIME}|[
 
 
 def clean_text(cell: str) -> str:
-    """Decode entities and mend stray Windows bytes. Cleaning again changes nothing."""
+    """Decode entities, and mend text that was once read in the wrong encoding. Cleaning again changes nothing."""
     if len(cell) > MAX_TEXT:
         raise Refusal(f"a cell has {len(cell):,} characters, and the limit is {MAX_TEXT:,}")
     before = None
     while cell != before:
         before = cell
-        cell = _CONTROL.sub(_mend_control, _ENTITY.sub(_decode_entity, cell))
+        cell = _ENTITY.sub(_decode_entity, cell)
+        if not cell.isascii() and _MOJIBAKE.search(cell):
+            cell = fix_encoding(cell)
+        cell = _CONTROL.sub(_mend_control, cell)
         cell = unicodedata.normalize("NFC", cell.replace("\r\n", "\n").replace("\r", "\n")).strip()
     return cell
 

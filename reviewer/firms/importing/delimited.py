@@ -6,9 +6,9 @@ from contextlib import closing, suppress
 from itertools import islice
 from typing import IO
 
+from reviewer.decoding import text_lines
 from reviewer.errors import Refusal
 from reviewer.firms.importing.cells import MAX_TEXT
-from reviewer.firms.importing.decoding import text_lines
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH = 50

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, cast
 
+from reviewer.decoding import detect_encoding
 from reviewer.errors import Refusal
-from reviewer.firms.importing.decoding import detect_encoding
 from reviewer.firms.importing.delimited import delimited_rows
 from reviewer.firms.importing.entries import Entry, ReadOptions
 from reviewer.firms.importing.tables import header_merit, table_entries

@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import IO
 
 from charset_normalizer import from_bytes
@@ -69,7 +69,7 @@ def _code_page(sample: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def text_lines(file: IO[bytes], encoding: str, name: str) -> Iterator[str]:
+def text_lines(file: IO[bytes], encoding: str, name: str) -> Generator[str]:
     """The file's lines from its start, with their endings."""
     file.seek(0)
     try:
