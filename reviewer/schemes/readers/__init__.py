@@ -7,6 +7,10 @@ from classifier import IndustryTree
 from reviewer.errors import Refusal
 from reviewer.schemes.readers.builtin import BUILT_IN
 from reviewer.schemes.readers.census import read_census
+from reviewer.schemes.readers.concordance import Concordance, read_concordance
+from reviewer.schemes.readers.download import DOWNLOADABLE, download_scheme
+
+__all__ = ["BUILT_IN", "DOWNLOADABLE", "Concordance", "download_scheme", "read_concordance", "read_scheme"]
 
 
 def read_scheme(name: str, paths: Sequence[Path] = (), known: IndustryTree | None = None) -> IndustryTree:

@@ -30,4 +30,5 @@ def _gics(edition: str) -> IndustryTree:
 BUILT_IN: dict[str, Callable[[], IndustryTree]] = {
     "naics2022": _naics2022,
     "gics2018": partial(_gics, "20180929"),
+    "gics2023": partial(_gics, "20230318"),
 }

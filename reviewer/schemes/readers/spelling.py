@@ -1,0 +1,62 @@
+"""Codes as spreadsheets and people spell them, matched to a scheme's own."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from classifier import IndustryTree
+
+
+def whole_number(cell: str) -> str:
+    """``522110`` for ``522110.0``, as a data frame writes it, or for ``522,110``."""
+    if re.fullmatch(r"[1-9][0-9]{0,2}([, \xa0\u202f'][0-9]{3})+", cell):
+        return re.sub(r"\D", "", cell)
+    return re.sub(r"^([0-9]+)[.,]0+$", r"\1", cell)
+
+
+def as_number(code: str) -> str:
+    """What is left of a code that a spreadsheet took for a number: ``0111`` is ``111``, ``01.10`` is ``1.1``."""
+    if not (number := re.fullmatch(r"([0-9]+)(?:[.,]([0-9]+))?", code)):
+        return code
+    return f"{number[1].lstrip('0') or 0}.{(number[2] or '').rstrip('0')}".rstrip(".")
+
+
+class Speller:
+    """Finds the codes of one tree."""
+
+    def __init__(self, tree: IndustryTree) -> None:
+        self.tree = tree
+        self._codes: dict[str, set[str]] = defaultdict(set)
+        for code in tree.codes:
+            undotted = code.replace(".", "")
+            for spelling in (code, code.casefold(), as_number(code), undotted, as_number(undotted)):
+                self._codes[spelling].add(code)
+
+    def readings(self, cell: str) -> set[str]:
+        """Every code that the cell may stand for."""
+        cell = re.sub("[–—]", "-", cell)
+        for spelling in (cell, cell.casefold(), whole_number(cell), cell.replace(",", ".")):
+            if spelling in self._codes:
+                return self._codes[spelling]
+        return set()
+
+    def column(self, cells: Iterable[str]) -> dict[str, set[str]]:
+        """The readings of each cell, narrowed by the rest of its column.
+
+        In SIC, ``131`` is a group, or industry ``0131`` without its zero. It is the industry in a column
+        whose other codes are all industries, unless that column has kept its zeros.
+        """
+        found = {cell: self.readings(cell) for cell in set(cells)}
+        certain = {cell: min(codes) for cell, codes in found.items() if len(codes) == 1}
+        levels = {self.tree.level(code) for code in certain.values()}
+        kept_zeros = any(cell.startswith("0") for cell in found)
+        lost_zeros = any(code.count("0") > whole_number(cell).count("0") for cell, code in certain.items())
+        for cell, codes in found.items():
+            if len(codes) > 1:
+                written = {code for code in codes if cell in (code, code.replace(".", ""))}
+                alike = {code for code in codes if self.tree.level(code) in levels}
+                if written and not lost_zeros and (kept_zeros or len(alike) != 1):
+                    found[cell] = {cell} if cell in written else written
+                else:
+                    found[cell] = alike or codes
+        return found
