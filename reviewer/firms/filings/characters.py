@@ -1,0 +1,51 @@
+"""A filing's bytes as text."""
+
+import io
+import re
+
+from reviewer.decoding import detect_encoding
+from reviewer.errors import Refusal
+
+BINARY_KINDS = {
+    b"%PDF-": "a PDF",
+    b"PK\x03\x04": "a zip archive or an Office file",
+    b"\x1f\x8b": "a gzip archive",
+    b"\xd0\xcf\x11\xe0": "an Office file",
+    b"{\\rtf": "an RTF file",
+    b"PAR1": "a Parquet file",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b-\u200f\u2060\ufeff]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+
+
+def decode(data: bytes, name: str) -> str:
+    """The text, with Unix line ends. Refuses an empty or binary file."""
+    cure = "Give the filing as EDGAR serves it, in HTML or text."
+    for mark, kind in BINARY_KINDS.items():
+        if data[:1024].lstrip().startswith(mark):
+            raise Refusal(f"{name} is {kind}. {cure}")
+    if b"\0" in data[:4096].rstrip(b"\0"):
+        text = data.decode(_wide_encoding(data, name), errors="ignore")
+    else:
+        # Filings are pasted together from many sources, so UTF-8 and Windows bytes share a file.
+        text = _STRAY_BYTE.sub(_windows_character, data.decode(errors="surrogateescape"))
+    head = text[:4096].rstrip("\0")
+    unreadable = len(_CONTROL.findall(head)) + sum(character > "\u2fff" for character in head) / 10
+    if unreadable > len(head) / 20:
+        raise Refusal(f"{name} is a binary file. {cure}")
+    text = re.sub("\r+\n", "\n", re.sub("\r{3,}", "\r\r", _INVISIBLE.sub("", text))).replace("\r", "\n")
+    if not text.strip():
+        raise Refusal(f"{name} is empty. {cure}")
+    return text
+
+
+def _wide_encoding(data: bytes, name: str) -> str:
+    try:
+        return detect_encoding(io.BytesIO(data[:4096]), name)[0]
+    except Refusal:
+        return "utf-8"
+
+
+def _windows_character(match: re.Match[str]) -> str:
+    return match[0].encode(errors="surrogateescape").decode("cp1252", errors="ignore")

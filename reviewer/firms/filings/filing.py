@@ -1,0 +1,23 @@
+"""What is known of one filing once it is read."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SecFiling:
+    """A string is empty when unknown, but ``firm_id`` never is. Dates are ISO dates."""
+
+    cik: str = ""
+    firm_id: str = ""
+    name: str = ""
+    form: str = ""
+    amendment: bool = False
+    accession: str = ""
+    filed: str = ""
+    period_end: str = ""
+    year: str = ""
+    sic: str = ""
+    text: str = ""
+    section: str = ""
+    # One sentence for the coder. With a problem, ``text`` is only the best that could be had.
+    problem: str = ""
