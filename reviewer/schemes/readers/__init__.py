@@ -1,4 +1,4 @@
-"""Schemes from their publishers' files and from packages. Nothing here needs Django."""
+"""Schemes and concordances from their publishers' files and from packages. Nothing here needs Django."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,22 +6,25 @@ from pathlib import Path
 from classifier import IndustryTree
 from reviewer.errors import Refusal
 from reviewer.schemes.readers.builtin import BUILT_IN
-from reviewer.schemes.readers.census import read_census
+from reviewer.schemes.readers.combining import combine
 from reviewer.schemes.readers.concordance import Concordance, read_concordance
 from reviewer.schemes.readers.download import DOWNLOADABLE, download_scheme
+from reviewer.schemes.readers.recognising import read_file
 
 __all__ = ["BUILT_IN", "DOWNLOADABLE", "Concordance", "download_scheme", "read_concordance", "read_scheme"]
 
 
 def read_scheme(name: str, paths: Sequence[Path] = (), known: IndustryTree | None = None) -> IndustryTree:
     """A scheme from files, in any order. They add to ``known``, or else to the built-in of that name."""
+    tables = [table for path in paths for table in read_file(path)]
     if known is None and name in BUILT_IN:
         known = BUILT_IN[name]()
-    if paths:
-        return read_census(paths, known)
+    if tables:
+        return combine(tables, known)
     if known is None:
+        download = ", or add --download" if name in DOWNLOADABLE else ""
         raise Refusal(
             f"{name} is not built in ({', '.join(BUILT_IN)} are). "
-            f"Give its files: deepia load_scheme {name} FILE..."
+            f"Give its files (deepia load_scheme {name} FILE...){download}."
         )
     return known

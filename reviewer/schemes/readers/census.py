@@ -2,61 +2,66 @@
 
 import html
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import replace
 
-from classifier import Industry, IndustryTree, TreeError
+from classifier import Industry, IndustryTree
 from reviewer.errors import Refusal
-from reviewer.schemes.readers.workbook import read_sheets
+from reviewer.schemes.readers.columns import Row, Sheet
+from reviewer.schemes.readers.listing import Entry, Structure, Supplement, checked_tree
+from reviewer.schemes.readers.spelling import whole_number
 
-# Each kind of workbook by the columns that follow its code column, most specific first.
-KINDS = {
-    "index_entries": ("index item",),
-    "exclusions": ("cross reference",),
-    "descriptions": ("title", "description"),
-    "titles": ("title",),
-}
 _CODE = re.compile(r"[0-9]{2,6}|[0-9]{2}-[0-9]{2}")
 _TAG = re.compile(r"</?[a-z][a-z0-9]*(\s[^<>]*)?/?>", re.IGNORECASE)
 _BREAK = re.compile(r"<br\s*/?>|</(p|li|dt|dd|tr|td|div)>", re.IGNORECASE)
 _STUB = re.compile(r"^Cross-References\b.*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
 _EXAMPLES = re.compile(r"^Illustrative Examples:?", re.IGNORECASE | re.MULTILINE)
 _POINTER = re.compile(r"See industry description for ([0-9]+)", re.IGNORECASE)
+# A glued T is a footnote mark: the United States, Canada and Mexico agree on the industry.
+_AGREED = re.compile(r"(?<=[a-z).]) ?T$")
 
 
-@dataclass(frozen=True)
-class Row:
-    place: str
-    code: str
-    cells: list[str]
+def is_census(sheet: Sheet) -> bool:
+    if "parent" in sheet.roles:
+        return False
+    if sheet.mentions("index item|cross references?"):
+        return sheet.mentions("naics") or all(_CODE.fullmatch(_code(row)) for row in _coded(sheet))
+    if "title" not in sheet.roles or sheet.roles.keys() & {"examples", "index_entries", "exclusions"}:
+        return False
+    codes = {code for row in sheet.rows if _CODE.fullmatch(code := _code(row))}
+    return len(codes) > len(sheet.rows) / 2 and (
+        sheet.mentions("naics")
+        or not codes.isdisjoint({"31-33", "44-45", "48-49"})
+        or set(map(len, codes)) == {2, 3, 4, 5, 6}
+    )
 
 
-def read_census(paths: Sequence[Path], known: IndustryTree | None) -> IndustryTree:
-    """Combine workbooks. Whatever they do not give is kept from ``known``."""
-    tables: dict[str, list[Row]] = {}
-    for path in paths:
-        kind, rows = _read_table(path)
-        if kind in tables:
-            raise Refusal(f"{path.name} is a second file of {kind.replace('_', ' ')}. Give one of each kind.")
-        tables[kind] = rows
-    if structure := tables.get("descriptions") or tables.get("titles"):
-        known = _structure(structure, known)
-    if known is None:
-        raise Refusal("These files do not list the industries. Add the NAICS Descriptions workbook.")
-    industries = {industry.code: industry for industry in known}
-    for kind in ("index_entries", "exclusions"):
-        if kind in tables:
-            entries = _entries(tables[kind], known)
-            for code, industry in industries.items():
-                change: dict[str, Any] = {kind: tuple(entries[code])}
-                industries[code] = replace(industry, **change)
-    return IndustryTree(industries.values())
+def read_census(sheet: Sheet) -> Structure | Supplement:
+    """A Descriptions, Codes, Structure, Index or Cross References workbook."""
+    rows = _coded(sheet)
+    for row in rows:
+        if not _CODE.fullmatch(_code(row)):
+            raise Refusal(
+                f"{row.place}: {row['code'][:50]!r} is not a NAICS code. Correct or delete the row."
+            )
+    if texts := tuple(text for text in ("index_entries", "exclusions") if text in sheet.roles):
+        return Supplement(sheet.name, [_entry(row) for row in rows], texts)
+    if all(len(_code(row)) == 6 for row in rows):
+        raise Refusal(
+            f"{sheet.name} lists only six-digit codes, without the levels above them. "
+            "Give the Descriptions workbook or the 2-6 digit Codes workbook."
+        )
+    descriptions = {_code(row): row["definition"] for row in rows}
+    industries = _linked(_industry(row, descriptions) for row in rows)
+    tree = checked_tree([Entry(row.place, each) for row, each in zip(rows, industries, strict=True)])
+    return Structure(sheet.name, tree, ("definition", "examples") if "definition" in sheet.roles else ())
 
 
 def naics_tree(industries: Iterable[Industry]) -> IndustryTree:
+    return IndustryTree(_linked(industries))
+
+
+def _linked(industries: Iterable[Industry]) -> list[Industry]:
     """Link industries by their digits. A sector may span several prefixes, as 31-33 does."""
     industries = list(industries)
     sectors = {
@@ -69,86 +74,50 @@ def naics_tree(industries: Iterable[Industry]) -> IndustryTree:
     def parent(code: str) -> str | None:
         return None if len(code) == 2 or "-" in code else sectors.get(code[:-1], code[:-1])
 
-    return IndustryTree(replace(industry, parent=parent(industry.code)) for industry in industries)
+    return [replace(industry, parent=parent(industry.code)) for industry in industries]
 
 
-def _read_table(path: Path) -> tuple[str, list[Row]]:
-    for sheet in read_sheets(path):
-        for header_number, header in enumerate(sheet[:20], start=1):
-            if found := _recognise(header):
-                kind, columns = found
-                body = enumerate(sheet[header_number:], start=header_number + 1)
-                rows = [
-                    Row(f"{path.name}, row {number}", row[columns[0]], [row[i] for i in columns[1:]])
-                    for number, row in body
-                    # Index rows coded ****** only point at other entries.
-                    if any(row[i] for i in columns) and not row[columns[0]].startswith("*")
-                ]
-                for row in rows:
-                    if not _CODE.fullmatch(row.code):
-                        raise Refusal(f"{row.place}: {row.code!r} is not a NAICS code.")
-                if not rows:
-                    raise Refusal(f"{path.name} has a header but no rows.")
-                return kind, rows
-    raise Refusal(
-        f"{path.name} is not a Census NAICS Descriptions, Index, Cross References or Codes workbook."
+def _coded(sheet: Sheet) -> list[Row]:
+    # Index rows coded ****** only point at other entries.
+    return [
+        row
+        for row in sheet.rows
+        if any(row[role] for role in sheet.roles) and not row["code"].startswith("*")
+    ]
+
+
+def _code(row: Row) -> str:
+    return re.sub(r"\s*[-–—]\s*", "-", whole_number(row["code"]))
+
+
+def _industry(row: Row, descriptions: dict[str, str]) -> Industry:
+    description = row["definition"]
+    if pointer := _POINTER.match(description):
+        description = descriptions.get(pointer[1], "")
+    text = "" if description == "NULL" else _plain(description)
+    definition, *examples = _EXAMPLES.split(
+        _STUB.sub("", text).removeprefix("The Sector as a Whole"), maxsplit=1
+    )
+    return Industry(
+        _code(row),
+        _AGREED.sub("", " ".join(_plain(row["title"]).split())),
+        definition=definition.strip(),
+        examples=tuple(filter(None, "".join(examples).splitlines())),
     )
 
 
-def _recognise(header: list[str]) -> tuple[str, list[int]] | None:
-    names = [" ".join(re.findall(r"[a-z]+", cell.lower())) for cell in header]
-    codes = [i for i, name in enumerate(names) if name == "naics" or name.split()[-1:] == ["code"]]
-    # A concordance has two columns of codes.
-    if len(codes) != 1:
-        return None
-    for kind, wanted in KINDS.items():
-        columns = [next((i for i, name in enumerate(names) if word in name), -1) for word in wanted]
-        if -1 not in columns and codes[0] not in columns:
-            return kind, codes + columns
-    return None
-
-
-def _structure(rows: list[Row], known: IndustryTree | None) -> IndustryTree:
-    descriptions = {row.code: row.cells[1] for row in rows if len(row.cells) > 1}
-    industries = []
-    for row in rows:
-        # A glued T is a footnote mark: the United States, Canada and Mexico agree on the industry.
-        title = re.sub(r"(?<=[a-z).]) ?T$", "", " ".join(_plain(row.cells[0]).split()))
-        industry = known[row.code] if known and row.code in known else Industry(row.code, title)
-        if descriptions:
-            description = descriptions[row.code]
-            if pointer := _POINTER.match(description):
-                description = descriptions.get(pointer[1], "")
-            definition, examples = _split_description(description)
-            industry = replace(industry, definition=definition, examples=examples)
-        industries.append(replace(industry, title=title))
-    try:
-        return naics_tree(industries)
-    except TreeError as error:
-        raise Refusal(f"{rows[0].place.rpartition(',')[0]}: {error}") from error
-
-
-def _split_description(description: str) -> tuple[str, tuple[str, ...]]:
-    if description == "NULL":
-        return "", ()
-    text = _STUB.sub("", _plain(description)).removeprefix("The Sector as a Whole")
-    definition, *examples = _EXAMPLES.split(text, maxsplit=1)
-    lines = examples[0].splitlines() if examples else []
-    return definition.strip(), tuple(line for line in lines if line)
-
-
-def _entries(rows: list[Row], tree: IndustryTree) -> dict[str, list[str]]:
-    entries = defaultdict(list)
-    for row in rows:
-        if row.code not in tree:
-            raise Refusal(f"{row.place}: {row.code} is not in this scheme. Are the files of one edition?")
+def _entry(row: Row) -> Entry:
+    def cleaned(role: str) -> tuple[str, ...]:
         # Cross references are printed as one list, so each ends with the list's punctuation.
-        entry = re.sub(r"[;,]( and| or)?$", ".", " ".join(_plain(row.cells[0]).split()))
-        if entry:
-            entries[row.code].append(re.sub(r"--(?=are |is )", " ", entry))
-    return entries
+        text = re.sub(r"[;,]( and| or)?$", ".", " ".join(_plain(row[role]).split()))
+        return (re.sub(r"--(?=are |is )", " ", text),) if text else ()
+
+    return Entry(
+        row.place,
+        Industry(_code(row), "", index_entries=cleaned("index_entries"), exclusions=cleaned("exclusions")),
+    )
 
 
 def _plain(text: str) -> str:
-    text = html.unescape(_TAG.sub("", _BREAK.sub("\n", text.replace("_x000D_", ""))))
+    text = html.unescape(_TAG.sub("", _BREAK.sub("\n", text)))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(" ".join(line.split()) for line in text.splitlines()))

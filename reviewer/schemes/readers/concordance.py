@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 from classifier import IndustryTree
 from reviewer.errors import Refusal
+from reviewer.schemes.readers.listing import some
 from reviewer.schemes.readers.spelling import Speller
 from reviewer.schemes.readers.tables import Table, read_tables
 
@@ -40,6 +40,7 @@ class _Column:
     start: int
     header: str
     fit: float
+    tree: IndustryTree
 
     @property
     def known(self) -> set[str]:
@@ -66,7 +67,7 @@ def read_concordance(path: Path, old: IndustryTree, new: IndustryTree) -> Concor
         raise Refusal(f"{table.name}: no row has a code of each scheme. Put each pair on one row.")
     if others := sorted({other.name for other, *_ in choices} - {table.name}):
         notes.append(f"Only {table.name} was read, not {'; '.join(others)}.")
-    return Concordance(sorted(pairs), notes + _gaps(pairs, old))
+    return Concordance(sorted(pairs), notes + _restored(source) + _restored(target) + _gaps(pairs, old))
 
 
 def _columns(table: Table, speller: Speller) -> list[_Column]:
@@ -83,9 +84,17 @@ def _columns(table: Table, speller: Speller) -> list[_Column]:
         codes = [code for cell in cells[start:] for code in cell]
         header = " ".join(texts[start - 1].split()) if start else ""
         fit = sum(bool(readings[code]) for code in codes) / len(codes)
-        if fit >= MIN_FIT and not _NOT_CODES.match(header):
-            columns.append(_Column(position, cells, readings, start, header, fit))
+        if _belongs(readings, fit, speller.tree) and not _NOT_CODES.match(header):
+            columns.append(_Column(position, cells, readings, start, header, fit, speller.tree))
     return columns
+
+
+def _belongs(readings: dict[str, set[str]], fit: float, tree: IndustryTree) -> bool:
+    """Most of the column is in the scheme, or most of the scheme is in the column."""
+    # Without their dots, two thirds of ISIC's codes would pass for NACE's, and mean other things.
+    if "." in tree.codes[-1] and not any(re.search("[.,][0-9]*[1-9]", cell) for cell in readings):
+        return fit >= 0.9
+    return max(fit, sum(map(bool, readings.values())) / tree.is_leaf.sum()) >= MIN_FIT
 
 
 def _codes_in(text: str, speller: Speller) -> list[str]:
@@ -131,7 +140,7 @@ def _check_editions(table: Table, column: _Column, other: Speller, side: str) ->
         raise Refusal(
             f"{table.name}: no column holds the {side} scheme's codes. The nearest, "
             f"{column.header or f'column {column.position + 1}'}, has codes of another edition "
-            f"({_some(sorted(strangers))}). Give the concordance between these two schemes."
+            f"({some(sorted(strangers))}). Give the concordance between these two schemes."
         )
 
 
@@ -161,8 +170,21 @@ def _pairs(table: Table, source: _Column, target: _Column) -> tuple[set[tuple[st
             pairs.update(product(sides[0], sides[1]))
     return pairs, [
         f"{table.name}: left out {len(rows):,} {'row' if len(rows) == 1 else 'rows'} with {cause}: "
-        f"{_some(f'row {index + 1}{detail}' for index, detail in rows.items())}."
+        f"{some(f'row {index + 1}{detail}' for index, detail in rows.items())}."
         for cause, rows in left_out.items()
+    ]
+
+
+def _restored(column: _Column) -> list[str]:
+    changed = [
+        f"{cell} as {min(codes)}"
+        for cell, codes in sorted(column.readings.items())
+        if cell in column.tree and len(codes) == 1 and cell not in codes
+    ]
+    if not changed:
+        return []
+    return [
+        f"Restored a zero to match the rest of the column, though the code is valid without it: {some(changed)}."
     ]
 
 
@@ -172,11 +194,4 @@ def _gaps(pairs: set[tuple[str, str]], old: IndustryTree) -> list[str]:
     gaps = [code for code in leaves if sources.isdisjoint([code, *old.ancestors(code)])]
     if not gaps:
         return []
-    return [
-        f"No successor for {len(gaps):,} of the old scheme's {len(leaves):,} lowest codes: {_some(gaps)}."
-    ]
-
-
-def _some(items: Iterable[str], most: int = 10) -> str:
-    items = list(items)
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+    return [f"No successor for {len(gaps):,} of the old scheme's {len(leaves):,} lowest codes: {some(gaps)}."]

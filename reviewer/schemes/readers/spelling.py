@@ -1,7 +1,7 @@
 """Codes as spreadsheets and people spell them, matched to a scheme's own."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from classifier import IndustryTree
@@ -44,19 +44,23 @@ class Speller:
         """The readings of each cell, narrowed by the rest of its column.
 
         In SIC, ``131`` is a group, or industry ``0131`` without its zero. It is the industry in a column
-        whose other codes are all industries, unless that column has kept its zeros.
+        whose other codes are industries, unless that column has kept its zeros.
         """
         found = {cell: self.readings(cell) for cell in set(cells)}
         certain = {cell: min(codes) for cell, codes in found.items() if len(codes) == 1}
-        levels = {self.tree.level(code) for code in certain.values()}
+        levels = Counter(map(self.tree.level, certain.values()))
+        usual = next((level for level, count in levels.items() if count >= 0.9 * len(certain)), None)
         kept_zeros = any(cell.startswith("0") for cell in found)
         lost_zeros = any(code.count("0") > whole_number(cell).count("0") for cell, code in certain.items())
         for cell, codes in found.items():
-            if len(codes) > 1:
-                written = {code for code in codes if cell in (code, code.replace(".", ""))}
-                alike = {code for code in codes if self.tree.level(code) in levels}
-                if written and not lost_zeros and (kept_zeros or len(alike) != 1):
-                    found[cell] = {cell} if cell in written else written
-                else:
-                    found[cell] = alike or codes
+            if len(codes) < 2:
+                continue
+            written = codes & {cell} or {code for code in codes if code.replace(".", "") == cell}
+            # A spreadsheet leaves a word as it is, and never adds a zero.
+            intact = not cell[0].isdigit() or as_number(cell) != whole_number(cell)
+            if written and (intact or (not lost_zeros and (kept_zeros or not usual))):
+                found[cell] = written
+            elif usual:
+                distances = {code: abs(self.tree.level(code) - usual) for code in codes}
+                found[cell] = {code for code in codes if distances[code] == min(distances.values())}
         return found

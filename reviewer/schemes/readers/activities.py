@@ -1,0 +1,96 @@
+"""ISIC and NACE: lettered sections over numbered divisions, groups and classes."""
+
+import re
+
+from classifier import Industry
+from reviewer.schemes.readers.columns import Row, Sheet
+from reviewer.schemes.readers.listing import Entry, Structure, checked_tree
+from reviewer.schemes.readers.outline import is_section, linked_by_codes
+from reviewer.schemes.readers.spelling import as_number
+
+_NUMBER = re.compile(r"[0-9]{1,4}([.,]0)?|[0-9]{1,2}[.,][0-9]{1,2}")
+_LEAD_IN = re.compile(r"(This|The) \w+ (also )?(includes|excludes)( also)? ?:$", re.IGNORECASE)
+_ITEM = re.compile(r"[-–]\s*")
+_SUB_ITEM = re.compile(r"[.*•·]\s+")
+
+
+def is_activities(sheet: Sheet) -> bool:
+    codes = [row["code"] for row in sheet.rows]
+    sections = sum(map(is_section, codes))
+    numbers = sum(bool(_NUMBER.fullmatch(code)) for code in codes)
+    if "title" not in sheet.roles or not sections or not numbers or sections + numbers < 0.9 * len(codes):
+        return False
+    if "index_entries" in sheet.roles:
+        return False
+    if "parent" in sheet.roles:
+        return sheet.mentions("nace|isic|this item") or {"level", "includes"} <= sheet.roles.keys()
+    return (
+        sheet.mentions("nace|isic|this item")
+        or sheet.rows[0]["title"].lower().startswith("agricult")
+        or (sections >= 15)
+    )
+
+
+def read_activities(sheet: Sheet) -> Structure:
+    codes = _with_zeros([row["code"] for row in sheet.rows])
+    entries = [Entry(row.place, _industry(row, code)) for row, code in zip(sheet.rows, codes, strict=True)]
+    texts = {
+        "definition": sheet.roles.keys() & {"definition", "includes"},
+        "examples": "examples" in sheet.roles,
+        "exclusions": "exclusions" in sheet.roles,
+    }
+    tree = checked_tree(entries if "parent" in sheet.roles else linked_by_codes(entries))
+    return Structure(sheet.name, tree, tuple(text for text, given in texts.items() if given))
+
+
+def _with_zeros(cells: list[str]) -> list[str]:
+    """Undo a spreadsheet's work. It leaves 01.5 and 01.50 both as 1.5, so only their order tells them apart."""
+    if any(cell.startswith("0") for cell in cells):
+        return cells
+    dotted = any("." in as_number(cell) for cell in cells)
+    codes: list[str] = []
+    seen: set[str] = set()
+    for cell in cells:
+        code = cell
+        if _NUMBER.fullmatch(cell):
+            number = as_number(cell)
+            if dotted:
+                whole, _, fraction = number.partition(".")
+                lengths = range(len(fraction), 3)
+                readings = [f"{whole:0>2}.{fraction:0<{length}}".rstrip(".") for length in lengths]
+            else:
+                readings = [f"0{number}", number]
+                # 12 is group 012 only while the rows are still in division 01.
+                if len(number) > 1 and not (codes and codes[-1].startswith(readings[0][:-1])):
+                    readings.pop(0)
+            code = next((each for each in readings if each not in seen and len(each) > 1), readings[-1])
+        codes.append(code)
+        seen.add(code)
+    return codes
+
+
+def _industry(row: Row, code: str) -> Industry:
+    if is_section(code):
+        parent = None
+    else:
+        parent = code[:-1].rstrip(".") if len(code) > 2 else row["parent"] or None
+    notes = row.every("definition") + row.every("includes")
+    return Industry(
+        code,
+        " ".join(row["title"].split()),
+        parent=parent,
+        definition="\n".join(item for note in notes for item in _items(note)),
+        examples=_items(row["examples"]),
+        exclusions=_items(row["exclusions"]),
+    )
+
+
+def _items(note: str) -> tuple[str, ...]:
+    """A note's paragraphs and list items, each with its sub-items run in."""
+    items: list[str] = []
+    for line in (" ".join(line.split()) for line in note.splitlines()):
+        if items and (mark := _SUB_ITEM.match(line)):
+            items[-1] += (" " if items[-1].endswith(":") else "; ") + line[mark.end() :]
+        elif line and not _LEAD_IN.match(line):
+            items.append(line[mark.end() :] if (mark := _ITEM.match(line)) else line)
+    return tuple(filter(None, items))

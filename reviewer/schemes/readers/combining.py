@@ -1,0 +1,90 @@
+"""One tree from several tables and from what is already known."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+from classifier import IndustryTree
+from reviewer.errors import Refusal
+from reviewer.schemes.readers.listing import TEXTS, Structure, Supplement
+from reviewer.schemes.readers.sec import explained_by_manual, is_sec_variant, is_sic
+from reviewer.schemes.readers.spelling import Speller
+
+
+def combine(tables: Sequence[Structure | Supplement], known: IndustryTree | None) -> IndustryTree:
+    """Whatever the tables do not give is kept from ``known``."""
+    for first, second in combinations(tables, 2):
+        shared = [text for text in first.texts if text in second.texts]
+        if shared or not (first.texts or second.texts):
+            kind = shared[0].replace("_", " ").replace("definition", "definitions") if shared else "titles"
+            raise Refusal(
+                f"{second.source} is a second file of {kind}, after {first.source}. Give one of each kind."
+            )
+    structures = sorted((each for each in tables if isinstance(each, Structure)), key=lambda each: each.texts)
+    tree = _sec_with_manual(structures, known) or _structure(structures, known)
+    if tree is None:
+        raise Refusal(
+            f"{', '.join(each.source for each in tables)}: these files do not list the industries. "
+            "Add the file of codes and titles, such as the NAICS Descriptions workbook."
+        )
+    for table in tables:
+        if isinstance(table, Supplement):
+            tree = _supplemented(tree, table)
+    return tree
+
+
+def _structure(structures: list[Structure], known: IndustryTree | None) -> IndustryTree | None:
+    for structure in structures:
+        links = [{(each.code, each.parent) for each in one.tree} for one in (structures[0], structure)]
+        if differences := links[0] ^ links[1]:
+            raise Refusal(
+                f"{structures[0].source} and {structure.source} list different industries (such as "
+                f"{min(code for code, _ in differences)}). Give files of one edition."
+            )
+        known = _keeping_texts(structure, known) if known else structure.tree
+    return known
+
+
+def _keeping_texts(structure: Structure, known: IndustryTree) -> IndustryTree:
+    kept = [text for text in TEXTS if text not in structure.texts]
+    return IndustryTree(
+        replace(each, **{text: getattr(known[each.code], text) for text in kept})
+        if each.code in known and known[each.code].parent == each.parent
+        else each
+        for each in structure.tree
+    )
+
+
+def _sec_with_manual(structures: list[Structure], known: IndustryTree | None) -> IndustryTree | None:
+    """The SEC's list gives the codes and the 1987 manual explains them, whichever was loaded first."""
+    trees = [each.tree for each in structures] + ([known] if known else [])
+    sec = next(filter(is_sec_variant, trees), None)
+    manuals = [each for each in trees if is_sic(each) and not is_sec_variant(each)]
+    manual = next((each for each in manuals if any(industry.definition for industry in each)), None)
+    if sec and manual and all(each.tree in (sec, manual) for each in structures):
+        return explained_by_manual(sec, manual)
+    return None
+
+
+def _supplemented(tree: IndustryTree, supplement: Supplement) -> IndustryTree:
+    readings = Speller(tree).column(entry.industry.code for entry in supplement.entries)
+    rows = defaultdict(list)
+    for place, industry in supplement.entries:
+        codes = sorted(readings[industry.code])
+        if not codes:
+            raise Refusal(
+                f"{place}: {industry.code[:50] or 'an empty code'} is not in this scheme. "
+                "Are the files of one edition?"
+            )
+        if len(codes) > 1:
+            raise Refusal(f"{place}: {industry.code} may be {' or '.join(codes)}. Write the code in full.")
+        rows[codes[0]].append(industry)
+    industries = {each.code: each for each in tree}
+    for code, given in rows.items():
+        for text in supplement.texts:
+            values = [getattr(each, text) for each in given if getattr(each, text)]
+            items = [item for value in values for item in value] if text != "definition" else None
+            change: dict = {text: "\n".join(values) if items is None else tuple(items)}
+            industries[code] = replace(industries[code], **change)
+    return IndustryTree(industries.values())

@@ -1,0 +1,120 @@
+"""What one table says about a scheme, and the checks that make it a tree."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from classifier import Industry, IndustryTree
+from reviewer.errors import Refusal
+
+MAX_CODE_LENGTH = 50
+MAX_INDUSTRIES = 50_000
+MAX_DEPTH = 20
+TEXTS = ("definition", "examples", "index_entries", "exclusions")
+
+
+class Entry(NamedTuple):
+    place: str
+    industry: Industry
+
+
+@dataclass(frozen=True)
+class Structure:
+    """A table that lists the industries. ``texts`` are the fields that it gives beside their titles."""
+
+    source: str
+    tree: IndustryTree
+    texts: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Supplement:
+    """A table of ``texts`` for industries that are listed elsewhere. A code may have many rows."""
+
+    source: str
+    entries: list[Entry]
+    texts: tuple[str, ...]
+
+
+def some(items: Iterable[str], most: int = 10) -> str:
+    items = list(items)
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def checked_tree(entries: Sequence[Entry]) -> IndustryTree:
+    """The tree, or a refusal that names each faulty row."""
+    if len(entries) > MAX_INDUSTRIES:
+        raise Refusal(
+            f"{entries[MAX_INDUSTRIES].place}: a scheme can have at most {MAX_INDUSTRIES:,} industries. "
+            "Leave out its lowest level."
+        )
+    faults = _row_faults(entries) or _link_faults(entries)
+    if faults:
+        rest = [f"And {len(faults) - 10:,} more."] if len(faults) > 10 else []
+        raise Refusal("\n".join(faults[:10] + rest))
+    return IndustryTree(entry.industry for entry in entries)
+
+
+def _row_faults(entries: Sequence[Entry]) -> list[str]:
+    faults = []
+    for place, industry in entries:
+        code = industry.code
+        if not code:
+            faults.append(f"{place} has no code. Give it one, or delete the row.")
+        elif len(code) > MAX_CODE_LENGTH:
+            faults.append(
+                f"{place}: the code {code[:20]!r}... has more than {MAX_CODE_LENGTH} characters. Shorten it."
+            )
+        elif not code.isprintable():
+            faults.append(f"{place}: the code {code!r} holds a control character. Type it again.")
+        elif not industry.title:
+            faults.append(f"{place}: {code} has no title. Give it one.")
+    return faults
+
+
+def _link_faults(entries: Sequence[Entry]) -> list[str]:
+    faults = []
+    first: dict[str, Entry] = {}
+    for entry in entries:
+        code = entry.industry.code
+        if first.setdefault(code, entry) is not entry:
+            faults.append(
+                f"{entry.place}: the code {code} is a duplicate of {_row(first[code])}. Keep one of them; "
+                "if a spreadsheet has dropped zeros, format the column as text."
+            )
+    for place, industry in entries:
+        if industry.parent is not None and industry.parent not in first:
+            faults.append(
+                f"{place}: {industry.code} is an orphan: it has the parent {industry.parent[:60]}, which is "
+                f"not in the file. Add a row for the parent, or correct it."
+            )
+    return faults + _path_faults(first)
+
+
+def _path_faults(entries: dict[str, Entry]) -> list[str]:
+    faults = []
+    depths: dict[str | None, int] = {}
+    for start in entries:
+        path: dict[str, None] = {}
+        code: str | None = start
+        while code is not None and code in entries and code not in depths and code not in path:
+            path[code] = None
+            code = entries[code].industry.parent
+        if code is not None and code in path:
+            cycle = list(path)[list(path).index(code) :]
+            faults.append(
+                f"{entries[code].place}: {code} is its own ancestor, in a cycle of parents: "
+                f"{some(f'{each} ({_row(entries[each])})' for each in cycle)}. "
+                "Correct a parent; a top-level industry has none."
+            )
+        for depth, each in enumerate(reversed(path), start=depths.get(code, 0) + 1):
+            depths[each] = depth
+            if depth == MAX_DEPTH + 1:
+                faults.append(
+                    f"{entries[each].place}: {each} lies more than {MAX_DEPTH} levels deep. Check its parents."
+                )
+    return faults
+
+
+def _row(entry: Entry) -> str:
+    return entry.place.rpartition(", ")[2]

@@ -1,0 +1,88 @@
+"""MSCI's GICS workbook: a code and a name for each of four levels, across the page."""
+
+import re
+from dataclasses import replace
+
+from classifier import Industry
+from reviewer.errors import Refusal
+from reviewer.schemes.readers.columns import HEADER_ROWS
+from reviewer.schemes.readers.listing import Entry, Structure, checked_tree
+from reviewer.schemes.readers.spelling import whole_number
+from reviewer.schemes.readers.tables import Table
+
+_CHANGE = (
+    r"new|names?|codes?|definitions?|descriptions?|update[ds]?|change[ds]?|renamed|revised|moved"
+    r"|sector|industry|group|sub|and"
+)
+_TAG = re.compile(rf"\(\W*(?:(?:{_CHANGE})\b[^\w()]*)+\)", re.IGNORECASE)
+_DISCONTINUED = re.compile(r"(^|[(\[–—-])\s*discontinued\b|\bdiscontinued\W*$", re.IGNORECASE)
+
+
+def gics_columns(table: Table) -> tuple[int, list[int]] | None:
+    """The first row that spells out a whole branch (10, 1010, 101010, 10101010), and its code columns."""
+    for index, row in enumerate(table.rows[:HEADER_ROWS]):
+        cells = list(map(whole_number, row))
+        for code in filter(re.compile("[0-9]{8}").fullmatch, cells):
+            if all(code[:length] in cells for length in (2, 4, 6)):
+                return index, [cells.index(code[:length]) for length in (2, 4, 6, 8)]
+    return None
+
+
+def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
+    # Each name is to the right of its code, unless the row opens with a name.
+    step = -1 if columns[0] and re.search(r"[^\W\d]", table.rows[start][columns[0] - 1]) else 1
+    leaf_name, after = columns[-1] + step, max(columns) + max(step, 0) + 1
+    found: dict[str, Entry] = {}
+    repeated, discontinued = [], set()
+    awaiting = None
+    for index, cells in enumerate(table.rows[start:], start=start):
+        row = [" ".join(cell.replace("\0", "").split()) for cell in cells] + [""] * (after + 1)
+        for length, column in zip((2, 4, 6, 8), columns, strict=True):
+            code, name = whole_number(row[column]), row[column + step]
+            if not _is_code(code, length, name, table.place(index)):
+                continue
+            if length == 8:
+                awaiting = None
+            if _DISCONTINUED.search(name):
+                discontinued.add(code)
+                continue
+            definition = _untagged(row[after]) if length == 8 else ""
+            entry = Entry(table.place(index), Industry(code, _untagged(name), code[:-2] or None, definition))
+            # Tables that are filled down repeat their parents.
+            if found.setdefault(code, entry).industry.title != entry.industry.title:
+                repeated.append(entry)
+            if length == 8:
+                awaiting = code
+        if awaiting and not row[columns[-1]] and (text := row[leaf_name]):
+            place, industry = found[awaiting]
+            if text.lower().lstrip("(").startswith("discontinued"):
+                discontinued.add(found.pop(awaiting).industry.code)
+            else:
+                found[awaiting] = Entry(place, replace(industry, definition=_untagged(text)))
+            awaiting = None
+    entries = _current(found, discontinued - found.keys()) + repeated
+    if not entries:
+        raise Refusal(f"{table.name} has only discontinued industries. Give the current GICS structure.")
+    defined = any(entry.industry.definition for entry in entries)
+    return Structure(table.name, checked_tree(entries), ("definition",) if defined else ())
+
+
+def _is_code(cell: str, length: int, name: str, place: str) -> bool:
+    if re.fullmatch(f"[0-9]{{{length}}}", cell):
+        return True
+    # Notes, legends and repeated headers share the code columns.
+    if name and re.fullmatch(r"\S*[0-9]\S*", cell):
+        raise Refusal(f"{place}: {cell[:50]!r} is not a GICS code of {length} digits. Correct it.")
+    return False
+
+
+def _untagged(text: str) -> str:
+    return " ".join(_TAG.sub(" ", text).split()).rstrip("* ")
+
+
+def _current(found: dict[str, Entry], discontinued: set[str]) -> list[Entry]:
+    """Without what lies under a discontinued code, or has nothing else under it."""
+    live = {code for code in found if discontinued.isdisjoint(code[:end] for end in (2, 4, 6))}
+    above_live = {code[:end] for code in live if len(code) == 8 for end in (2, 4, 6)}
+    emptied = {code[:end] for code in discontinued for end in (2, 4, 6)} - above_live
+    return [entry for code, entry in found.items() if code in live and code not in emptied]

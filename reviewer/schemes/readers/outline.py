@@ -1,0 +1,63 @@
+"""Parents for a table that has no parent column, where the codes themselves show the tree."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reviewer.errors import Refusal
+from reviewer.schemes.readers.listing import Entry
+
+
+def is_section(code: str) -> bool:
+    return bool(re.fullmatch("[A-Z]", code))
+
+
+def linked_by_codes(entries: Sequence[Entry]) -> list[Entry]:
+    """Put each code under the longest code that begins it, or else under the letter above it."""
+    codes = [entry.industry.code for entry in entries]
+    known = set(codes)
+    # 1.11 follows 1.10 in a numbered outline, but NACE's 01.11 lies under 01.1.
+    if any("." in code for code in codes) and not all(
+        re.fullmatch(r"[A-Z]|[A-Z]?[0-9]{2}(\.[0-9]{1,2})?", code) for code in codes
+    ):
+        parents = [code.rpartition(".")[0] or None for code in codes]
+    else:
+        parents = [_longest_prefix(code, known) for code in codes]
+        _check_regular(entries, parents)
+    section = None
+    linked = []
+    for (place, industry), parent in zip(entries, parents, strict=True):
+        if is_section(industry.code):
+            section = industry.code
+        elif parent is None and industry.code[:1].isdigit():
+            parent = section
+        linked.append(Entry(place, replace(industry, parent=parent)))
+    used = {entry.industry.parent for entry in linked}
+    for entry in linked:
+        if is_section(entry.industry.code) and entry.industry.code not in used and used != {None}:
+            raise _unclear(entry)
+    return linked
+
+
+def _longest_prefix(code: str, known: set[str]) -> str | None:
+    return next((code[:end] for end in range(min(len(code), 100) - 1, 0, -1) if code[:end] in known), None)
+
+
+def _check_regular(entries: Sequence[Entry], parents: list[str | None]) -> None:
+    """In a list numbered 1 to 12, the code 12 begins with 1 by chance."""
+    used = set(parents)
+    if used == {None}:
+        return
+    parent_lengths: dict[int, int] = {}
+    for entry, parent in zip(entries, parents, strict=True):
+        code, length = entry.industry.code, len(parent or "")
+        if code and not is_section(code):
+            if parent_lengths.setdefault(len(code), length) != length or not (parent or code in used):
+                raise _unclear(entry)
+
+
+def _unclear(entry: Entry) -> Refusal:
+    return Refusal(
+        f"{entry.place}: the codes do not show where {entry.industry.code[:50]} belongs in the tree. "
+        "Check for missing or reordered rows, or add a parent column, empty for top-level industries."
+    )

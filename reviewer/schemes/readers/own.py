@@ -1,0 +1,96 @@
+"""A user's own tree: ``code, parent, title, definition``, and lists of examples, index entries and exclusions."""
+
+import html
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from classifier import Industry
+from reviewer.errors import Refusal
+from reviewer.schemes.readers.columns import Row, Sheet
+from reviewer.schemes.readers.listing import TEXTS, Entry, Structure, Supplement, checked_tree
+from reviewer.schemes.readers.outline import linked_by_codes
+from reviewer.schemes.readers.spelling import as_number
+
+# How exports say "no parent". A code of the same spelling wins.
+_NO_PARENT = {"", "-", "–", "—", "0", "-1", "null", "none", "nan", "na", "n/a", "#n/a", "\\n", "root", "top"}
+
+
+def read_own(sheet: Sheet) -> Structure | Supplement:
+    roles = sheet.roles.keys() | ({"definition"} if "includes" in sheet.roles else set())
+    texts = tuple(text for text in TEXTS if text in roles)
+    entries = [Entry(row.place, _industry(row)) for row in sheet.rows]
+    if "title" not in roles:
+        if "parent" in roles or not texts:
+            raise Refusal(
+                f"{sheet.name} has no title column. Name the columns code, parent, title, definition."
+            )
+        return Supplement(sheet.name, entries, texts)
+    # A data frame writes whole numbers as 11.0.
+    if all(re.fullmatch(r"[0-9]+\.0", entry.industry.code) for entry in entries):
+        entries = [Entry(place, replace(each, code=each.code[:-2])) for place, each in entries]
+    if (column := _parent_column(sheet)) is None:
+        return Structure(sheet.name, checked_tree(linked_by_codes(entries)), texts)
+    parents = _parents([row.cells[column] for row in sheet.rows], {entry.industry.code for entry in entries})
+    linked = [
+        Entry(place, replace(industry, parent=parent))
+        for (place, industry), parent in zip(entries, parents, strict=True)
+    ]
+    return Structure(sheet.name, checked_tree(linked), texts)
+
+
+def _parent_column(sheet: Sheet) -> int | None:
+    """The column of parents, known by its header or by holding other rows' codes."""
+    if "parent" in sheet.roles:
+        return sheet.roles["parent"][0]
+    codes = {row["code"] for row in sheet.rows}
+    taken = {position for positions in sheet.roles.values() for position in positions}
+    for column in sorted(set(range(len(sheet.header))) - taken):
+        filled = [row.cells[column] for row in sheet.rows if row.cells[column] not in ("", row["code"])]
+        blank = any(not row.cells[column] for row in sheet.rows)
+        if blank and sum(cell in codes for cell in filled) > len(filled) / 2:
+            return column
+    return None
+
+
+def _parents(cells: list[str], codes: set[str]) -> list[str | None]:
+    """A spreadsheet may keep the codes as text and take the parents for numbers, or the other way round."""
+    spellings = defaultdict(list)
+    for code in codes:
+        spellings[as_number(code)].append(code)
+
+    def parent(cell: str) -> str | None:
+        if cell and cell in codes:
+            return cell
+        if cell and len(readings := spellings[as_number(cell)]) == 1:
+            return readings[0]
+        return None if as_number(cell).lower() in _NO_PARENT else cell
+
+    return [parent(cell.replace("\xa0", " ")) for cell in cells]
+
+
+def _industry(row: Row) -> Industry:
+    definition = "\n".join(filter(None, [row["definition"], *row.every("includes")]))
+    return Industry(
+        row["code"].replace("\xa0", " "),
+        " ".join(_plain(row["title"]).split()),
+        definition=_plain(definition),
+        examples=_items(row.every("examples")),
+        index_entries=_items(row.every("index_entries")),
+        exclusions=_items(row.every("exclusions")),
+    )
+
+
+def _items(cells: list[str]) -> tuple[str, ...]:
+    """A cell's items are its lines, or else are parted by bars, or else by semicolons."""
+    items = []
+    for text in map(_plain, cells):
+        separator = next((each for each in "\n|" if each in text), ";")
+        items += [re.sub(r"^[-•*] ", "", item.strip()) for item in text.split(separator)]
+    return tuple(filter(None, items))
+
+
+def _plain(text: str) -> str:
+    # Only whole entities: html.unescape would also turn "print&copy shops" into a sign.
+    text = re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
+    return "\n".join(" ".join(line.split()) for line in text.splitlines()).strip()
