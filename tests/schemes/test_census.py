@@ -1,17 +1,16 @@
-"""The Census NAICS workbooks and the built-in schemes."""
+"""The Census NAICS workbooks."""
 
 import re
 from itertools import permutations
 
-import numpy as np
 import pytest
-from openpyxl import Workbook
 
 from benchmarks.data import naics, naics_files
 from reviewer.errors import Refusal
 from reviewer.firms.projects import create_project
 from reviewer.schemes.readers import read_scheme
 from reviewer.schemes.services import load_scheme
+from tests.schemes.files import delimited, level_sizes, refusal, workbook
 
 DESCRIPTIONS = [
     ("Code", "Title", "Description"),
@@ -29,21 +28,9 @@ INDEX = [("NAICS22", "INDEX ITEM DESCRIPTION"), (321111, "Log sawing"), ("******
 CROSS = [("Code", "Cross-Reference"), (321111, "Carving--are classified in Subsector 321, Wood; and")]
 
 
-def workbook(path, rows):
-    book = Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save(path)
-    return path
-
-
 @pytest.fixture
 def files(tmp_path):
     return [workbook(tmp_path / f"{n}.xlsx", rows) for n, rows in enumerate([DESCRIPTIONS, INDEX, CROSS])]
-
-
-def level_sizes(tree):
-    return np.bincount(tree.levels)[1:].tolist()
 
 
 def test_the_publishers_marks_are_cleaned_whatever_the_order(files):
@@ -71,6 +58,32 @@ def test_a_scheme_in_use_keeps_its_codes(db, files, tmp_path):
         load_scheme(name="mine", paths=[workbook(tmp_path / "less.xlsx", DESCRIPTIONS[:-1])])
 
 
+def test_the_workbooks_saved_again_as_csv_give_the_same_tree(files, tmp_path):
+    saved = [
+        delimited(tmp_path / f"{n}.txt", rows, "utf-16", delimiter="\t")
+        for n, rows in enumerate([CROSS, INDEX, DESCRIPTIONS])
+    ]
+    assert read_scheme("mine", saved) == read_scheme("mine", files)
+
+
+def test_a_structure_workbook_loads_past_its_title_rows_and_footnote(files, tmp_path):
+    rows = [
+        ("2027 NAICS Structure",),
+        ("Change Indicator", "2027 NAICS Code", "2027 NAICS Title"),
+        *(("*", code, title) for code, title, _ in DESCRIPTIONS[1:]),
+        ("T = the three countries agree",),
+    ]
+    structure = workbook(tmp_path / "structure.xlsx", rows)
+    assert [each.title for each in read_scheme("mine", [structure])][:2] == ["Making", "Wood (except Toys)"]
+    assert read_scheme("mine", [*files, structure]) == read_scheme("mine", files)
+    assert "list different industries (such as 321111)" in refusal(files[0], workbook(structure, rows[:-2]))
+
+
+def test_a_list_of_six_digit_codes_alone_asks_for_the_whole_structure(tmp_path):
+    rows = [("2022 NAICS Code", "2022 NAICS Title"), (321111, "Saws")]
+    assert "only six-digit codes" in refusal(workbook(tmp_path / "six.xlsx", rows))
+
+
 def test_bad_files_are_named(files, tmp_path):
     (tmp_path / "text.xlsx").write_text("not a workbook")
     cases = {
@@ -90,11 +103,6 @@ def test_bad_files_are_named(files, tmp_path):
             read_scheme("mine", paths)
 
 
-def test_the_built_in_schemes_are_complete():
-    assert level_sizes(read_scheme("naics2022")) == [20, 96, 308, 689, 1012]
-    assert level_sizes(read_scheme("gics2018")) == [11, 24, 69, 158]
-
-
 @pytest.mark.parametrize(
     ("year", "sizes"), [(2017, [20, 99, 311, 709, 1057]), (2022, [20, 96, 308, 689, 1012])]
 )
@@ -110,3 +118,15 @@ def test_the_real_workbooks_load_clean(real_data, year, sizes):
 def test_files_of_two_editions_are_not_mixed(real_data):
     with pytest.raises(Refusal, match="of one edition"):
         read_scheme("mixed", [naics_files(2017)[0], naics_files(2022)[1]])
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes"),
+    [
+        ("2-6_digit_2012_Codes.xls", [20, 99, 312, 713, 1065]),
+        ("2-6 digit_2017_Codes.xlsx", [20, 99, 311, 709, 1057]),
+        ("2-6 digit_2022_Codes.xlsx", [20, 96, 308, 689, 1012]),
+    ],
+)
+def test_the_real_codes_workbooks_load(real_data, name, sizes):
+    assert level_sizes(read_scheme("mine", [real_data / "schemes" / "naics" / name])) == sizes

@@ -45,7 +45,7 @@ def read_activities(sheet: Sheet) -> Structure:
 
 def _with_zeros(cells: list[str]) -> list[str]:
     """Undo a spreadsheet's work. It leaves 01.5 and 01.50 both as 1.5, so only their order tells them apart."""
-    if any(cell.startswith("0") for cell in cells):
+    if not any(re.fullmatch("[1-9]([.,]0)?", cell) for cell in cells):
         return cells
     dotted = any("." in as_number(cell) for cell in cells)
     codes: list[str] = []
@@ -70,15 +70,12 @@ def _with_zeros(cells: list[str]) -> list[str]:
 
 
 def _industry(row: Row, code: str) -> Industry:
-    if is_section(code):
-        parent = None
-    else:
-        parent = code[:-1].rstrip(".") if len(code) > 2 else row["parent"] or None
+    parent = code[:-1].rstrip(".") if len(code) > 2 else row["parent"]
     notes = row.every("definition") + row.every("includes")
     return Industry(
         code,
         " ".join(row["title"].split()),
-        parent=parent,
+        parent=None if is_section(code) else parent or None,
         definition="\n".join(item for note in notes for item in _items(note)),
         examples=_items(row["examples"]),
         exclusions=_items(row["exclusions"]),

@@ -21,6 +21,7 @@ ROLES = {
     "definition": r".*\b(definitions?|explanatory notes?)\b.*",
     "title": r".*\b(titles?|name|label|heading)\b.*",
     "description": r".*\b(descriptions?|desc)\b.*",
+    "subject": r"industry|sector|activity|category|class|text",
     "code": rf"(.* )?(codes?|cd)|code .*|(industry )?id|({SCHEME_NAMES})( us| rev)?",
 }
 
@@ -65,7 +66,7 @@ def find_sheet(table: Table) -> Sheet | None:
     headers = [(index, roles) for index, roles in headers if "code" in roles and len(roles) > 1]
     if not headers:
         return None
-    start, roles = headers[0]
+    start, roles = max(headers, key=lambda header: len(header[1]))
     header = table.rows[start]
     rows = [
         Row(table.place(index), cells + [""] * (len(header) - len(cells)), roles)
@@ -84,8 +85,8 @@ def check_rows(sheet: Sheet) -> None:
     """Refuse a sheet whose cells cannot be trusted to lie under their headers."""
     if not sheet.rows:
         raise Refusal(f"{sheet.name} has a header but no rows. Add a row for each industry.")
-    for role, positions in sheet.roles.items():
-        if [sheet.header[position] for position in positions].count(role) > 1:
+    for role in ("code", "parent", "title", "definition"):
+        if sheet.header.count(role) > 1:
             raise Refusal(f"{sheet.name} has two columns named {role}. Rename or delete one.")
     for row in sheet.rows:
         if any(row.cells[len(sheet.header) :]):
@@ -105,10 +106,11 @@ def _roles(header: list[str]) -> dict[str, list[int]]:
         if role != "ignored":
             roles[role].append(position)
     # Publishers call the title a description, unless they give both.
-    for role in ("title", "definition"):
-        if role not in roles and roles.get("description"):
-            roles[role] = [roles["description"].pop(0)]
-    roles.pop("description", None)
+    spare = roles.pop("description", []) + roles.pop("subject", [])
+    if spare and "title" not in roles:
+        roles["title"] = [spare.pop(0)]
+    if spare and "definition" not in roles and "desc" in names[spare[0]]:
+        roles["definition"] = spare[:1]
     return {
         role: sorted(positions, key=lambda each: (names[each] != role, "code" not in names[each]))
         for role, positions in roles.items()

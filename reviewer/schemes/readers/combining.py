@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
+from typing import Any
 
 from classifier import IndustryTree
 from reviewer.errors import Refusal
-from reviewer.schemes.readers.listing import TEXTS, Structure, Supplement
+from reviewer.schemes.readers.listing import TEXTS, Entry, Structure, Supplement
 from reviewer.schemes.readers.sec import explained_by_manual, is_sec_variant, is_sic
 from reviewer.schemes.readers.spelling import Speller
 
 
 def combine(tables: Sequence[Structure | Supplement], known: IndustryTree | None) -> IndustryTree:
     """Whatever the tables do not give is kept from ``known``."""
+    tables = [_as_supplement(table, known) or table for table in tables]
     for first, second in combinations(tables, 2):
         shared = [text for text in first.texts if text in second.texts]
         if shared or not (first.texts or second.texts):
@@ -32,6 +34,15 @@ def combine(tables: Sequence[Structure | Supplement], known: IndustryTree | None
         if isinstance(table, Supplement):
             tree = _supplemented(tree, table)
     return tree
+
+
+def _as_supplement(table: Structure | Supplement, known: IndustryTree | None) -> Supplement | None:
+    """A flat list of some of a known scheme's lower codes annotates them. It is not a new structure."""
+    if known is None or isinstance(table, Supplement) or table.tree.depth > 1 or not table.texts:
+        return None
+    if all(code in known and known.level(code) > 1 for code in table.tree.codes):
+        return Supplement(table.source, [Entry(table.source, each) for each in table.tree], table.texts)
+    return None
 
 
 def _structure(structures: list[Structure], known: IndustryTree | None) -> IndustryTree | None:
@@ -84,7 +95,7 @@ def _supplemented(tree: IndustryTree, supplement: Supplement) -> IndustryTree:
     for code, given in rows.items():
         for text in supplement.texts:
             values = [getattr(each, text) for each in given if getattr(each, text)]
-            items = [item for value in values for item in value] if text != "definition" else None
-            change: dict = {text: "\n".join(values) if items is None else tuple(items)}
+            joined = "\n".join(values) if text == "definition" else tuple(chain(*values))
+            change: dict[str, Any] = {text: joined}
             industries[code] = replace(industries[code], **change)
     return IndustryTree(industries.values())

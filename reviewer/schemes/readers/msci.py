@@ -15,22 +15,27 @@ _CHANGE = (
     r"|sector|industry|group|sub|and"
 )
 _TAG = re.compile(rf"\(\W*(?:(?:{_CHANGE})\b[^\w()]*)+\)", re.IGNORECASE)
+_HISTORY = re.compile(r"\((new|formerly|renamed|effective)\b[^()]*\)", re.IGNORECASE)
 _DISCONTINUED = re.compile(r"(^|[(\[–—-])\s*discontinued\b|\bdiscontinued\W*$", re.IGNORECASE)
 
 
 def gics_columns(table: Table) -> tuple[int, list[int]] | None:
-    """The first row that spells out a whole branch (10, 1010, 101010, 10101010), and its code columns."""
+    """The row where the first branch (10, 1010, 101010, 10101010) starts, and its four code columns."""
+    seen: dict[str, tuple[int, int]] = {}
     for index, row in enumerate(table.rows[:HEADER_ROWS]):
-        cells = list(map(whole_number, row))
+        cells = list(map(whole_number, row[:200]))
+        for column, cell in enumerate(cells):
+            seen[cell] = index, column
         for code in filter(re.compile("[0-9]{8}").fullmatch, cells):
-            if all(code[:length] in cells for length in (2, 4, 6)):
-                return index, [cells.index(code[:length]) for length in (2, 4, 6, 8)]
+            branch = [seen[code[:length]] for length in (2, 4, 6, 8) if code[:length] in seen]
+            if len({column for _, column in branch}) == 4:
+                return min(branch)[0], [column for _, column in branch]
     return None
 
 
 def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
     # Each name is to the right of its code, unless the row opens with a name.
-    step = -1 if columns[0] and re.search(r"[^\W\d]", table.rows[start][columns[0] - 1]) else 1
+    step = -1 if re.search(r"[^\W\d]", "".join(table.rows[start][: columns[0]][-1:])) else 1
     leaf_name, after = columns[-1] + step, max(columns) + max(step, 0) + 1
     found: dict[str, Entry] = {}
     repeated, discontinued = [], set()
@@ -46,8 +51,9 @@ def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
             if _DISCONTINUED.search(name):
                 discontinued.add(code)
                 continue
+            title = _untagged(_HISTORY.sub("", name))
             definition = _untagged(row[after]) if length == 8 else ""
-            entry = Entry(table.place(index), Industry(code, _untagged(name), code[:-2] or None, definition))
+            entry = Entry(table.place(index), Industry(code, title, code[:-2] or None, definition))
             # Tables that are filled down repeat their parents.
             if found.setdefault(code, entry).industry.title != entry.industry.title:
                 repeated.append(entry)

@@ -48,12 +48,16 @@ def _check_regular(entries: Sequence[Entry], parents: list[str | None]) -> None:
     used = set(parents)
     if used == {None}:
         return
+    sectioned = is_section(entries[0].industry.code)
     parent_lengths: dict[int, int] = {}
     for entry, parent in zip(entries, parents, strict=True):
         code, length = entry.industry.code, len(parent or "")
-        if code and not is_section(code):
-            if parent_lengths.setdefault(len(code), length) != length or not (parent or code in used):
-                raise _unclear(entry)
+        if not code or is_section(code):
+            continue
+        if parent_lengths.setdefault(len(code), length) != length or not (
+            parent or sectioned or code in used
+        ):
+            raise _unclear(entry)
 
 
 def _unclear(entry: Entry) -> Refusal:

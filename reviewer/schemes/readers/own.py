@@ -31,7 +31,8 @@ def read_own(sheet: Sheet) -> Structure | Supplement:
         entries = [Entry(place, replace(each, code=each.code[:-2])) for place, each in entries]
     if (column := _parent_column(sheet)) is None:
         return Structure(sheet.name, checked_tree(linked_by_codes(entries)), texts)
-    parents = _parents([row.cells[column] for row in sheet.rows], {entry.industry.code for entry in entries})
+    cells = _without_ids(sheet, [row.cells[column] for row in sheet.rows])
+    parents = _parents(cells, {entry.industry.code for entry in entries})
     linked = [
         Entry(place, replace(industry, parent=parent))
         for (place, industry), parent in zip(entries, parents, strict=True)
@@ -51,6 +52,18 @@ def _parent_column(sheet: Sheet) -> int | None:
         if blank and sum(cell in codes for cell in filled) > len(filled) / 2:
             return column
     return None
+
+
+def _without_ids(sheet: Sheet, cells: list[str]) -> list[str]:
+    """A database's export names each parent by its ``id``, which is not its code."""
+    if {"id", "code", "parent id", "parent code", "parent"} & set(sheet.header) != {
+        "id",
+        "code",
+        "parent id",
+    }:
+        return cells
+    codes = {as_number(row.cells[sheet.header.index("id")]): row["code"] for row in sheet.rows}
+    return [codes.get(as_number(cell), cell) if cell else "" for cell in cells]
 
 
 def _parents(cells: list[str], codes: set[str]) -> list[str | None]:

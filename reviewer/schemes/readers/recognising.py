@@ -50,7 +50,8 @@ def read_file(path: Path) -> list[Structure | Supplement]:
     if concordance:
         raise Refusal(
             f"{concordance.name} is a concordance between schemes, not a scheme. Load the two schemes, "
-            f"then run: deepia load_concordance OLD_SCHEME NEW_SCHEME {path.name}"
+            f"then run: deepia load_concordance OLD_SCHEME NEW_SCHEME {path.name}\n"
+            "If it is a tree of your own, name its columns code, parent, title, definition."
         )
     first = next(row for row in max(tables, key=lambda table: len(table.rows)).rows if any(row))
     raise Refusal(
@@ -62,7 +63,11 @@ def read_file(path: Path) -> list[Structure | Supplement]:
 
 def _is_tree(sheet: Sheet) -> bool:
     """A scheme may have further columns of codes, such as each industry's nearest NAICS code."""
-    return "parent" in sheet.roles or is_manual(sheet) or ("code" in sheet.header and "title" in sheet.roles)
+    return (
+        "parent" in sheet.roles
+        or is_manual(sheet)
+        or (sheet.header.count("code") == 1 and "title" in sheet.roles)
+    )
 
 
 def _is_concordance(table: Table) -> bool:

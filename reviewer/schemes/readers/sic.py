@@ -106,7 +106,7 @@ def read_manual(sheet: Sheet) -> Structure:
 
 
 def _mended(text: str) -> str:
-    text = re.sub(r"\b(mfpm|mitse)\b", lambda mark: _ABBREVIATIONS[mark[0]], text)
-    text = re.sub(r"Not Elsewhere\s*$", "Not Elsewhere Classified", text)
     # The manual was once in code page 437, whose dash is Ä in Windows-1252.
-    return re.sub(r"[-Ä ]+(?=\(made )", " ", re.sub(r"(?<=\w)Ä(?=\w)", "-", text))
+    text = re.sub(r"(?<=\w)Ä(?=\w)", "-", text)
+    text = re.sub(r"[- ]?\b(mfpm|mitse)\b", lambda mark: f" {_ABBREVIATIONS[mark[1]]}", text)
+    return re.sub(r"Not Elsewhere$", "Not Elsewhere Classified", text)

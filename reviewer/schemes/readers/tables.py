@@ -87,7 +87,7 @@ def _read(path: Path) -> dict[str, list[list[str]]]:
 def _delimited(lines: list[str], name: str) -> list[list[str]]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     # Excel obeys a first line of "sep=;" and does not count it as a row.
-    if lines and (declared := re.fullmatch(r'"?sep=([^"\r\n])"?\s*', lines[0], re.IGNORECASE)):
+    if lines and (declared := re.fullmatch(r'"?sep=([,;|:~\t])"?\s*', lines[0], re.IGNORECASE)):
         lines, delimiter = lines[1:], declared[1]
     else:
         delimiter = max(DELIMITERS, key=lambda each: _regularity(lines[:2000], each))
