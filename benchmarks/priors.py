@@ -32,7 +32,7 @@ from classifier.deepia.model import SOURCES, TEXTS_AT_ONCE
 from classifier.deepia.standing import standing_cases
 from classifier.text.words import words
 
-PENALTY = 0.3
+PENALTY = 1.0
 
 
 def untested(rows: list[Row]) -> list[Row]:

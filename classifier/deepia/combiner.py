@@ -12,7 +12,7 @@ from classifier.evidence.hierarchy import Hierarchy, Scores
 from classifier.tree import ROOT
 
 # Gaussian penalties, in nats: on the shared weights' distance from the prior, and on each level's from them.
-SHARED_PENALTY, LEVEL_PENALTY = 0.3, 0.6
+SHARED_PENALTY, LEVEL_PENALTY = 0.15, 1.5
 
 Quadratic = tuple[float, NDArray[np.float64], NDArray[np.float64]]
 """A function's value, gradient and Hessian at a point."""

@@ -1,6 +1,7 @@
 """``deepia``, the default model: DeepIA with text evidence in its compatibility score."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from classifier.errors import ModelFileError
 from classifier.evidence.base import Knowledge
 from classifier.evidence.centroids import Centroids
 from classifier.evidence.definitions import Definitions
+from classifier.evidence.encoder import Encoder
 from classifier.evidence.index_entries import IndexEntries
 from classifier.evidence.neighbours import Neighbours
 from classifier.evidence.regression import Regression
@@ -53,7 +55,7 @@ class DeepIA(IndustryClassifier):
         self.encoder = encoder
 
     def _sources(self) -> list[Source]:
-        return list(SOURCES)
+        return [*SOURCES, partial(Encoder, encoder=self.encoder)] if self.encoder else [*SOURCES]
 
     def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
         firms, recency = standing_cases(cases)

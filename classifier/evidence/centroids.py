@@ -1,4 +1,4 @@
-"""The cosine between a text and the sum of an industry's profiles and coded firms."""
+"""The cosine between a text's terms and the sum of an industry's profiles and coded firms."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,26 +9,20 @@ from classifier.evidence.hierarchy import Scores
 
 class Centroids(Evidence):
     name = "centroids"
-    measures = ("lexical", "dense")
+    measures = ("lexical",)
 
     def fit(self, knowledge: Knowledge) -> None:
-        members = self._members()
-        lexical, dense = self.examples.terms_ @ members, self.examples.dense_.T.astype(np.float64) @ members
-        self.squares_ = np.array([lexical.astype(np.float64).power(2).sum(axis=0), (dense**2).sum(axis=0)])
+        self.members_ = csr_array(
+            self.hierarchy.paths[self.examples.nodes_] * self.examples.weights_[:, None]
+        )
+        self.squares_ = (self.examples.terms_ @ self.members_).astype(np.float64).power(2).sum(axis=0)
 
     def score(self, query: Query) -> list[Scores]:
-        members, cosines = self._members(), []
-        for similarities, squares in zip((query.lexical, query.dense), self.squares_, strict=True):
-            products = similarities @ members
-            if query.own is not None:
-                # |s - wx|² = |s|² - 2w s·x + w² x·x, for the industries whose sum s holds the firm.
-                share = members[query.own].toarray()
-                itself = similarities[np.arange(len(query.own)), query.own, None]
-                squares = squares - share * (2 * products - share * itself)
-                products = products - share * itself
-            cosines.append(products / np.sqrt(np.maximum(squares, 0.01)))
-        return cosines
-
-    def _members(self) -> csr_array:
-        """(examples, industries) each example's weight in each industry that holds it."""
-        return csr_array(self.hierarchy.paths[self.examples.nodes_] * self.examples.weights_[:, None])
+        products, squares = query.lexical @ self.members_, self.squares_
+        if query.own is not None:
+            # |s - wx|² = |s|² - 2w s·x + w² x·x, for the industries whose sum s holds the firm.
+            share = self.members_[query.own].toarray()
+            itself = query.lexical[np.arange(len(query.own)), query.own, None]
+            squares = squares - share * (2 * products - share * itself)
+            products = products - share * itself
+        return [products / np.sqrt(np.maximum(squares, 0.01))]

@@ -9,7 +9,7 @@ from classifier.text.static import DIMENSION, unit
 
 class Definitions(Evidence):
     name = "definitions"
-    measures = ("lexical", "dense", "lead", "branch", "distinctive", "lexsum", "leadbranch")
+    measures = ("lexical", "lead", "distinctive", "branch", "branch_lead")
 
     def fit(self, knowledge: Knowledge) -> None:
         profiles = self.examples.dense_[self.profiles].astype(np.float64)
@@ -19,13 +19,11 @@ class Definitions(Evidence):
         self.distinctive_ = unit(np.linalg.solve(spread, profiles.T).T)
 
     def score(self, query: Query) -> list[Scores]:
-        dense, leaves = query.vectors.dense, self.hierarchy.leaves
+        vectors, leaves = query.vectors, self.hierarchy.leaves
         return [
             self.hierarchy.best(query.lexical[:, self.profiles], leaves),
-            self.hierarchy.best(query.dense[:, self.profiles], leaves),
             self.hierarchy.best(query.lead[:, self.profiles], leaves),
-            dense @ self.branches_.T,
-            self.hierarchy.best(dense @ self.distinctive_.T, leaves),
-            self.hierarchy.total(query.lexical[:, self.profiles], leaves) / self.hierarchy.leaf_counts**0.7,
-            query.vectors.lead @ self.branches_.T,
+            self.hierarchy.best(vectors.dense @ self.distinctive_.T, leaves),
+            vectors.dense @ self.branches_.T,
+            vectors.lead @ self.branches_.T,
         ]

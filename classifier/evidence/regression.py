@@ -9,15 +9,14 @@ from classifier.evidence.base import Evidence, Examples, Knowledge, Query, overl
 from classifier.evidence.hierarchy import Hierarchy, Scores
 from classifier.evidence.kernel_ridge import KernelRidge, choose_landmarks
 
-PENALTY = 0.3
-BALANCE = 0.25
+PENALTY = 0.5
 KIN = 20
-DENSE, LEAD, CROSS = 0.7, 0.25, 1.0
+DENSE, LEAD, CROSS = 1.0, 0.3, 2.0
 
 
 class Regression(Evidence):
     name = "regression"
-    measures = ("total", "best", "kin")
+    measures = ("total", "kin")
 
     def __init__(self, hierarchy: Hierarchy, examples: Examples) -> None:
         super().__init__(hierarchy, examples)
@@ -33,9 +32,7 @@ class Regression(Evidence):
             rows = vectors[block]
             return _kernel(overlap(rows.lexical, terms), rows.dense @ marks.dense.T, rows.lead @ marks.lead.T)
 
-        # Each example of a crowded industry counts for less, so that it does not swallow its neighbours.
-        penalties = PENALTY * np.bincount(nodes)[nodes] ** BALANCE / self.examples.weights_
-        self.ridge_.fit(kernel, landmarks, nodes, penalties)
+        self.ridge_.fit(kernel, landmarks, nodes, PENALTY / self.examples.weights_)
         self.kin_ = self._kin()
 
     def score(self, query: Query) -> list[Scores]:
@@ -44,7 +41,7 @@ class Regression(Evidence):
         fitted = self.ridge_.predict(kernel, query.own)
         totals = self.hierarchy.total(fitted, nodes)
         shared = np.maximum(totals[:, leaves], 0) @ self.kin_
-        return [totals, self.hierarchy.best(fitted, nodes), self.hierarchy.best(shared, leaves)]
+        return [totals, self.hierarchy.best(shared, leaves)]
 
     def lexical_slopes(self, query: Query) -> NDArray[np.float64]:
         """(texts, landmarks) what a unit of shared terms adds to the kernel."""

@@ -4,16 +4,21 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from classifier.tree import ROOT, IndustryTree
+import numpy as np
+
+from classifier.tree import IndustryTree
 
 # An exception names what the industry is not, and the formula is the same in every definition.
 _NOISE = re.compile(
-    r"\((?:except|excluding)[^)]*\)|, except [^,;.]*|\bexcludes [^.]*"
+    r"\((?:except|excluding)[^)]*\)|, except [^,;.]*|\b(?:exclud(?:es|ing)|not classified in) [^.]*"
     r"|this (?:U\.S\. )?(?:industry group|industry|subsector|sector) comprises"
     r"|establishments|primarily engaged in",
     re.IGNORECASE,
 )
-_REFERENCE = re.compile(r"(.+?)\W+(?:are|is) (?:classified|included) in\b\D*(\d[\d.-]*\d)", re.IGNORECASE)
+_SENTENCE_END = re.compile(r"(?<!U\.S)\.\s+(?=[A-Z])|\n")
+_CLAUSE_END = re.compile(r"[;:] |\(\d+\)")
+_ELSEWHERE = re.compile(r"\b(?:are|is) classified in\b")
+_REFERENCE = re.compile(_ELSEWHERE.pattern + r"\D{0,80}(\d[\d.-]*\d)")
 
 
 class Entry(NamedTuple):
@@ -29,15 +34,17 @@ def matchable(text: str) -> str:
 
 
 def entries(tree: IndustryTree) -> list[Entry]:
-    """Titles, examples, index entries, and the activities that other industries' exclusions send here."""
+    """Index entries, examples, titles, clauses of definitions, and what other industries refer here."""
     found: dict[int, dict[str, bool]] = defaultdict(dict)
     for node, industry in enumerate(tree):
         if tree.is_leaf[node]:
-            found[node][industry.title] = False
+            found[node] |= dict.fromkeys([industry.title, *_clauses(industry.definition)], False)
         found[node] |= dict.fromkeys((*industry.index_entries, *industry.examples), True)
-        for exclusion in industry.exclusions:
-            if (reference := _REFERENCE.match(exclusion)) and reference[2] in tree:
-                found[tree.position(reference[2])].setdefault(reference[1], False)
+        for sentence in (*industry.exclusions, *_SENTENCE_END.split(industry.definition)):
+            pieces = _REFERENCE.split(sentence)
+            for activity, code in zip(pieces[::2], pieces[1::2], strict=False):
+                if code in tree:
+                    found[tree.position(code)].setdefault(activity, False)
     return [Entry(node, *entry) for node in sorted(found) for entry in found[node].items()]
 
 
@@ -47,13 +54,19 @@ def profiles(tree: IndustryTree, scheme_entries: list[Entry]) -> list[str]:
     for entry in scheme_entries:
         said[entry.node].append(entry.text)
     texts = []
-    for node, industry in enumerate(tree):
-        if not tree.is_leaf[node]:
-            continue
-        path = [step for step in tree.paths[node] if step != ROOT]
-        # Some schemes define their industries only above the leaves.
-        defined = [tree.industries[step].definition for step in path if tree.industries[step].definition]
-        activities = next((said[step] for step in path[::-1] if len(said[step]) > 1), [])
-        titles = [tree.industries[step].title for step in path]
-        texts.append(matchable(". ".join([industry.title, *titles, *defined[-1:], *activities])))
+    for leaf in np.flatnonzero(tree.is_leaf):
+        path = tree.paths[leaf, : tree.levels[leaf]]
+        parts = [tree.industries[node].title for node in [leaf, *path]] + said[leaf]
+        # Some schemes describe their industries only above the leaves.
+        if len(said[leaf]) == 1:
+            above = (_clauses(tree.industries[node].definition) + said[node] for node in path[-2::-1])
+            parts += next(filter(None, above), [])
+        texts.append(". ".join(map(matchable, parts)))
     return texts
+
+
+def _clauses(definition: str) -> list[str]:
+    """What a definition says that its industry does, without what it sends elsewhere."""
+    sentences = [each for each in _SENTENCE_END.split(definition) if not _ELSEWHERE.search(each)]
+    clauses = (clause.strip() for each in sentences for clause in _CLAUSE_END.split(matchable(each)))
+    return [clause for clause in clauses if clause]

@@ -8,7 +8,7 @@ from classifier.evidence.hierarchy import Scores
 
 class Sizes(Evidence):
     name = "sizes"
-    measures = ("firms", "unseen", "leaves")
+    measures = ("firms", "leaves")
 
     def fit(self, knowledge: Knowledge) -> None:
         self.firms_ = self.hierarchy.paths[self.examples.nodes_[self.firms]].sum(axis=0)
@@ -19,4 +19,4 @@ class Sizes(Evidence):
             firms -= self.hierarchy.paths[self.examples.nodes_[query.own]].toarray()
         leaves = np.broadcast_to(np.log(self.hierarchy.leaf_counts), firms.shape)
         # Scaled to about the range of a similarity, since one penalty holds all weights near their priors.
-        return [np.log1p(firms) / 10, (firms == 0) / 10, leaves / 10]
+        return [np.log1p(firms) / 10, leaves / 10]

@@ -12,13 +12,13 @@ from scipy.sparse import csr_array
 from classifier.text.static import unit, word_vectors
 from classifier.text.tokens import BREAK_KEY, KEY_BITS, SKIP_KEY, pair_keys, split, stem_key
 
-PAIR_WEIGHT = 0.35
+PAIR_WEIGHT = 0.5
 # A description leads with the main business. A word's weight halves after this many words, or after
 # this share of a long text.
-HALF_WORDS, HALF_SHARE = 12, 0.05
-LEAD_WORDS, LEAD_SHARE = 10, 0.02
+HALF_WORDS, HALF_SHARE = 15, 0.05
+LEAD_WORDS, LEAD_SHARE = 8, 0.005
 DENSE_POWER = 0.6
-MAX_TERMS = 2000
+MAX_TERMS = 1000
 CHARACTERS_AT_ONCE = 2_000_000
 
 

@@ -19,12 +19,13 @@ GRID = 2.0**11
 
 
 def word_vectors(words: Sequence[bytes]) -> NDArray[np.float32]:
-    """(words, DIMENSION): the sum of each word's token embeddings."""
+    """(words, DIMENSION): the sum of each word's token embeddings, over the root of their number."""
     tokens = [_tokens(word[:LONGEST_WORD]) for word in words]
-    ends = np.cumsum([0, *map(len, tokens)])
-    ids = np.fromiter(chain.from_iterable(tokens), dtype=np.int64, count=ends[-1])
-    table = _embeddings()
-    return csr_array((np.ones(len(ids), np.float32), ids, ends), shape=(len(words), len(table))) @ table
+    lengths = np.fromiter(map(len, tokens), np.int64, len(tokens))
+    ids = np.fromiter(chain.from_iterable(tokens), np.int64)
+    shares = np.repeat(lengths, lengths).astype(np.float32) ** -0.5
+    table, ends = _embeddings(), np.concatenate([[0], np.cumsum(lengths)])
+    return csr_array((shares, ids, ends), shape=(len(words), len(table))) @ table
 
 
 def unit(vectors: NDArray[Any]) -> NDArray[np.float32]:

@@ -1,5 +1,6 @@
 """Text as stems and stem pairs, fast enough for whole 10-Ks."""
 
+import codecs
 import html
 import re
 import threading
@@ -28,7 +29,7 @@ _STOP_WORDS = frozenset(
         "includes etc",
     )
 )
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_FOLD = "deepia.fold"
 _PIECE = re.compile(r"(?:&#?\w+;|[A-Za-z0-9]|[^\x00-\xbf\u2000-\u3040\uff00-\uff0f])+|[.;:()|]")
 _UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff\u0e00-\u0eff]")
 _stemmer, _stemmer_lock = Stemmer.Stemmer("english", 0), threading.Lock()
@@ -50,10 +51,8 @@ def split(text: str) -> list[bytes]:
 
     Translating bytes is several times faster than a regular expression for words.
     """
-    text = html.unescape(text)
-    if not text.isascii():
-        text = _NOT_ASCII.sub(lambda run: "".join(map(_fold, run[0])), text)
-    return text.encode().translate(_BYTES).replace(BREAK, b" | ").split()
+    folded = html.unescape(text).encode("ascii", _FOLD)
+    return folded.translate(_BYTES).replace(BREAK, b" | ").split()
 
 
 def spans(text: str) -> Iterator[tuple[bytes, int, int]]:
@@ -90,3 +89,12 @@ def _fold(character: str) -> str:
         return f" {character} "
     parts = unicodedata.normalize("NFKD", character).casefold()
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", parts))
+
+
+def _fold_run(error: UnicodeError) -> tuple[bytes, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_fold, error.object[error.start : error.end])).encode(), error.end
+
+
+# As an encoder's error handler, folding costs nothing in the stretches that are already ASCII.
+codecs.register_error(_FOLD, _fold_run)

@@ -13,7 +13,9 @@ from classifier.text.learned import Learned
 from classifier.text.static import unit
 from classifier.text.tokens import KEY_BITS, split, stem_key
 
-LEXICAL_POWER = 0.6
+LEXICAL_POWER = 0.5
+# Above the usual 1, since common verbs such as "manufactures" and "distributes" decide the sector.
+IDF_FLOOR = 2
 # What every firm says of itself. It stands in for the mean firm until there are firms to average.
 _ANY_FIRM = (
     "company inc corporation provides offers operates products services segment segments customers "
@@ -55,7 +57,7 @@ class Vectoriser(Learned):
         frequency = np.ones(len(self.keys_))
         frequency[np.searchsorted(self.keys_, keys)] = holders
         documents = len(firms.dense) + len(profiles.dense)
-        self.idf_ = (1 + np.log((documents + 1) / (frequency + 1))).astype(np.float32)
+        self.idf_ = (IDF_FLOOR + np.log((documents + 1) / (frequency + 1))).astype(np.float32)
         guess = (count_terms([_ANY_FIRM], by_position=False).dense[0] + profiles.dense.mean(0)) / 2
         totals = np.array([firms.dense.sum(0, np.float64), firms.lead.sum(0, np.float64)])
         self.centres_ = (totals + _ANY_FIRM_COUNT * guess) / (len(firms.dense) + _ANY_FIRM_COUNT)
