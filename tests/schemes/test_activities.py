@@ -44,8 +44,42 @@ def test_isic_divisions_lie_under_the_section_above_them(tmp_path):
     assert (tree.ancestors("0121"), tree.ancestors("1101")) == (["A", "01", "012"], ["C", "11", "110"])
 
 
-def test_nace_notes_lose_their_headings_and_bullets(tmp_path):
-    farms = read_scheme("mine", [delimited(tmp_path / "nace.csv", NACE)])["01.50"]
+@pytest.mark.parametrize("columns", [slice(None), slice(1, None)])
+def test_isics_explanatory_notes_have_the_codes_of_its_structure(tmp_path, columns):
+    names = ["Code", "Code (with Section)", "Title", "Introductory Text", "Includes Also", "Excludes"]
+    rows = [
+        [f"ISIC Rev 5 {name}" for name in names],
+        ["A", "A", "Farming", "", "", ""],
+        ["01", "A01", "Crops", "Growing things.", "- seed", "- logging"],
+    ]
+    crops = read_scheme("mine", [workbook(tmp_path / "notes.xlsx", [row[columns] for row in rows])])["01"]
+    assert (crops.parent, crops.definition, crops.exclusions) == ("A", "Growing things.\nseed", ("logging",))
+
+
+def test_eurostats_newer_export_loads(tmp_path):
+    rows = [
+        (
+            "ORDER_KEY",
+            "ID",
+            "CODE",
+            "HEADING",
+            "PARENT_ID",
+            "PARENT_CODE",
+            "LEVEL",
+            "Includes",
+            "IncludesAlso",
+        ),
+        (1, "A", "A", "FARMING", "", "", 1, "", ""),
+        (2, "01", "01", "Crops", "A", "A", 2, "", ""),
+        (3, "011", "01.1", "Annual crops", "01", "01", 3, "- wheat", "- seed"),
+    ]
+    tree = read_scheme("mine", [workbook(tmp_path / "nace.xlsx", rows)])
+    assert (tree.ancestors("01.1"), tree["01.1"].definition) == (["A", "01"], "wheat\nseed")
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_nace_notes_lose_their_headings_and_bullets_in_any_order_of_columns(tmp_path, step):
+    farms = read_scheme("mine", [delimited(tmp_path / "nace.csv", [row[::step] for row in NACE])])["01.50"]
     assert farms.definition == "Farms of both kinds.\ngrowing of: wheat; rye\nherding\nbeekeeping"
     assert (farms.examples, farms.exclusions) == (("Quail eggs",), ("rice, see 01.12", "hunting, see 01.70"))
 

@@ -48,7 +48,7 @@ def test_a_file_as_people_save_it_gives_the_same_tree(tmp_path, save, header):
 
 def test_lists_are_parted_by_lines_bars_or_semicolons(typed):
     path = typed(
-        'code,parent,title,examples,index_entries,exclusions\nA,,R&amp;D,"- a; b\n- c",d|e; f,g; h\n'
+        'code,parent,title,examples,index_entries,exclusions\nA,,<b>R&amp;D</b>,"- a; b\n- c",d|e; f,g; h\n'
     )
     expected = Industry("A", "R&D", None, "", ("a; b", "c"), ("d", "e; f"), ("g", "h"))
     assert read_scheme("mine", [path])["A"] == expected

@@ -15,7 +15,7 @@ _SUB_ITEM = re.compile(r"[.*•·]\s+")
 
 
 def is_activities(sheet: Sheet) -> bool:
-    codes = [row["code"] for row in sheet.rows]
+    codes = _codes(sheet)
     sections = sum(map(is_section, codes))
     numbers = sum(bool(_NUMBER.fullmatch(code)) for code in codes)
     if "title" not in sheet.roles or not sections or not numbers or sections + numbers < 0.9 * len(codes):
@@ -32,7 +32,7 @@ def is_activities(sheet: Sheet) -> bool:
 
 
 def read_activities(sheet: Sheet) -> Structure:
-    codes = _with_zeros([row["code"] for row in sheet.rows])
+    codes = _with_zeros(_codes(sheet))
     entries = [Entry(row.place, _industry(row, code)) for row, code in zip(sheet.rows, codes, strict=True)]
     texts = {
         "definition": sheet.roles.keys() & {"definition", "includes"},
@@ -41,6 +41,14 @@ def read_activities(sheet: Sheet) -> Structure:
     }
     tree = checked_tree(entries if "parent" in sheet.roles else linked_by_codes(entries))
     return Structure(sheet.name, tree, tuple(text for text, given in texts.items() if given))
+
+
+def _codes(sheet: Sheet) -> list[str]:
+    """ISIC's explanatory notes put the section's letter before each code: A0111."""
+    codes = [row["code"] for row in sheet.rows]
+    return (
+        [re.sub("^[A-Z](?=[0-9])", "", code) for code in codes] if sheet.mentions("with section") else codes
+    )
 
 
 def _with_zeros(cells: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ HEADER_ROWS = 40
 SCHEME_NAMES = r"naics|u?k?sic|isic|nace|gics"
 # A header takes the first role that its words match.
 ROLES = {
-    "ignored": r".*\b(parent (title|name|label|description)|with section|reference to|part of)\b.*",
+    "ignored": r".*\b(parent (title|name|label|description)|reference to|part of)\b.*",
     "parent": r".*\b(parent ?(code|id)?|broader)\b.*",
     "level": r"(hierarchy )?level",
     "index_entries": r"index|.*\b(index ?(entry|entries|items?|terms?)|keywords?|synonyms?)\b.*",
@@ -22,7 +22,7 @@ ROLES = {
     "title": r".*\b(titles?|name|label|heading)\b.*",
     "description": r".*\b(descriptions?|desc)\b.*",
     "subject": r"industry|sector|activity|category|class|text",
-    "code": rf"(.* )?(codes?|cd)|code .*|(industry )?id|({SCHEME_NAMES})( us| rev)?",
+    "code": rf"(.* )?(codes?|cd)( with section)?|code .*|(industry )?id|({SCHEME_NAMES})( us| rev)?",
 }
 
 
@@ -37,7 +37,7 @@ class Row:
         return self.cells[self.roles[role][0]] if role in self.roles else ""
 
     def every(self, role: str) -> list[str]:
-        return [self.cells[position] for position in sorted(self.roles.get(role, []))]
+        return [self.cells[position] for position in self.roles.get(role, [])]
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,12 @@ def _roles(header: list[str]) -> dict[str, list[int]]:
         roles["title"] = [spare.pop(0)]
     if spare and "definition" not in roles and "desc" in names[spare[0]]:
         roles["definition"] = spare[:1]
-    return {
-        role: sorted(positions, key=lambda each: (names[each] != role, "code" not in names[each]))
-        for role, positions in roles.items()
-    }
+    return {role: sorted(each, key=lambda at: _rank(role, names[at])) for role, each in roles.items()}
+
+
+def _rank(role: str, name: str) -> tuple[bool, ...]:
+    """Among a role's columns: ``code`` before ``ISIC code`` before ``id``, and "includes" before "also includes"."""
+    return name != role, "code" not in name, "section" in name, "also" in name
 
 
 def _is_note(row: Row) -> bool:

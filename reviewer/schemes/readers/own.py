@@ -14,6 +14,8 @@ from reviewer.schemes.readers.spelling import as_number
 
 # How exports say "no parent". A code of the same spelling wins.
 _NO_PARENT = {"", "-", "–", "—", "0", "-1", "null", "none", "nan", "na", "n/a", "#n/a", "\\n", "root", "top"}
+_BREAK = re.compile(r"<br ?/?>|</(p|li|div)>", re.IGNORECASE)
+_STYLE = re.compile(r"</?(b|i|u|em|strong|span|font|a|p|div|ul|ol|li)( \w+=[^<>]*)?>", re.IGNORECASE)
 
 
 def read_own(sheet: Sheet) -> Structure | Supplement:
@@ -104,6 +106,7 @@ def _items(cells: list[str]) -> tuple[str, ...]:
 
 
 def _plain(text: str) -> str:
+    text = _STYLE.sub("", _BREAK.sub("\n", text))
     # Only whole entities: html.unescape would also turn "print&copy shops" into a sign.
     text = re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
     return "\n".join(" ".join(line.split()) for line in text.splitlines()).strip()

@@ -124,6 +124,9 @@ def _records(lines: list[str], delimiter: str, name: str) -> Iterator[list[str]]
 
 def _tidy(cell: str) -> str:
     cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
+    if cell.isdecimal():
+        # Full-width digits, from an East Asian keyboard.
+        return unicodedata.normalize("NFKC", cell)
     if kept := _KEPT_AS_TEXT.fullmatch(cell):
         return kept[1] or kept[2] or ""
     return cell
