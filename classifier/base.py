@@ -1,7 +1,7 @@
 """The interface that every model has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from os import PathLike
 from pathlib import Path
@@ -128,9 +128,12 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
             for row in chunk
         ]
 
-    def suggest(self, text: str, k: int = 5, *, level: int | None = None) -> list[Suggestion]:
-        """The k likeliest industries for one text, with the model's reasons."""
-        best = self.top_k([text], k, level=level)[0]
+    def suggest(
+        self, text: str, k: int = 5, *, level: int | None = None, among: Collection[str] | None = None
+    ) -> list[Suggestion]:
+        """The k likeliest industries for one text, or the k likeliest ``among`` some, with the reasons."""
+        best = self.top_k([text], k if among is None else len(self.tree), level=level)[0]
+        best = [(code, score) for code, score in best if among is None or code in among][:k]
         reasons = self._reasons(text, [code for code, _ in best])
         return [Suggestion(code, score, why) for (code, score), why in zip(best, reasons, strict=True)]
 

@@ -1,11 +1,19 @@
-"""Which predictions to accept with no review."""
+"""Which predictions to accept with no review, and what can be promised about them."""
 
 import math
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import betaincinv
 
 SMALL_BATCH = 200
 MIN_REFERENCE = 20
+CONFIDENCE = 0.95
+GRID_STEPS = 50
 
 
 def accepted_count(rate: Decimal, size: int) -> int:
@@ -15,5 +23,91 @@ def accepted_count(rate: Decimal, size: int) -> int:
 
 def reference_cutoff(rate: Decimal, reference: Sequence[float]) -> float | None:
     """The lowest score that the rate accepts among reference scores, or None if it accepts none."""
-    count = accepted_count(rate, len(reference))
-    return sorted(reference, reverse=True)[count - 1] if count else None
+    accepted = accepted_count(rate, len(reference))
+    return sorted(reference, reverse=True)[accepted - 1] if accepted else None
+
+
+def error_bound(firms: int, errors: int, confidence: float = CONFIDENCE) -> float:
+    """The one-sided Clopper-Pearson upper bound on an error rate."""
+    return 1.0 if errors >= firms else float(betaincinv(errors + 1, firms - errors, confidence))
+
+
+def firms_to_pass(errors: int, target: float) -> int:
+    """The smallest sample that certifies an accuracy despite this many errors."""
+    start = math.ceil(errors / (1 - target))
+    return next(firms for firms in count(start) if error_bound(firms, errors) <= 1 - target)
+
+
+class Tally(NamedTuple):
+    """An accuracy that keeps its sample size."""
+
+    firms: int = 0
+    errors: int = 0
+
+    @property
+    def accuracy(self) -> float | None:
+        return 1 - self.errors / self.firms if self.firms else None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Two-sided Clopper-Pearson, at 95%."""
+        side = (1 + CONFIDENCE) / 2
+        return 1 - error_bound(*self, side), error_bound(self.firms, self.firms - self.errors, side)
+
+
+class Sample:
+    """Randomly drawn firms whose true codes are known.
+
+    A firm counts for the thresholds from its score down to, but not including, its ``floor``.
+    """
+
+    def __init__(self, scores: ArrayLike, correct: ArrayLike, floors: ArrayLike = -1.0) -> None:
+        self.scores = np.asarray(scores, dtype=float)
+        self.correct = np.asarray(correct, dtype=bool)
+        self.floors = np.asarray(floors, dtype=float)
+
+    def __len__(self) -> int:
+        return len(self.scores)
+
+    def accepted(self, threshold: float) -> NDArray[np.bool_]:
+        return (self.scores >= threshold) & (self.floors < threshold)
+
+    def above(self, threshold: float) -> Tally:
+        accepted = self.accepted(threshold)
+        return Tally(int(accepted.sum()), int((accepted & ~self.correct).sum()))
+
+
+class Certified(NamedTuple):
+    """With no threshold, ``needed`` more firms are the fewest that could certify one: all sure, all right."""
+
+    threshold: float | None
+    tally: Tally
+    needed: int = 0
+
+
+def threshold_grid(scores: ArrayLike) -> NDArray[np.float64]:
+    """The thresholds that accept 2%, 4%, ... 100% of these scores, strictest first."""
+    shares = np.linspace(1, 0, GRID_STEPS + 1)[1:]
+    return np.unique(np.quantile(np.asarray(scores), shares, method="lower"))[::-1]
+
+
+def certify(sample: Sample, target: float, grid: ArrayLike) -> Certified:
+    """The loosest threshold whose accuracy reaches the target with 95% confidence.
+
+    This is Learn-then-Test's fixed sequence (arXiv 2110.01052): walk from strict to loose, and stop at
+    the first threshold that fails. The grid and the start may depend on scores, but never on codes.
+    """
+    thresholds = np.asarray(grid)
+    sizes = [int(sample.accepted(threshold).sum()) for threshold in thresholds]
+    # Starting with the bare minimum would let one early error end the walk, and starting deep would
+    # miss a rate that only the top can bear.
+    largest = max(sizes, default=0)
+    wanted = max(firms_to_pass(0, target), min(firms_to_pass(4, target), largest // 3))
+    start = next((place for place, size in enumerate(sizes) if size >= min(wanted, largest)), 0)
+    best = None
+    for threshold in thresholds[start:]:
+        tally = sample.above(threshold)
+        if error_bound(*tally) > 1 - target:
+            return best or Certified(None, tally, firms_to_pass(tally.errors, target) - tally.firms)
+        best = Certified(float(threshold), tally)
+    return best or Certified(None, Tally(), firms_to_pass(0, target))

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections import Counter
 from collections.abc import Generator
 from typing import IO
 
@@ -19,6 +20,13 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030", "mac_roman"]
+ALPHABETS = {
+    "cp1252": "àâæçéèêëîïôœùûü äöüßé áéíñóúü¿¡ºª áàâãçéêíóôõúºª àèéìòù æøåäöé áðéíóúýþæö",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű ăâîşţ čćđšž",
+    "cp1254": "çğıöşüâî\u0307",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
+}
+PUNCTUATION = "‘’‚“”„–—…•€«»®©™°§\xa0"
 # What text in another code page looks like when read as Western European: a run of accented letters,
 # or a symbol, a capital or a rare letter inside a word.
 _NOT_WESTERN = re.compile(
@@ -59,14 +67,26 @@ def detect_encoding(file: IO[bytes], name: str) -> tuple[str, bool]:
 
 
 def _code_page(sample: bytes) -> str:
+    sample = sample[:200_000]
     western = sample.decode("cp1252", errors="replace")
-    words = re.findall(r"\S*[^\x00-\x7f]\S*", western[:100_000])
+    words = [word for word in western.split() if not word.isascii()]
+    # The Latin code pages are too alike for a general detector, but one language's letters fit only one.
+    fits = {page: _best_fit(sample.decode(page, errors="replace"), each) for page, each in ALPHABETS.items()}
+    page = max(fits, key=fits.__getitem__)
+    if fits[page] > 0.97 and len(words) > len(western.split()) / 10:
+        return page
     if "\ufffd" not in western and sum(bool(_NOT_WESTERN.search(word)) for word in words) <= len(words) / 10:
         return "cp1252"
-    best = from_bytes(
-        " ".join(words).encode("cp1252") if "\ufffd" not in western else sample, cp_isolation=CODE_PAGES
-    ).best()
+    best = from_bytes(sample, cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _best_fit(text: str, alphabets: str) -> float:
+    """The largest share of a text's special characters that one alphabet has."""
+    special = Counter(each for each in text.lower() if not each.isascii() and each not in PUNCTUATION)
+    return max(sum(special[each] for each in alphabet) for alphabet in alphabets.split()) / (
+        special.total() or 1
+    )
 
 
 def text_lines(file: IO[bytes], encoding: str, name: str) -> Generator[str]:

@@ -4,6 +4,8 @@ from decimal import Decimal
 
 from django import template
 
+from classifier.selection import Tally
+
 register = template.Library()
 
 
@@ -13,7 +15,7 @@ def percent(share: float | None, decimals: int = 0) -> str:
 
 
 @register.filter
-def rate(value: Decimal) -> str:
+def rate(value: Decimal | int) -> str:
     """A percentage that someone typed, without trailing zeros."""
     return f"{float(value):g}%"
 
@@ -24,3 +26,12 @@ def counted(number: int, noun: str) -> str:
     if number != 1:
         noun = noun[:-1] + "ies" if noun.endswith("y") else noun + ("es" if noun.endswith("ch") else "s")
     return f"{number:,} {noun}"
+
+
+@register.filter
+def measured(tally: Tally) -> str:
+    """An accuracy with its sample size and interval."""
+    if not tally.firms:
+        return "no firms yet"
+    low, high = tally.interval
+    return f"{percent(tally.accuracy, 1)} of {tally.firms:,} (95% interval {percent(low)} to {percent(high)})"

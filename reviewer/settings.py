@@ -1,9 +1,10 @@
 """Django's settings, from the environment. docs/deployment.md lists the variables."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
@@ -26,6 +27,8 @@ INSTALLED_APPS = [
     "reviewer.scoring",
     "reviewer.coding",
     "reviewer.quality",
+    "reviewer.edgar",
+    "reviewer.nightly",
     "reviewer.demo",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -104,6 +107,27 @@ if PUBLIC_URL and not (_public.scheme in ("http", "https") and _public.hostname)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+
+_smtp = urlsplit(os.environ.get("DEEPIA_SMTP_URL", ""))
+if _smtp.geturl() and not (_smtp.scheme in ("smtp", "smtp+tls", "smtps") and _smtp.hostname):
+    raise ImproperlyConfigured(
+        "DEEPIA_SMTP_URL must be an address such as smtp+tls://user:password@host:587."
+    )
+EMAIL_HOST = _smtp.hostname or ""
+EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp.scheme == "smtp+tls", _smtp.scheme == "smtps"
+EMAIL_PORT = _smtp.port or (587 if EMAIL_USE_TLS else 465 if EMAIL_USE_SSL else 25)
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("DEEPIA_MAIL_FROM", f"deepia@{_public.hostname or 'localhost'}")
+
+CENSUS_URL = os.environ.get("DEEPIA_CENSUS_URL", "https://www.census.gov")
+EDGAR_URL = os.environ.get("DEEPIA_EDGAR_URL", "https://www.sec.gov")
+NIGHTLY_AT = os.environ.get("DEEPIA_NIGHTLY_AT", "02:00")
+if not re.fullmatch(r"off|([01][0-9]|2[0-3]):[0-5][0-9]", NIGHTLY_AT):
+    raise ImproperlyConfigured("DEEPIA_NIGHTLY_AT must be a time such as 02:00, or off.")
+# A pasted annual report, in a script whose letters take nine bytes each in a form.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [

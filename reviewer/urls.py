@@ -6,6 +6,8 @@ urlpatterns = [
     path("", projects.home, name="home"),
     path("", include("reviewer.accounts.urls")),
     path("projects/", projects.project_list, name="projects"),
+    path("schemes/", projects.schemes, name="schemes"),
+    path("schemes/<int:scheme_id>/new-project/", projects.new_project, name="new_project"),
     path("projects/<int:project_id>/", include("reviewer.coding.urls")),
     path("projects/<int:project_id>/supervise/", include("reviewer.quality.urls")),
 ]

@@ -5,9 +5,11 @@ import tempfile
 import uuid
 from pathlib import Path
 
+from classifier.cases import firm_lottery
 from reviewer.coding.decisions import Answer, decide
 from reviewer.firms.export import export_rows
 from reviewer.firms.importing.service import import_firms
+from reviewer.firms.models import Blind
 from reviewer.jobs.services import run_job_here
 from reviewer.scoring import batches
 from reviewer.scoring.models import Prediction
@@ -48,6 +50,7 @@ def train_quickly(project, **settings):
         batch_size=32,
         max_epochs=15,
         learning_rate=0.005,
+        doc2vec_epochs=40,
         **settings,
     )[0]
 
@@ -69,6 +72,7 @@ def batch_with_scores(project, scores, period="2021", code="A11"):
             industry_id=None if score is None else project.scheme.industry_ids[code],
             sector="" if score is None else code[0],
             score=score or 0,
+            lottery=firm_lottery([f"{period}/{filing.firm.identifier}"])[0],
             suggestions=[] if score is None else [[code, score]],
         )
         for filing in batch.filings.select_related("firm")
@@ -106,3 +110,11 @@ def answer(project, coder, firm, code="", outcome="code", supervises=False, **fi
 def exported(project, **options):
     header, *rows = export_rows(project, **options)
     return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def code_audits(project, coder, wrong=lambda filing: False):
+    """Answer each open audit: with the model's code, or where it is to be ``wrong`` with another."""
+    audits = project.filings.filter(blind=Blind.AUDIT, lane="coders").select_related("prediction__industry")
+    for filing in audits.order_by("pk"):
+        code = "A22" if wrong(filing) else filing.prediction.industry.code
+        decide(project=project, coder=coder, answer=Answer(uuid.uuid4(), filing.pk, "code", code))

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from benchmarks.data import DATA
 from reviewer.accounts.models import User
 from reviewer.firms.projects import create_project, set_role
+from reviewer.quality.policy import set_policy
 from reviewer.schemes.services import store_scheme
 from tests import toy
 from tests.building import PASSWORD, import_toy_firms, train_quickly
@@ -72,7 +73,10 @@ def new_page(chromium):
 
 @pytest.fixture
 def project(db):
-    return create_project(name="toy", scheme=store_scheme(name="toy", tree=toy.TREE), level=3)
+    """An empty project on the toy scheme, which draws no audit."""
+    project = create_project(name="toy", scheme=store_scheme(name="toy", tree=toy.TREE), level=3)
+    set_policy(project=project, audit_share=0)
+    return project
 
 
 @pytest.fixture(scope="session")

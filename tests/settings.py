@@ -13,6 +13,8 @@ for name in list(os.environ):
     if name == "REDIS_URL" or (name.startswith("DEEPIA_") and not name.startswith("DEEPIA_TEST_")):
         del os.environ[name]
 os.environ["DATABASE_URL"] = os.environ.get("DEEPIA_TEST_DATABASE_URL", "")
+# A test that forgets its mock must not reach the real hosts.
+os.environ["DEEPIA_EDGAR_URL"] = os.environ["DEEPIA_CENSUS_URL"] = "unset://"
 os.environ["DEEPIA_HOME"] = tempfile.mkdtemp(prefix="deepia-test-")
 atexit.register(shutil.rmtree, os.environ["DEEPIA_HOME"], ignore_errors=True)
 

@@ -42,7 +42,7 @@ class PaperDeepIA(IndustryClassifier):
         batch_size: int = 500,
         max_epochs: int = 100,
         patience: int = 10,
-        doc2vec_epochs: int = 40,
+        doc2vec_epochs: int = 20,
     ) -> None:
         self.tree = tree
         self.level = level

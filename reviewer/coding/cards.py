@@ -21,30 +21,40 @@ class Card:
     changes: Changes | None
     remarks: list[Decision]
     """What people have already said of this filing."""
-    warning: str
+    warnings: list[str]
+    blind: bool = False
 
 
-def card_for(project: Project, filing_id: int) -> Card:
+def card_for(project: Project, filing_id: int, *, supervises: bool) -> Card:
     filing = Filing.objects.select_related(
         "firm",
         "period",
         "document",
         "held_by",
+        "old_industry__scheme",
+        "prediction__standing__industry",
         "prediction__batch__model_version",
         "assignment__industry",
         "assignment__user",
     ).get(pk=filing_id, project=project)
     text, prediction = filing.document.text, filing.prediction
-    explained, warning = [], ""
+    warnings = [filing.document.problem] if filing.document.problem else []
+    if filing.blind_to(supervises=supervises):
+        return Card(filing, marked(text, {}), [], [], None, [], warnings, blind=True)
+    explained = []
     if prediction is None:
-        warning = "The model has not scored this text yet. Search for an industry."
+        warnings.append("The model has not scored this text yet. Search for an industry.")
     elif not prediction.suggestions:
-        warning = "The model found nothing that it can use in this text. Search, or mark the firm uncodable."
+        warnings.append(
+            "The model found nothing that it can use in this text. Search, or mark the firm uncodable."
+        )
     else:
         try:
-            explained = suggest(prediction.batch.model_version, text)
+            explained = suggest(
+                prediction.batch.model_version, text, [code for code, _ in prediction.suggestions]
+            )
         except Refusal as error:
-            warning = f"The suggestions come without reasons. {error}"
+            warnings.append(f"The suggestions come without reasons. {error}")
     options = options_for(
         project, prediction.suggestions if prediction else [], explained, firm_id=filing.firm.identifier
     )
@@ -66,5 +76,5 @@ def card_for(project: Project, filing_id: int) -> Card:
         earlier=earlier,
         changes=changes(before, text) if earlier else None,
         remarks=list(remarks.select_related("coder", "industry").order_by("pk")),
-        warning=warning,
+        warnings=warnings,
     )

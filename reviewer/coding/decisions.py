@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.accounts.models import User
@@ -15,6 +16,7 @@ from reviewer.firms.models import (
     RELEASED,
     UNDECIDED,
     Assignment,
+    Blind,
     Filing,
     Lane,
     Period,
@@ -22,7 +24,13 @@ from reviewer.firms.models import (
     Source,
     Status,
 )
+from reviewer.scoring.models import Prediction
 from reviewer.sql import share_lock
+
+ANSWERS = (Outcome.CODE, Outcome.UNCODABLE)
+
+decided = Signal()
+"""Sent with each ``decision`` that gave a code or was blind, once it is committed."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +66,8 @@ def decide(*, project: Project, coder: User, answer: Answer, supervises: bool = 
         note=answer.note,
         seconds=answer.seconds,
         lane=filing.lane,
+        blind=filing.blind if filing.lane == Lane.CODERS else Blind.NO,
+        prediction_id=filing.prediction_id,
     )
     if answer.outcome == Outcome.UNCODABLE and answer.reason not in Reason.values:
         raise Refusal(f"Say why the firm is uncodable: {', '.join(Reason.values)}.")
@@ -69,9 +79,18 @@ def decide(*, project: Project, coder: User, answer: Answer, supervises: bool = 
         decision.obstacle = obstacle
     elif answer.outcome == Outcome.REFER:
         row.update(lane=Lane.SUPERVISORS, **RELEASED)
-    else:
-        decision.assignment = _assign(decision, answer)
+    elif not decision.blind or _settles_blind(decision):
+        # The firm may have been rescored, or its text replaced, while it was on the screen.
+        seen = filing.predictions.filter(pk=answer.seen_prediction or 0).first()
+        read = (
+            filing.predictions.filter(document=answer.seen_document or 0)
+            .values_list("document", flat=True)
+            .first()
+        )
+        decision.assignment = assign(decision, document_id=read, prediction=None if decision.blind else seen)
     decision.save()
+    if decision.assignment_id or decision.blind:
+        transaction.on_commit(lambda: decided.send(Decision, decision=decision), robust=True)
     return decision
 
 
@@ -92,11 +111,14 @@ def undo(*, project: Project, coder: User, key: UUID, target: UUID, page: UUID |
     if obstacle := obstacle_to(coder, filing, supervises=True):
         raise Refusal(obstacle)
     row = Filing.objects.filter(pk=filing.pk)
-    if undone.outcome == Outcome.SKIP:
+    if undone.blind and undone.outcome in ANSWERS:
+        row.update(blind_answers=max(filing.blind_answers - 1, 0))
         filing.passes.filter(coder=coder).delete()
+    if undone.outcome == Outcome.SKIP:
+        filing.passes.filter(coder=coder, final=False).delete()
     elif undone.assignment is None:
         row.update(lane=undone.lane)
-    elif (before := undone.assignment.supersedes) and before.source != Source.AUTO_ACCEPTED:
+    elif (before := undone.assignment.supersedes) and (undone.blind or before.source != Source.AUTO_ACCEPTED):
         row.update(assignment=before, status=before.status, lane=undone.lane)
     elif filing.prediction_id:
         row.update(assignment=None, status=Status.QUEUED, lane=undone.lane or Lane.CODERS)
@@ -115,7 +137,7 @@ def in_effect(decisions: QuerySet[Decision]) -> QuerySet[Decision]:
 def coded_today(project: Project, coder: User) -> int:
     midnight = timezone.localtime().replace(hour=0, minute=0, second=0, microsecond=0)
     today = in_effect(project.decisions.filter(coder=coder, created_at__gte=midnight))
-    return today.filter(outcome__in=[Outcome.CODE, Outcome.UNCODABLE]).values("filing").distinct().count()
+    return today.filter(outcome__in=ANSWERS).values("filing").distinct().count()
 
 
 def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
@@ -124,10 +146,16 @@ def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
         return f"Period {filing.period} is closed."
     if filing.held_until and filing.held_until > timezone.now() and filing.held_by_id != coder.pk:
         return f"{filing.held_by} has this firm open now."
+    if (
+        filing.blind_answers
+        and filing.lane == Lane.CODERS
+        and filing.passes.filter(coder=coder, final=True).exists()
+    ):
+        return "You have coded this firm, and it awaits a second coder."
     if supervises:
         return ""
     if filing.lane == Lane.SUPERVISORS:
-        return "This firm has been referred to a supervisor."
+        return "This firm is with a supervisor."
     standing = filing.assignment
     if (
         standing
@@ -173,28 +201,51 @@ def _industry_id(project: Project, code: str) -> int:
     return project.scheme.industry_ids[code]
 
 
-def _assign(decision: Decision, answer: Answer) -> Assignment:
-    filing, project = decision.filing, decision.project
-    # The firm may have been rescored, or its text replaced, while it was on the screen.
-    seen = filing.predictions.filter(pk=answer.seen_prediction).first() if answer.seen_prediction else None
-    document_id = filing.document_id
-    if (
-        answer.seen_document not in (None, document_id)
-        and filing.predictions.filter(document=answer.seen_document).exists()
-    ):
-        document_id = answer.seen_document or document_id
-    focal = (
-        decision.industry_id
-        and project.scheme.industry_ids[project.scheme.tree.roll_up(answer.code, project.level)]
+def blind_answers(filing: Filing) -> list[Decision]:
+    """The blind answers that a filing has now, latest first."""
+    answers = in_effect(filing.decisions.filter(blind__gt=Blind.NO, outcome__in=ANSWERS))
+    return list(answers.select_related("industry").order_by("-pk")[: filing.blind_answers])
+
+
+def _settles_blind(decision: Decision) -> bool:
+    """Count a blind answer. Unless it settles the firm, pass that on to a second coder or to adjudication."""
+    filing = decision.filing
+    answers = [decision, *blind_answers(filing)]
+    row = Filing.objects.filter(pk=filing.pk)
+    row.update(blind_answers=len(answers), **RELEASED)
+    if len(answers) < filing.blind:
+        Pass.objects.update_or_create(coder=decision.coder, filing=filing, defaults={"final": True})
+        return False
+    codes = {_focal_id(each) for each in answers}
+    if filing.assignment:
+        codes.add(filing.assignment.industry_id)
+    if len(codes) > 1:
+        row.update(lane=Lane.SUPERVISORS)
+    return len(codes) == 1
+
+
+def _focal_id(decision: Decision) -> int | None:
+    project, industry = decision.project, decision.industry
+    return (
+        project.scheme.industry_ids[project.scheme.tree.roll_up(industry.code, project.level)]
+        if industry
+        else None
     )
+
+
+def assign(
+    decision: Decision, *, document_id: int | None = None, prediction: Prediction | None = None
+) -> Assignment:
+    """Make a decision the filing's code. The caller has locked the filing."""
+    filing = decision.filing
     assignment = Assignment.objects.create(
         filing=filing,
-        source=Source.ADJUDICATOR if filing.lane == Lane.SUPERVISORS else Source.CODER,
-        industry_id=focal,
+        source=Source.ADJUDICATOR if decision.lane == Lane.SUPERVISORS else Source.CODER,
+        industry_id=_focal_id(decision),
         given_industry_id=decision.industry_id,
         user=decision.coder,
-        document_id=document_id,
-        prediction=seen,
+        document_id=document_id or filing.document_id,
+        prediction=prediction,
         supersedes_id=filing.assignment_id,
     )
     Filing.objects.filter(pk=filing.pk).update(

@@ -34,9 +34,9 @@ def history_of(filing: Filing) -> list[Step]:
     ):
         decision, seen = by_assignment.get(assignment.pk), assignment.prediction
         version = f"model {seen.batch.model_version}" if seen else ""
-        what = f"{decision or assignment.given_industry}"
+        what = f"{decision or assignment.given_industry or assignment}"
         if decision:
-            what += f", with the suggestions of {version}" if seen else ""
+            what += ", blind" if decision.blind else f", with the suggestions of {version}" if seen else ""
         else:
             what = f"{assignment.get_source_display()} as {what}"
         steps.append(
@@ -52,5 +52,12 @@ def history_of(filing: Filing) -> list[Step]:
     for decision in decisions:
         if decision.assignment_id is None:
             what = f"{decision}, not applied: {decision.obstacle}" if decision.obstacle else str(decision)
-            steps.append(Step(decision.created_at, str(decision.coder), what, decision.note))
+            steps.append(
+                Step(
+                    decision.created_at,
+                    str(decision.coder),
+                    what + ", blind" * bool(decision.blind),
+                    decision.note,
+                )
+            )
     return sorted(steps, key=lambda step: step.at, reverse=True)

@@ -2,9 +2,10 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 
-from reviewer.firms.models import Assignment, Filing, Lane, Project
+from reviewer.firms.models import Assignment, Blind, Filing, Lane, Project
 from reviewer.history import Record
 from reviewer.schemes.models import Industry
+from reviewer.scoring.models import Prediction
 
 
 class Outcome(models.TextChoices):
@@ -37,6 +38,14 @@ class Decision(Record):
     note = models.TextField(blank=True)
     seconds = models.FloatField(null=True, help_text="How long the firm was on the screen.")
     lane = models.CharField(max_length=12, choices=Lane, blank=True, help_text="Where the filing waited.")
+    blind = models.PositiveSmallIntegerField(choices=Blind, default=Blind.NO)
+    prediction = models.ForeignKey(
+        Prediction,
+        models.PROTECT,
+        null=True,
+        related_name="decisions",
+        help_text="The filing's, seen or not.",
+    )
     obstacle = models.TextField(blank=True, help_text="Why it did not take effect.")
     assignment = models.OneToOneField(Assignment, models.PROTECT, null=True, related_name="decision")
     undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undone_by")
@@ -55,7 +64,10 @@ class Decision(Record):
                 name="decision_refused_has_no_effect",
             ),
         ]
-        indexes = [models.Index(fields=["coder", "project", "created_at"], name="decision_by_coder")]
+        indexes = [
+            models.Index(fields=["coder", "project", "created_at"], name="decision_by_coder"),
+            models.Index(fields=["project", "blind"], name="decision_blind"),
+        ]
 
     def __str__(self) -> str:
         if self.outcome == Outcome.UNCODABLE:
@@ -68,6 +80,7 @@ class Pass(models.Model):
 
     coder = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
     filing = models.ForeignKey(Filing, models.CASCADE, related_name="passes", db_index=False)
+    final = models.BooleanField(default=False, help_text="They gave one of its two blind answers.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["coder", "filing"], name="pass_once")]

@@ -9,9 +9,9 @@ from django.db.models.functions import Left
 
 from reviewer.firms.models import UNDECIDED, Filing, Project
 from reviewer.schemes.profiles import Profile, profile
-from reviewer.scoring.batches import SUGGESTIONS
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import ModelVersion
+from reviewer.scoring.predicting import SUGGESTIONS
 
 if TYPE_CHECKING:
     from classifier.base import Suggestion
@@ -40,11 +40,11 @@ class Option:
         return self.profile.industry.code
 
 
-def suggest(version: ModelVersion, text: str) -> list["Suggestion"]:
+def suggest(version: ModelVersion, text: str, among: Sequence[str] | None = None) -> list["Suggestion"]:
     """The version's suggestions with their reasons; none for a text that it cannot use."""
     with _model_turn:
         model = open_model(version)
-        return model.suggest(text, SUGGESTIONS) if model.readable([text])[0] else []
+        return model.suggest(text, SUGGESTIONS, among=among) if model.readable([text])[0] else []
 
 
 def probabilities(version: ModelVersion, text: str, level: int) -> dict[str, float]:

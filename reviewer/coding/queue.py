@@ -38,6 +38,7 @@ class Standstill(NamedTuple):
     held: int
     next_free: datetime | None
     passed: int
+    answered: int
     elsewhere: int
 
 
@@ -87,16 +88,18 @@ class Queue:
 
     def standstill(self) -> Standstill:
         held = Q(held_until__gt=timezone.now()) & ~Q(held_by=self.coder) & ~Q(self.passed)
+        answered = Q(Exists(Pass.objects.filter(coder=self.coder, filing=OuterRef("pk"), final=True)))
         counts = self.waiting.aggregate(
             held=Count("pk", filter=held),
             next_free=Min("held_until", filter=held),
-            passed=Count("pk", filter=Q(self.passed)),
+            passed=Count("pk", filter=Q(self.passed) & ~answered),
+            answered=Count("pk", filter=answered),
         )
         others = Filing.objects.filter(project=self.project, lane=self.lane).exclude(sector=self.sector)
         return Standstill(**counts, elsewhere=others.count() if self.sector else 0)
 
     def forget_passes(self) -> None:
-        Pass.objects.filter(coder=self.coder, filing__project=self.project).delete()
+        Pass.objects.filter(coder=self.coder, filing__project=self.project, final=False).delete()
 
 
 def lease(coder: User, page: UUID | None) -> dict[str, Any]:

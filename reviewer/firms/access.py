@@ -57,3 +57,13 @@ def requires(role: Role) -> Callable[[View], View]:
         return guarded
 
     return guard
+
+
+def administrators_only(view: View) -> View:
+    @wraps(view)
+    def guarded(request: UserRequest, **arguments: Any) -> HttpResponseBase:
+        if not request.user.is_superuser:
+            raise PermissionDenied("This page is for the installation's administrators.")
+        return view(request, **arguments)
+
+    return guarded

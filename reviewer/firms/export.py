@@ -1,14 +1,22 @@
 """A project's result as a table: a row for each filing."""
 
 import csv
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator
 from datetime import UTC
 from io import StringIO
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import Any, NamedTuple
 
+from xlsxwriter import Workbook
+
+from reviewer.errors import Refusal
 from reviewer.firms.importing.cells import guard_formula
 from reviewer.firms.models import Period, Project
 from reviewer.sql import bytewise
 
+SHEET_ROWS = 1_048_575
+CELL_CHARACTERS = 32_767
 COLUMNS = {
     "firm_id": "firm__identifier",
     "name": "name",
@@ -29,6 +37,8 @@ def export_rows(
 ) -> Iterator[list[str]]:
     """The header, then the filings by period and firm id."""
     columns = COLUMNS | ({"text": "document__text"} if with_text else {})
+    if project.filings.filter(old_industry__isnull=False).exists():
+        columns["old_code"] = "old_industry__code"
     yield list(columns)
     for each in [period] if period else project.periods.all():
         rows = each.filings.order_by(bytewise("firm__identifier")).values_list(*columns.values())
@@ -51,3 +61,57 @@ def as_csv(rows: Iterator[list[str]]) -> Iterator[bytes]:
             buffer.seek(0)
             buffer.truncate()
     yield buffer.getvalue().encode()
+
+
+def as_json_lines(rows: Iterator[list[str]]) -> Iterator[bytes]:
+    header = next(rows)
+    for row in rows:
+        record: dict[str, str | float | None] = {
+            name: value or None for name, value in zip(header, row, strict=True)
+        }
+        record["score"] = float(record["score"]) if record["score"] else None
+        yield json.dumps(record, ensure_ascii=False).encode() + b"\n"
+
+
+def as_workbook(rows: Iterator[list[str]]) -> Iterator[bytes]:
+    """Every cell but the score is typed as text, so no zero is dropped and no formula runs."""
+    header = next(rows)
+    score = header.index("score")
+    with TemporaryDirectory() as folder, TemporaryFile() as file:
+        with Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}) as book:
+            sheet, line = _new_sheet(book, header), 0
+            for row in rows:
+                if line == SHEET_ROWS:
+                    sheet, line = _new_sheet(book, header), 0
+                line += 1
+                for column, value in enumerate(row):
+                    if len(value.encode("utf-16-le")) > 2 * CELL_CHARACTERS:
+                        raise Refusal(
+                            f"The {header[column]} of firm {row[0]} has {len(value):,} characters, and a "
+                            f"workbook's cell holds {CELL_CHARACTERS:,}. Export as CSV or JSON Lines."
+                        )
+                    if value and column == score:
+                        sheet.write_number(line, column, float(value))
+                    elif value:
+                        sheet.write_string(line, column, value)
+        file.seek(0)
+        yield from iter(lambda: file.read(1 << 16), b"")
+
+
+def _new_sheet(book: Workbook, header: list[str]) -> Any:
+    sheet = book.add_worksheet()
+    sheet.freeze_panes(1, 0)
+    sheet.write_row(0, 0, header)
+    return sheet
+
+
+class Format(NamedTuple):
+    write: Callable[[Iterator[list[str]]], Iterator[bytes]]
+    content_type: str
+
+
+FORMATS = {
+    "csv": Format(as_csv, "text/csv; charset=utf-8"),
+    "xlsx": Format(as_workbook, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "jsonl": Format(as_json_lines, "application/jsonl"),
+}

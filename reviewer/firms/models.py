@@ -1,6 +1,9 @@
+import re
+from pathlib import Path
+
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from reviewer.history import Record
@@ -9,15 +12,38 @@ from reviewer.schemes.models import Industry, Scheme
 USER = settings.AUTH_USER_MODEL
 
 
+class Aim(models.TextChoices):
+    RATE = "rate", "A fixed rate"
+    ACCURACY = "accuracy", "A target accuracy"
+
+
 class Project(models.Model):
     """A scheme, a focal level, a universe of firms, its members and its policy."""
 
     name = models.CharField(max_length=100, unique=True)
     scheme = models.ForeignKey(Scheme, models.PROTECT, related_name="projects")
     level = models.PositiveSmallIntegerField()
-    production_rate = models.DecimalField(max_digits=5, decimal_places=2, help_text="In percent.")
-    score_floor = models.FloatField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
+
+    moved_from = models.OneToOneField(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="moved_to",
+        help_text="The same project in an older scheme.",
+    )
+
+    aim = models.CharField(max_length=10, choices=Aim, default=Aim.RATE)
+    production_rate = models.DecimalField(max_digits=5, decimal_places=2)
+    target_accuracy = models.DecimalField(max_digits=5, decimal_places=2, null=True, blank=True)
+    score_floor = models.FloatField(default=0)
+    always_review = models.JSONField("industries that always go to a person", default=list, blank=True)
+    audit_share = models.DecimalField(max_digits=5, decimal_places=2, default=5)
+    double_share = models.DecimalField("double-coded share", max_digits=5, decimal_places=2, default=0)
+    learn_from_auto_accepted = models.BooleanField("learning from auto-accepted codes", default=False)
+    suspended = models.BooleanField(
+        default=False, help_text="The target was broken; nothing new is accepted."
+    )
 
     class Meta:
         ordering = ["name"]
@@ -25,10 +51,29 @@ class Project(models.Model):
             models.CheckConstraint(condition=Q(level__gte=1), name="project_level_counts_from_one"),
             models.CheckConstraint(condition=Q(production_rate__range=(0, 100)), name="project_rate_percent"),
             models.CheckConstraint(condition=Q(score_floor__range=(0, 1)), name="project_floor_probability"),
+            models.CheckConstraint(
+                condition=Q(aim=Aim.RATE, target_accuracy=None)
+                | Q(aim__in=Aim.values, target_accuracy__isnull=False, target_accuracy__range=(1, 99.9)),
+                name="project_target_can_be_certified",
+            ),
+            models.CheckConstraint(
+                condition=Q(audit_share__gte=0, double_share__range=(0, 100 - F("audit_share"))),
+                name="project_blind_shares_fit",
+            ),
         ]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def target_share(self) -> float | None:
+        return None if self.target_accuracy is None else float(self.target_accuracy) / 100
+
+    @property
+    def inbox(self) -> Path:
+        """The folder that the nightly run imports. It is named for the project, where that is a safe name."""
+        safe = re.fullmatch(r"\w[\w ().,&+-]*", self.name)
+        return settings.HOME / "inbox" / (self.name if safe else f"#{self.pk}")
 
 
 class Role(models.TextChoices):
@@ -96,6 +141,9 @@ class Document(Record):
     text = models.TextField(blank=True)
     digest = models.CharField(max_length=32)
     source = models.TextField()
+    problem = models.TextField(blank=True, help_text="Why this may not be the firm's business description.")
+    filed_on = models.CharField(max_length=10, blank=True)
+    header_sic = models.CharField(max_length=4, blank=True)
 
     def __str__(self) -> str:
         return self.source
@@ -127,9 +175,28 @@ class FilingQuerySet(models.QuerySet):
     def not_held(self) -> "FilingQuerySet":
         return self.filter(Q(held_until=None) | Q(held_until__lte=timezone.now()))
 
+    def undecided(self) -> "FilingQuerySet":
+        """Those that no person has decided, answered blind or referred."""
+        return self.filter(status__in=UNDECIDED, blind_answers=0).exclude(lane=Lane.SUPERVISORS)
+
     def movable(self) -> "FilingQuerySet":
-        """Those that no person has decided, holds or has referred: all that the model may touch."""
-        return self.not_held().filter(status__in=UNDECIDED).exclude(lane=Lane.SUPERVISORS)
+        """Those that a change of policy may move."""
+        return self.undecided().not_held()
+
+    def blind_to(self, *, supervises: bool) -> "FilingQuerySet":
+        return self.filter(blind__gt=Blind.NO, lane__in=_blind_lanes(supervises))
+
+
+class Blind(models.IntegerChoices):
+    """How many people are to code a filing without seeing anything of the model's."""
+
+    NO = 0
+    AUDIT = 1
+    DOUBLE = 2
+
+
+def _blind_lanes(supervises: bool) -> list[str]:
+    return [Lane.CODERS] if supervises else [Lane.CODERS, Lane.SUPERVISORS]
 
 
 class Filing(models.Model):
@@ -149,11 +216,17 @@ class Filing(models.Model):
 
     batch = models.ForeignKey("scoring.Batch", models.PROTECT, null=True, related_name="filings")
     prediction = models.OneToOneField("scoring.Prediction", models.PROTECT, null=True, related_name="+")
-    # Copied from the prediction, so that the queue is read from one index.
+    old_industry = models.ForeignKey(
+        Industry, models.PROTECT, null=True, related_name="+", db_index=False, help_text="In another scheme."
+    )
+    # Copied from the prediction, so that the queue is read from one index. A blind filing has no sector
+    # and a random score, so that its place in the queue gives nothing away.
     score = models.FloatField(default=0)
     sector = models.CharField(max_length=50, blank=True)
 
     lane = models.CharField(max_length=12, choices=Lane, default=Lane.NONE, blank=True)
+    blind = models.PositiveSmallIntegerField(choices=Blind, default=Blind.NO)
+    blind_answers = models.PositiveSmallIntegerField(default=0)
     held_by = models.ForeignKey(USER, models.PROTECT, null=True, related_name="+")
     held_until = models.DateTimeField(null=True)
     held_on_page = models.UUIDField(null=True)
@@ -186,6 +259,9 @@ class Filing(models.Model):
     def __str__(self) -> str:
         return self.name or self.firm.identifier
 
+    def blind_to(self, *, supervises: bool) -> bool:
+        return bool(self.blind) and self.lane in _blind_lanes(supervises)
+
 
 RELEASED = {"held_by": None, "held_until": None, "held_on_page": None}
 """The fields of a filing that nobody holds."""
@@ -196,6 +272,8 @@ class Source(models.TextChoices):
     AUTO_ACCEPTED = "auto_accepted", "Auto-accepted"
     CODER = "coder"
     ADJUDICATOR = "adjudicator"
+    CARRIED_FORWARD = "carried_forward", "Carried forward"
+    CROSSWALK = "crosswalk", "Carried over from the old scheme"
 
 
 BY_PEOPLE = (Source.CODER, Source.ADJUDICATOR)
@@ -218,6 +296,7 @@ class Assignment(Record):
         "scoring.Prediction", models.PROTECT, null=True, related_name="+", db_index=False
     )
     supersedes = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
+    carried_from = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
         constraints = [
@@ -231,7 +310,12 @@ class Assignment(Record):
             ),
             models.CheckConstraint(
                 condition=Q(industry__isnull=False, given_industry__isnull=False)
-                | Q(industry=None, given_industry=None, source__in=BY_PEOPLE),
+                | Q(
+                    industry=None,
+                    given_industry=None,
+                    source__in=[*BY_PEOPLE, Source.CROSSWALK],
+                    user__isnull=False,
+                ),
                 name="assignment_uncodable_only_by_a_person",
             ),
         ]
@@ -242,6 +326,7 @@ class Assignment(Record):
     @property
     def status(self) -> str:
         """The status of a filing for which this assignment stands."""
-        if self.source not in BY_PEOPLE:
-            return self.source
-        return Status.REVIEWED if self.industry_id else Status.UNCODABLE
+        # A crosswalk names a user only where it carries that person's decision.
+        if self.source in BY_PEOPLE or (self.source == Source.CROSSWALK and self.user_id):
+            return Status.REVIEWED if self.industry_id else Status.UNCODABLE
+        return Status.IMPORTED if self.source == Source.CROSSWALK else self.source

@@ -1,6 +1,8 @@
 """Projects, their members and their periods."""
 
+import re
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal, InvalidOperation
 
 from django.db import IntegrityError, transaction
@@ -14,7 +16,7 @@ from reviewer.schemes.models import Scheme
 DEFAULT_RATE = Decimal(60)
 
 
-def parse_rate(text: str | Decimal) -> Decimal:
+def parse_percent(text: str | Decimal, name: str = "the production rate") -> Decimal:
     """A percentage such as ``60``, ``62.5`` or ``60%``."""
     try:
         rate = Decimal(str(text).strip().removesuffix("%"))
@@ -22,7 +24,7 @@ def parse_rate(text: str | Decimal) -> Decimal:
             return rate
     except InvalidOperation:
         pass
-    raise Refusal(f"The production rate is a percentage from 0 to 100, with up to two decimals, not {text}.")
+    raise Refusal(f"{name.capitalize()} is a percentage from 0 to 100, with up to two decimals, not {text}.")
 
 
 def create_project(
@@ -44,7 +46,7 @@ def create_project(
     try:
         with transaction.atomic():
             project = Project.objects.create(
-                name=name, scheme=scheme, level=level, production_rate=parse_rate(production_rate)
+                name=name, scheme=scheme, level=level, production_rate=parse_percent(production_rate)
             )
             log(project, f"Created the project on {scheme}, level {level}.", user)
     except IntegrityError as error:
@@ -87,6 +89,14 @@ def period_named(project: Project, name: str) -> Period:
         return period
     names = ", ".join(project.periods.values_list("name", flat=True)) or "none yet"
     raise Refusal(f"{project} has no period {name}. Its periods: {names}.")
+
+
+def period_for_arrivals(project: Project, day: date) -> str:
+    """The period of a firm that arrives on a day: its year if periods are years, or else the latest open one."""
+    periods = list(project.periods.all())
+    if all(re.fullmatch("[0-9]{4}", each.name) for each in periods):
+        return str(max([day.year, *(int(each.name) + 1 for each in periods if each.closed_at)]))
+    return periods[-1].name if not periods[-1].closed_at else f"{periods[-1].name}+1"
 
 
 def ensure_periods(project: Project, names: Iterable[str]) -> dict[str, Period]:

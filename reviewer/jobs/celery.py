@@ -17,6 +17,13 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_publish_retry_policy={"max_retries": 1},
+    beat_schedule={
+        "tick": {
+            "task": "deepia.start_due_jobs",
+            "schedule": min(60, settings.JOB_STALL_SECONDS),
+            "options": {"expires": 60},
+        }
+    },
 )
 if settings.REDIS_URL:
     app.conf.broker_url = settings.REDIS_URL

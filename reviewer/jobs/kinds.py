@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from django.utils.module_loading import autodiscover_modules
@@ -25,12 +26,14 @@ class Kind:
 
     run: Callable[[Job, Report], str]
     parts: Parts | None = None
+    due: Callable[[], Iterable[int]] | None = None
+    """For a scheduled kind: the ids of the projects whose turn has come."""
 
 
 KINDS: dict[str, Kind] = {}
 
 
-def kind_named(name: str) -> Kind:
-    if name not in KINDS:
-        autodiscover_modules("jobs")
-    return KINDS[name]
+@cache
+def kinds() -> dict[str, Kind]:
+    autodiscover_modules("jobs")
+    return KINDS

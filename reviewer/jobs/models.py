@@ -1,7 +1,12 @@
+from typing import TYPE_CHECKING
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+
+if TYPE_CHECKING:
+    from reviewer.firms.models import Project
 
 
 class JobState(models.TextChoices):
@@ -40,6 +45,12 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return self.kind.replace("_", " ").capitalize()
+
+    @property
+    def its_project(self) -> "Project":
+        """For the kinds of job that always have one."""
+        assert self.project is not None
+        return self.project
 
     @property
     def unfinished(self) -> bool:

@@ -12,7 +12,7 @@ from django.utils import timezone
 from classifier import ClassifierError
 from reviewer.commands import Report
 from reviewer.errors import Refusal
-from reviewer.jobs.kinds import kind_named
+from reviewer.jobs.kinds import kinds
 from reviewer.jobs.models import UNFINISHED, Job, JobState, Part
 
 MAX_ATTEMPTS = 3
@@ -26,7 +26,7 @@ def advance(job: Job, report: Report | None = None) -> list[int]:
     if not job.unfinished:
         return []
     with _failure_recorded(job):
-        kind = kind_named(job.kind)
+        kind = kinds()[job.kind]
         update(job, state=JobState.RUNNING)
         if kind.parts and not job.parts.exists():
             with transaction.atomic():
@@ -45,7 +45,7 @@ def do_part(part_id: int, report: Report | None = None) -> Job | None:
     part = Part.objects.select_related("job").filter(pk=part_id, job__state__in=UNFINISHED).first()
     if part is None:
         return None
-    job, parts = part.job, kind_named(part.job.kind).parts
+    job, parts = part.job, kinds()[part.job.kind].parts
     assert parts is not None
     if not part.done:
         with _failure_recorded(job):

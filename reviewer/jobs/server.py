@@ -13,13 +13,22 @@ from waitress import create_server
 from reviewer.errors import Refusal
 from reviewer.jobs.worker import embedded_worker
 
+MAX_UPLOAD = 2 * 2**30
+
 
 def serve(*, host: str, port: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. ``announce`` gets the address once it can be opened."""
     if not 0 <= port <= 65535:
         raise Refusal(f"{port} is not a port. Give one from 1 to 65535, or 0 for any free port.")
     try:
-        server = create_server(get_wsgi_application(), host=host, port=port, threads=8, ident="deepia")
+        server = create_server(
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=8,
+            ident="deepia",
+            max_request_body_size=MAX_UPLOAD,
+        )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise Refusal(f"Cannot listen on {host}:{port}: {cause}. Choose another with --port.") from error

@@ -14,6 +14,8 @@ from reviewer import locks
 from reviewer.accounts.models import User
 from reviewer.commands import Report
 from reviewer.jobs import runner
+from reviewer.jobs.celery import app
+from reviewer.jobs.kinds import kinds
 from reviewer.jobs.models import UNFINISHED, Job, JobState, Worker
 from reviewer.jobs.tasks import run_job
 
@@ -58,6 +60,15 @@ def recover_jobs(*, at_once: bool = False) -> None:
             elif abandoned:
                 runner.update(job)
                 _send(job)
+
+
+@app.task(name="deepia.start_due_jobs")
+def start_due_jobs() -> None:
+    """The schedule's tick. Whether a job is due is read from the database, so ticks may be missed or doubled."""
+    with locks.hold("schedule"):
+        for name, kind in kinds().items():
+            for project_id in kind.due() if kind.due else ():
+                start_job(name, project_id=project_id)
 
 
 def workers_alive() -> int:

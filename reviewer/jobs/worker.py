@@ -18,7 +18,7 @@ from django.utils import timezone
 
 from reviewer.jobs.celery import app
 from reviewer.jobs.models import Worker
-from reviewer.jobs.services import WORKER_SILENCE, recover_jobs
+from reviewer.jobs.services import WORKER_SILENCE, recover_jobs, start_due_jobs
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def run_worker(*, embedded: bool) -> None:
         # Celery advises --uid to root, which is no option of the server that started this worker.
         warnings.simplefilter("ignore", SecurityWarning)
         threading.Thread(target=_exit_with_server, args=[name], daemon=True).start()
-    threading.Thread(target=_watch, args=[name], daemon=True).start()
+    threading.Thread(target=_watch, args=[name, embedded], daemon=True).start()
     os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
     quiet = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True, "quiet": True}
     try:
@@ -63,7 +63,7 @@ def embedded_worker() -> Iterator[None]:
         keeper.join()
 
 
-def _watch(name: str) -> None:
+def _watch(name: str, keeps_schedule: bool) -> None:
     starting = True
     while True:
         try:
@@ -71,6 +71,8 @@ def _watch(name: str) -> None:
             Worker.objects.filter(seen_at__lt=timezone.now() - 10 * WORKER_SILENCE).delete()
             recover_jobs(at_once=starting)
             starting = False
+            if keeps_schedule:
+                start_due_jobs()
         except Exception as error:
             logger.warning("The watch for lost jobs will try again: %s", error)
         finally:

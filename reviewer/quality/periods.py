@@ -7,11 +7,24 @@ from django.db import transaction
 from django.db.models import Count
 from django.utils import timezone
 
+from classifier.selection import Tally
 from reviewer.accounts.models import User
+from reviewer.coding.decisions import assign, blind_answers
 from reviewer.errors import Refusal
-from reviewer.firms.models import RELEASED, UNCODED, Filing, Lane, Period, Project, Status
+from reviewer.firms.models import (
+    RELEASED,
+    UNCODED,
+    UNDECIDED,
+    Filing,
+    FilingQuerySet,
+    Lane,
+    Period,
+    Project,
+    Status,
+)
 from reviewer.firms.projects import lock_project, log
-from reviewer.formats import counted
+from reviewer.formats import counted, measured
+from reviewer.quality.audits import accepted_tally, audits_of
 from reviewer.scoring.releases import live_version
 
 
@@ -41,9 +54,29 @@ def closing_with(period: Period) -> list[Period]:
     return list(period.project.periods.filter(closed_at=None, position__lte=period.position))
 
 
+def half_checked(periods: list[Period]) -> FilingQuerySet:
+    """Filings with one blind answer that nobody has confirmed or overruled."""
+    return Filing.objects.filter(period__in=periods, status__in=UNDECIDED, blind_answers=1)
+
+
+def unfinished(periods: list[Period]) -> list[str]:
+    """What closing these periods would do to each kind of unfinished firm."""
+    filings = Filing.objects.filter(period__in=periods).exclude(blind_answers=1)
+    fates = {
+        "not yet scored will stay without a code": filings.filter(status=Status.PENDING),
+        "in the queue will leave it without a code": filings.filter(status=Status.QUEUED, lane=Lane.CODERS),
+        "awaiting adjudication will not be adjudicated": filings.filter(lane=Lane.SUPERVISORS),
+        "awaiting audit will keep the model's code, unchecked": filings.filter(
+            status=Status.AUTO_ACCEPTED, lane=Lane.CODERS
+        ),
+        "with one blind answer will take that answer": half_checked(periods),
+    }
+    return [f"{counted(count, 'firm')} {fate}." for fate, rows in fates.items() if (count := rows.count())]
+
+
 @transaction.atomic
 def close_period(*, period: Period, user: User | None = None) -> str:
-    """Freeze a period, and say what it holds. Unfinished firms stay uncoded and leave the queue."""
+    """Freeze a period, and say what it holds. ``unfinished`` says what becomes of the rest."""
     project = period.project
     lock_project(project)
     period.refresh_from_db()
@@ -52,11 +85,12 @@ def close_period(*, period: Period, user: User | None = None) -> str:
     periods = closing_with(period)
     # This waits for decisions that are being saved, which hold a share lock on their period.
     Period.objects.filter(pk__in=[each.pk for each in periods]).update(closed_at=timezone.now())
+    for filing in half_checked(periods):
+        assign(blind_answers(filing)[0])
     Filing.objects.filter(period__in=periods).exclude(lane=Lane.NONE, held_by=None).update(
         lane=Lane.NONE, **RELEASED
     )
-    counts = status_counts(periods)
-    summary = "\n".join(_closed(each, counts[each.pk]) for each in periods)
+    summary = "\n".join(_closed(each) for each in periods)
     log(project, summary, user)
     return summary
 
@@ -67,11 +101,18 @@ def next_training(project: Project) -> dict[str, Any]:
     return {"model": live.model, **live.settings} if live else {}
 
 
-def _closed(period: Period, counts: Counter[str]) -> str:
+def audited(period: Period) -> Tally:
+    return accepted_tally(audits_of(period.project, period.batches.all()))
+
+
+def _closed(period: Period) -> str:
+    counts, tally = status_counts([period])[period.pk], audited(period)
     coded = [
         f"{counts[each]:,} {each.label.lower()}" for each in Status if counts[each] and each not in UNCODED
     ]
     summary = f"Closed {period}: {', '.join(coded) or 'no firm coded'}."
-    if unfinished := sum(counts[status] for status in UNCODED):
-        summary += f" {counted(unfinished, 'unfinished firm')} left the queue without a code."
+    if uncoded := sum(counts[status] for status in UNCODED):
+        summary += f" {counted(uncoded, 'unfinished firm')} left the queue without a code."
+    if tally.firms:
+        summary += f" Audited accuracy: {measured(tally)}."
     return summary

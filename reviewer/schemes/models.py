@@ -53,6 +53,19 @@ class Industry(models.Model):
         return f"{self.code} {self.title}"
 
 
+class Succession(models.Model):
+    """A row of a concordance: some or all of an old industry went to a new one."""
+
+    old = models.ForeignKey(Industry, models.CASCADE, related_name="+", db_index=False)
+    new = models.ForeignKey(Industry, models.CASCADE, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["old", "new"], name="succession_once")]
+
+    def __str__(self) -> str:
+        return f"{self.old} → {self.new}"
+
+
 @lru_cache(maxsize=16)
 def _load(scheme_id: int, revision: uuid.UUID) -> tuple[classifier.IndustryTree, dict[str, int]]:
     rows = Industry.objects.filter(scheme_id=scheme_id).in_bulk()

@@ -3,7 +3,9 @@
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import ProtectedError
 
@@ -11,17 +13,20 @@ from classifier import IndustryTree
 from reviewer.errors import Refusal
 from reviewer.formats import counted
 from reviewer.schemes.models import Industry, Scheme
-from reviewer.schemes.readers import BUILT_IN, read_scheme
+from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE, download_scheme, read_scheme
 
 TEXT_FIELDS = ("title", "definition", "examples", "index_entries", "exclusions")
 
 
-def load_scheme(*, name: str, paths: Sequence[Path] = ()) -> Scheme:
+def load_scheme(*, name: str, paths: Sequence[Path] = (), download: bool = False) -> Scheme:
     """Load a built-in scheme or files. Files for a scheme that is already here add to it."""
     if not 0 < len(name.strip()) <= 100:
         raise Refusal("A scheme's name must have 1 to 100 characters.")
     existing = Scheme.objects.filter(name=name).first()
-    return store_scheme(name=name, tree=read_scheme(name, paths, existing.tree if existing else None))
+    with TemporaryDirectory() as folder:
+        fetched = download_scheme(name, Path(folder), settings.CENSUS_URL) if download else []
+        tree = read_scheme(name, [*paths, *fetched], existing.tree if existing else None)
+    return store_scheme(name=name, tree=tree)
 
 
 @transaction.atomic
@@ -68,7 +73,13 @@ def describe(scheme: Scheme) -> str:
         f"{counted(entries, 'index entry')}, {counted(sum(len(each.exclusions) for each in tree), 'exclusion')}."
     )
     if not definitions and not entries:
-        summary += " With titles only, suggestions and search are weaker: add the publisher's files."
+        cure = "Add the publisher's files" + (
+            f", or run: deepia load_scheme {scheme} --download" if scheme.name in DOWNLOADABLE else "."
+        )
+        summary += (
+            " With titles only, suggestions are less accurate, most of all while few firms are coded, and coders"
+            f" have no definitions to read or index to search. {cure}"
+        )
     return summary
 
 

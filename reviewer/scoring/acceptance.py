@@ -1,57 +1,42 @@
-"""Which of a batch's firms are auto-accepted. Every step is one statement, whatever the batch's size."""
+"""Moving a batch's filings to where the policy wants them. Each step is one statement, whatever the size.
 
-from dataclasses import dataclass
-from decimal import Decimal
+Conditions on the filing itself stay out of subqueries: only then does PostgreSQL check them again after
+waiting for a row that a coder was taking.
+"""
 
-from django.db.models import Exists, F, OuterRef, Q, Subquery, Value
-from django.db.models.lookups import LessThanOrEqual
+from django.db.models import Case, Exists, F, OuterRef, QuerySet, Subquery, Value, When
 from django.utils import timezone
 
-from classifier.selection import MIN_REFERENCE, SMALL_BATCH, accepted_count, reference_cutoff
-from reviewer.firms.models import RELEASED, Assignment, Lane, Source, Status
+from reviewer.firms.models import RELEASED, Aim, Assignment, Blind, FilingQuerySet, Lane, Source, Status
 from reviewer.formats import counted
-from reviewer.scoring.models import Batch, Prediction
-from reviewer.scoring.releases import may_auto_accept
-from reviewer.sql import bytewise, insert_from
-
-RECENT_SCORES = 2000
-NOTHING = Q(pk__in=[])
+from reviewer.scoring.models import Basis, Batch, Prediction
+from reviewer.scoring.slices import barriers, top_slice
+from reviewer.sql import insert_from
 
 
-@dataclass(frozen=True)
-class Slice:
-    """The top of a batch, as a condition on its predictions."""
-
-    condition: Q
-    cutoff: float | None = None
-    remark: str = ""
+def own(predictions: QuerySet[Prediction]) -> QuerySet[Prediction]:
+    """In a query of filings, each one's current prediction, if it is among these."""
+    return predictions.filter(pk=OuterRef("prediction"))
 
 
 def apply_policy(batch: Batch) -> None:
     """Bring the batch in line with its project's policy. The caller has locked the project."""
     project = batch.project
-    top = top_slice(batch, project.production_rate)
-    in_slice = batch.predictions.filter(top.condition)
-    barriers = {
-        "no usable text": Q(industry=None),
-        f"a score below the floor of {project.score_floor:g}": Q(score__lt=project.score_floor),
-    }
-    remarks, chosen = [top.remark], in_slice
-    for cause, barrier in barriers.items():
+    top = top_slice(batch, project)
+    remarks, chosen = [top.remark], batch.ranked.filter(top.condition)
+    for cause, barrier in barriers(project).items():
         if barred := chosen.filter(barrier).count():
             remarks.append(f"{counted(barred, 'firm')} in the top slice had {cause}.")
         chosen = chosen.exclude(barrier)
-    is_chosen = Exists(chosen.filter(pk=OuterRef("prediction")))
-    # Conditions on the filing itself stay out of subqueries: only then does PostgreSQL check them again
-    # after waiting for a row that a coder was taking.
-    filings = batch.filings.movable()
-    filings.filter(~is_chosen, status=Status.AUTO_ACCEPTED).update(
+    filings = batch.filings.movable().filter(Exists(own(batch.ranked)))
+    _undraw(batch, filings)
+    filings.filter(~Exists(own(chosen)), status=Status.AUTO_ACCEPTED).update(
         status=Status.QUEUED, lane=Lane.CODERS, assignment=None
     )
-    filings.filter(is_chosen, status=Status.QUEUED).update(lane=Lane.NONE, **RELEASED)
-    _accept_those_out_of_the_queue(batch)
-    batch.rate_asked, batch.cutoff = project.production_rate, top.cutoff
-    batch.accepted = batch.filings.filter(status=Status.AUTO_ACCEPTED).count()
+    _settle(batch, chosen, Source.AUTO_ACCEPTED)
+    _draw(batch, filings)
+    batch.rate_asked, batch.cutoff = project.production_rate if project.aim == Aim.RATE else None, top.cutoff
+    batch.accepted = batch.filings.filter(Exists(own(batch.ranked)), status=Status.AUTO_ACCEPTED).count()
     if with_people := chosen.exclude(filing__batch=batch, filing__status=Status.AUTO_ACCEPTED).count():
         remarks.append(
             f"{counted(with_people, 'firm')} in the top slice had been decided, taken or replaced."
@@ -60,64 +45,64 @@ def apply_policy(batch: Batch) -> None:
     batch.save()
 
 
-def top_slice(batch: Batch, rate: Decimal) -> Slice:
-    if not rate:
-        return Slice(NOTHING)
-    if not may_auto_accept(batch.model_version):
-        remark = (
-            f"Model {batch.model_version} is not validated, and no supervisor has allowed it to auto-accept."
-        )
-        return Slice(NOTHING, remark=remark)
-    if rate == 100:
-        return Slice(Q(), cutoff=0)
-    if batch.size < SMALL_BATCH:
-        return _small_batch_slice(batch, rate)
-    count = accepted_count(rate, batch.size)
-    if not count:
-        return Slice(NOTHING)
-    firm_id = bytewise("filing__firm__identifier")
-    score = batch.predictions.order_by("-score").values_list("score", flat=True)[count - 1]
-    ties = (
-        batch.predictions.filter(score=score)
-        .order_by(firm_id)
-        .values_list("filing__firm__identifier", flat=True)
+def settle_known_firms(batch: Batch) -> None:
+    """Code the firms that are not ranked and need no person: returning ones, and clear successors."""
+    _settle(batch, batch.predictions.filter(basis=Basis.KEPT), Source.CARRIED_FORWARD)
+    _settle(batch, batch.predictions.filter(basis=Basis.CHOSEN), Source.AUTO_ACCEPTED)
+
+
+def _settle(batch: Batch, predictions: QuerySet[Prediction], source: Source) -> None:
+    # Leaving the queue first locks the rows, so the statements after it see the same filings.
+    batch.filings.movable().filter(Exists(own(predictions)), status=Status.QUEUED).update(
+        lane=Lane.NONE, **RELEASED
     )
-    last_firm = ties[count - 1 - batch.predictions.filter(score__gt=score).count()]
-    return Slice(Q(score__gt=score) | Q(LessThanOrEqual(firm_id, last_firm), score=score), score)
-
-
-def _small_batch_slice(batch: Batch, rate: Decimal) -> Slice:
-    """A few firms ranked among themselves say nothing, so the cut-off comes from the version's other scores."""
-    version = batch.model_version
-    earlier = version.batches.filter(pk__lt=batch.pk, ranked_at__isnull=False)
-    recent = Prediction.objects.filter(batch__in=earlier).exclude(industry=None).order_by("-pk")
-    reference = [
-        *version.held_out.values_list("score", flat=True),
-        *recent.values_list("score", flat=True)[:RECENT_SCORES],
-    ]
-    small = f"The batch has under {SMALL_BATCH} firms"
-    cutoff = reference_cutoff(rate, reference) if len(reference) >= MIN_REFERENCE else None
-    if cutoff is None:
-        return Slice(
-            NOTHING, remark=f"{small}, and {counted(len(reference), 'reference score')} cannot set a cut-off."
-        )
-    remark = f"{small}, so its cut-off, {cutoff:.3f}, is what the rate gives on {len(reference):,} reference scores."
-    return Slice(Q(score__gte=cutoff), cutoff, remark)
-
-
-def _accept_those_out_of_the_queue(batch: Batch) -> None:
     filings = batch.filings.filter(status=Status.QUEUED, lane=Lane.NONE)
+    carried = source == Source.CARRIED_FORWARD
     newest = Subquery(Assignment.objects.filter(filing=OuterRef("pk")).order_by("-pk").values("pk")[:1])
     insert_from(
         Assignment,
         filings,
         filing_id=F("pk"),
-        source=Value(Source.AUTO_ACCEPTED.value),
-        industry_id=F("prediction__industry"),
-        given_industry_id=F("prediction__industry"),
+        source=Value(source.value),
+        industry_id=F("prediction__standing__industry" if carried else "prediction__industry"),
+        given_industry_id=F("prediction__standing__given_industry" if carried else "prediction__industry"),
+        carried_from_id=F("prediction__standing"),
         document_id=F("prediction__document"),
         prediction_id=F("prediction"),
         supersedes_id=newest,
         created_at=Value(timezone.now()),
     )
-    filings.update(status=Status.AUTO_ACCEPTED, assignment=newest)
+    filings.update(status=Status(source.value), assignment=newest)
+
+
+def _undraw(batch: Batch, filings: FilingQuerySet) -> None:
+    prediction = own(batch.predictions.all())
+    filings.filter(blind__gt=Blind.NO).update(
+        blind=Blind.NO,
+        lane=Case(When(status=Status.QUEUED, then=Value(Lane.CODERS)), default=Value(Lane.NONE)),
+        score=Subquery(prediction.values("score")),
+        sector=Subquery(prediction.values("sector")),
+    )
+
+
+def _draw(batch: Batch, filings: FilingQuerySet) -> None:
+    """Draw the blind samples.
+
+    The audit is drawn from the whole batch at one rate, accepted or not. A queued firm needs a coder
+    anyway, and so the same sample measures every cut-off, with no weights and no redraw when the rate moves.
+    """
+    project = batch.project
+    audit, double = float(project.audit_share) / 100, float(project.double_share) / 100
+    scored = batch.ranked.exclude(industry=None)
+    lottery = Subquery(own(scored).values("lottery"))
+    blind = {"lane": Lane.CODERS, "sector": ""}
+    if audit:
+        # Under a target, nothing is accepted until the audit is in, so it goes to the head of the queue.
+        place = Value(2.0 if project.aim == Aim.ACCURACY else 1.0) - lottery / Value(audit)
+        filings.filter(Exists(own(scored.filter(lottery__lt=audit)))).update(
+            blind=Blind.AUDIT, score=place, **blind
+        )
+        batch.audit_share = max(batch.audit_share, audit)
+    if double:
+        drawn = filings.filter(Exists(own(scored.filter(lottery__gte=1 - double))), status=Status.QUEUED)
+        drawn.update(blind=Blind.DOUBLE, score=(Value(1.0) - lottery) / Value(double), **blind)

@@ -3,20 +3,29 @@
 from collections.abc import Iterator
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
+from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.errors import Refusal
-from reviewer.firms.models import UNDECIDED, Filing, Lane, Project, Status
+from reviewer.firms.models import Blind, FilingQuerySet, Lane, Project, Status
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent, rate
-from reviewer.scoring.acceptance import apply_policy
-from reviewer.scoring.model_files import open_model
-from reviewer.scoring.models import Batch, Prediction
+from reviewer.scoring.acceptance import apply_policy, settle_known_firms
+from reviewer.scoring.models import Basis, Batch, Prediction
+from reviewer.scoring.predicting import predict
 from reviewer.scoring.releases import live_version
 
 CHUNK = 250
-SUGGESTIONS = 5
+KNOWN_FIRMS: dict[str, str] = {
+    Basis.KEPT: "Returning firms that kept their code",
+    Basis.CHANGED: "Queued as a possible change of business",
+    Basis.CHOSEN: "Given a successor of their old code",
+    Basis.DOUBTFUL: "Queued to choose among successors",
+}
+
+scored = Signal()
+"""Sent with a ``batch`` that has all its scores, just before the policy is applied to it."""
 
 
 @transaction.atomic
@@ -28,15 +37,14 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
     lock_project(project)
     version = live_version(project)
     if version is None:
-        raise Refusal(f"{project} has no model yet. Train one first: deepia train {project}")
+        raise Refusal(f"{project} has no model yet. Train one first, in the browser or with deepia train.")
     # A batch that was cut off is taken up again, unless its version is no longer live.
-    wanted = Q(status=Status.PENDING) & (
-        Q(batch=None) | Q(batch__in=project.batches.exclude(model_version=version))
+    outdated = Q(batch__in=project.batches.exclude(model_version=version))
+    wanted = Q(status=Status.PENDING, batch=None) | (
+        outdated if rescore else outdated & Q(status=Status.PENDING)
     )
-    if rescore:
-        wanted |= Q(status__in=UNDECIDED, batch__in=project.batches.exclude(model_version=version))
     for period in project.periods.filter(closed_at=None):
-        filings = period.filings.filter(wanted).exclude(lane=Lane.SUPERVISORS)
+        filings = period.filings.undecided().filter(wanted)
         if filings.exists():
             filings.update(batch=Batch.objects.create(project=project, period=period, model_version=version))
 
@@ -47,35 +55,24 @@ def unranked(project: Project) -> QuerySet[Batch]:
 
 def chunks(batch: Batch) -> Iterator[tuple[int, int]]:
     """The first and last filing id of each chunk that is still to score."""
-    waiting = _unscored(batch).order_by("pk").values_list("pk", flat=True)
-    last = 0
-    while ids := list(waiting.filter(pk__gt=last)[:CHUNK]):
-        last = ids[-1]
-        yield ids[0], last
+    ids: list[int] = []
+    for filing in _unscored(batch).order_by("pk").values_list("pk", flat=True).iterator():
+        ids.append(filing)
+        if len(ids) == CHUNK:
+            yield ids[0], ids[-1]
+            ids.clear()
+    if ids:
+        yield ids[0], ids[-1]
 
 
 def score_chunk(*, batch_id: int, first: int, last: int) -> None:
-    batch = Batch.objects.select_related("model_version", "project__scheme").get(pk=batch_id)
-    rows = list(
-        _unscored(batch).filter(pk__range=(first, last)).values_list("pk", "document", "document__text")
+    batch = Batch.objects.select_related("model_version", "period", "project__scheme").get(pk=batch_id)
+    filings = (
+        _unscored(batch)
+        .filter(pk__range=(first, last))
+        .select_related("firm", "document", "old_industry__scheme")
     )
-    model, scheme = open_model(batch.model_version), batch.project.scheme
-    texts = [text for _, _, text in rows]
-    predictions = []
-    for (filing, document, _), best, readable in zip(
-        rows, model.top_k(texts, SUGGESTIONS), model.readable(texts), strict=True
-    ):
-        prediction = Prediction(batch=batch, filing_id=filing, document_id=document, score=0, suggestions=[])
-        if readable:
-            # Rounded, so that equal texts tie exactly and the export shows the number that was ranked.
-            prediction.suggestions = [[code, round(score, 6)] for code, score in best]
-            code, prediction.score = prediction.suggestions[0]
-            prediction.industry_id, prediction.sector = (
-                scheme.industry_ids[code],
-                scheme.tree.roll_up(code, 1),
-            )
-        predictions.append(prediction)
-    Prediction.objects.bulk_create(predictions, ignore_conflicts=True)
+    Prediction.objects.bulk_create(predict(batch, list(filings)), ignore_conflicts=True)
 
 
 @transaction.atomic
@@ -84,30 +81,44 @@ def rank(batch: Batch) -> bool:
     lock_project(batch.project)
     if not unranked(batch.project).filter(pk=batch.pk).exists() or _unscored(batch).exists():
         return False
-    own = batch.predictions.filter(filing=OuterRef("pk"))
-    batch.filings.filter(Exists(own), status__in=UNDECIDED).exclude(lane=Lane.SUPERVISORS).update(
+    if not batch.predictions.exists():
+        # Every filing was decided or replaced while the batch waited.
+        Batch.objects.filter(pk=batch.pk).update(ranked_at=timezone.now())
+        return False
+    new = batch.predictions.filter(filing=OuterRef("pk"))
+    batch.filings.undecided().filter(Exists(new)).update(
         status=Status.QUEUED,
         lane=Lane.CODERS,
         assignment=None,
-        prediction=Subquery(own.values("pk")),
-        score=Subquery(own.values("score")),
-        sector=Subquery(own.values("sector")),
+        prediction=Subquery(new.values("pk")),
+        score=Subquery(new.values("score")),
+        sector=Subquery(new.values("sector")),
     )
-    batch.size, batch.ranked_at = batch.predictions.count(), timezone.now()
+    settle_known_firms(batch)
+    batch.size, batch.ranked_at = batch.ranked.count(), timezone.now()
+    batch.save()
+    scored.send(Batch, batch=batch)
     apply_policy(batch)
     log(batch.project, describe(batch))
     return True
 
 
 def describe(batch: Batch) -> str:
-    assert batch.rate_asked is not None
-    return (
-        f"{batch} ({batch.period}, model {batch.model_version}): {counted(batch.size, 'firm')}, "
-        f"{batch.accepted:,} auto-accepted, {batch.filings.filter(status=Status.QUEUED).count():,} queued. "
-        f"Rate asked for {rate(batch.rate_asked)}, reached {percent(batch.rate_reached, 1)}. {batch.explanation}"
-    ).strip()
+    queued = batch.ranked.filter(filing__batch=batch, filing__status=Status.QUEUED).count()
+    sentences = [f"{batch} ({batch.period}, model {batch.model_version}):"]
+    if batch.size:
+        asked = "Rate" if batch.rate_asked is None else f"Rate asked for {rate(batch.rate_asked)},"
+        sentences += [
+            f"{counted(batch.size, 'firm')}, {batch.accepted:,} auto-accepted, {queued:,} queued.",
+            f"{asked} reached {percent(batch.rate_reached, 1)}.",
+            batch.explanation,
+        ]
+    counts = dict(batch.predictions.values_list("basis").annotate(Count("pk")))
+    counts["audit"] = batch.filings.filter(blind=Blind.AUDIT).count()
+    labels: dict[str, str] = {"audit": "Drawn for blind audit", **KNOWN_FIRMS}
+    sentences += [f"{label}: {counts[basis]:,}." for basis, label in labels.items() if counts.get(basis)]
+    return " ".join(filter(None, sentences))
 
 
-def _unscored(batch: Batch) -> QuerySet[Filing]:
-    scored = Exists(batch.predictions.filter(filing=OuterRef("pk")))
-    return batch.filings.filter(~scored, status__in=UNDECIDED)
+def _unscored(batch: Batch) -> FilingQuerySet:
+    return batch.filings.undecided().filter(~Exists(batch.predictions.filter(filing=OuterRef("pk"))))

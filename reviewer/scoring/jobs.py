@@ -4,33 +4,27 @@ from collections.abc import Iterator
 from typing import Any
 
 from reviewer.commands import Report
-from reviewer.firms.models import Project
 from reviewer.jobs.kinds import KINDS, Kind, Parts
 from reviewer.jobs.models import Job
 from reviewer.scoring import batches, training
 
 
-def project_of(job: Job) -> Project:
-    assert job.project is not None
-    return job.project
-
-
 def _train(job: Job, report: Report) -> str:
-    version, trained = training.train(project=project_of(job), report=report, **job.options)
+    version, trained = training.train(project=job.its_project, report=report, **job.options)
     return ("" if trained else "There is nothing new to learn. ") + training.describe(version)
 
 
 def _plan_chunks(job: Job) -> Iterator[dict[str, Any]]:
-    batches.open_batches(project=project_of(job), **job.options)
-    for batch in batches.unranked(project_of(job)):
+    batches.open_batches(project=job.its_project, **job.options)
+    for batch in batches.unranked(job.its_project):
         for first, last in batches.chunks(batch):
             yield {"batch_id": batch.pk, "first": first, "last": last}
 
 
 def _rank(job: Job, report: Report) -> str:
     report(0.95, "Ranking")
-    ranked = [batch for batch in batches.unranked(project_of(job)) if batches.rank(batch)]
-    return "\n".join(batches.describe(batch) for batch in ranked if batch.size) or "No filing awaits a score."
+    ranked = [batch for batch in batches.unranked(job.its_project) if batches.rank(batch)]
+    return "\n".join(batches.describe(batch) for batch in ranked) or "No filing awaits a score."
 
 
 KINDS["train"] = Kind(_train)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reviewer.firms.models import UNCODED, Filing, Project, Status
+from classifier.text.words import is_placeholder
+from reviewer.firms.models import UNCODED, UNDECIDED, Filing, Project, Source
 
 
 class Case(NamedTuple):
@@ -13,6 +14,7 @@ class Case(NamedTuple):
     firm_id: str
     code: str
     text: str
+    source: str
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def gather_knowledge(project: Project) -> Knowledge:
     A period in which people coded only the hard firms would make the model forget the easy industries,
     so a firm's assignment stands in each later period until a person replaces it.
     """
-    excluded = [*UNCODED, Status.AUTO_ACCEPTED]
+    excluded = UNCODED if project.learn_from_auto_accepted else UNDECIDED
     rows = (
         Filing.objects.filter(project=project)
         .exclude(status__in=excluded)
@@ -47,6 +49,7 @@ def gather_knowledge(project: Project) -> Knowledge:
             "firm__identifier",
             "assignment__given_industry__code",
             "assignment__document__text",
+            "assignment__source",
         )
     )
     decided: dict[int, list[Case]] = defaultdict(list)
@@ -56,12 +59,14 @@ def gather_knowledge(project: Project) -> Knowledge:
     periods = {}
     for period in project.periods.filter(pk__in=decided):
         for case in decided[period.pk]:
-            if not case.code:
-                standing.pop(case.firm_id, None)
-            elif case.text:
+            before = standing.pop(case.firm_id, None)
+            if before and case.source == Source.CARRIED_FORWARD:
+                # The code that was carried may have been corrected since.
+                case = case._replace(code=before.code)
+            if case.code and not is_placeholder(case.text):
                 standing[case.firm_id] = case
-            elif case.firm_id in standing:
-                standing[case.firm_id] = case._replace(text=standing[case.firm_id].text)
+            elif case.code and before:
+                standing[case.firm_id] = case._replace(text=before.text)
         if standing:
             periods[period.name] = [standing[firm] for firm in sorted(standing)]
     return Knowledge(periods)

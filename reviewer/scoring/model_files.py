@@ -1,6 +1,5 @@
 """Model files, through Django's storage API so that every machine can reach them."""
 
-import shutil
 import uuid
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +14,7 @@ from classifier import ModelFileError
 from classifier.registry import load_model
 from reviewer.errors import Refusal
 from reviewer.scoring.models import ModelVersion
+from reviewer.stored import local_copies
 
 if TYPE_CHECKING:
     from classifier.base import IndustryClassifier
@@ -47,10 +47,5 @@ def open_model(version: ModelVersion) -> "IndustryClassifier":
 
 @lru_cache(maxsize=3)
 def _open(name: str) -> "IndustryClassifier":
-    try:
-        return load_model(default_storage.path(name))
-    except NotImplementedError:
-        with TemporaryDirectory() as folder, default_storage.open(name) as remote:
-            with Path(folder, "model").open("wb") as local:
-                shutil.copyfileobj(remote, local)
-            return load_model(local.name)
+    with local_copies([name]) as (path,):
+        return load_model(path)

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from classifier.selection import MIN_REFERENCE
 from reviewer.firms.models import Assignment, Document, Filing, Firm, Period, Project
+from reviewer.formats import counted, rate
 from reviewer.history import Record
 from reviewer.schemes.models import Industry
 
@@ -83,6 +84,29 @@ class Release(Record):
         return f"Release of {self.model_version}"
 
 
+class Certificate(Record):
+    """The lowest score at which audits show a model version to reach a target, or that they show none."""
+
+    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="certificates")
+    first_batch = models.PositiveBigIntegerField(
+        help_text="It holds from this batch on: input drifted there."
+    )
+    target = models.DecimalField(max_digits=5, decimal_places=2)
+    cutoff = models.FloatField(null=True)
+    firms = models.PositiveIntegerField()
+    errors = models.PositiveIntegerField()
+    needed = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        evidence = f"{counted(self.errors, 'error')} in {counted(self.firms, 'audited firm')}"
+        if self.cutoff is None:
+            return (
+                f"No rate can be certified for {rate(self.target)} yet ({evidence}). "
+                f"It takes at least {counted(self.needed, 'more audited firm')} with high scores."
+            )
+        return f"Scores from {self.cutoff:.3f} are certified {rate(self.target)} right at 95% confidence ({evidence})."
+
+
 class Batch(models.Model):
     """Filings of one period that one model version scored, and that are ranked together."""
 
@@ -91,7 +115,8 @@ class Batch(models.Model):
     model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="batches")
     created_at = models.DateTimeField(default=timezone.now)
     ranked_at = models.DateTimeField(null=True)
-    size = models.PositiveIntegerField(default=0)
+    size = models.PositiveIntegerField(default=0, help_text="The firms ranked: those with no code to go on.")
+    audit_share = models.FloatField(default=0, help_text="The largest share ever drawn for audit.")
     rate_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
     cutoff = models.FloatField(null=True, help_text="The lowest score that the policy accepts.")
     accepted = models.PositiveIntegerField(default=0)
@@ -106,8 +131,22 @@ class Batch(models.Model):
         return f"Batch {self.pk}"
 
     @property
+    def ranked(self) -> "models.QuerySet[Prediction]":
+        return self.predictions.filter(basis=Basis.NEW)
+
+    @property
     def rate_reached(self) -> float | None:
         return self.accepted / self.size if self.size else None
+
+
+class Basis(models.TextChoices):
+    """What a prediction has to settle."""
+
+    NEW = "new", "The firm has no code to go on, and is ranked"
+    KEPT = "kept", "It keeps the code that a person gave it"
+    CHANGED = "changed", "It may have changed its business"
+    CHOSEN = "chosen", "Its old code has a clear successor"
+    DOUBTFUL = "doubtful", "Its old code has several likely successors"
 
 
 class Prediction(Record):
@@ -120,6 +159,11 @@ class Prediction(Record):
     sector = models.CharField(max_length=50, blank=True)
     score = models.FloatField()
     suggestions = models.JSONField(help_text="The likeliest codes and their scores, as coders see them.")
+    basis = models.CharField(max_length=10, choices=Basis, default=Basis.NEW)
+    standing = models.ForeignKey(Assignment, models.PROTECT, null=True, related_name="+", db_index=False)
+    lottery = models.FloatField(
+        help_text="From 0 to 1 by chance. Audits take the lowest, double coding the highest."
+    )
 
     class Meta:
         constraints = [

@@ -10,7 +10,7 @@ from django.db import transaction
 from classifier.registry import DEFAULT_MODEL, model_class
 from reviewer.commands import Report
 from reviewer.errors import Refusal
-from reviewer.firms.models import Project
+from reviewer.firms.models import Project, Source
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent
 from reviewer.scoring.comparison import compare
@@ -46,10 +46,14 @@ def train(
         periods=[name for name, its_cases in knowledge.periods.items() for _ in its_cases],
         progress=lambda done, stage: report(0.02 + 0.9 * done, stage),
     )
-    # A firm coded only above the focal level cannot say whether a focal prediction is right.
+    # Neither a code above the focal level nor the model's own can say whether a prediction is right.
     focal = set(estimator.classes_)
-    truth = {firm: tree.roll_up(case.code, project.level) for firm, case in standing.items()}
-    held_out = [each for each in estimator.held_out_ if truth[each.firm_id] in focal]
+    truth = {
+        firm: tree.roll_up(case.code, project.level)
+        for firm, case in standing.items()
+        if case.source != Source.AUTO_ACCEPTED
+    }
+    held_out = [each for each in estimator.held_out_ if truth.get(each.firm_id) in focal]
     correct = {each.firm_id: each.code == truth[each.firm_id] for each in held_out}
     report(0.92, "Comparing and saving")
     live = live_version(project)

@@ -74,7 +74,7 @@ export class Card {
         for (const old of this.all("[data-own]")) old.remove();
         option.dataset.own = detail.dataset.own = "";
         this.find(".options").append(option);
-        this.find(".details").append(detail);
+        this.find(".details").prepend(detail);
       }
     }
     this.select(code);

@@ -21,3 +21,10 @@ document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
   else if (xhr.status === 401 || xhr.status === 403) trouble("Your sign-in has expired. Reload the page.");
   else trouble(`The server answered with error ${xhr.status}.`);
 });
+
+// A slider and the number box beside it show the same value.
+for (const slider of document.querySelectorAll("[data-mirrors]")) {
+  const box = document.getElementById(slider.dataset.mirrors);
+  slider.addEventListener("input", () => (box.value = slider.value));
+  box.addEventListener("input", () => (slider.value = box.value));
+}

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from reviewer.scoring.policy import set_policy
+from reviewer.quality.policy import set_policy
 from tests.building import classify, import_toy_firms
 from tests.pages import on_screen, sign_in
 

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from classifier import IndustryTree
 from reviewer.firms.projects import create_project
+from reviewer.quality.policy import set_policy
 from reviewer.schemes.services import store_scheme
 from reviewer.scoring.training import train
 from tests import toy
@@ -45,8 +46,7 @@ def marked_up(live_server, member):
     new = [(f"f000{n}", MARKUP, "2021", f"wheat {MARKUP} barley. Since then, films.", "") for n in range(3)]
     import_rows(project, rows + new)
     train(project=project)
-    project.production_rate = 0
-    project.save()
+    set_policy(project=project, production_rate=0, audit_share=0)
     classify(project)
     other = member("other", of=project)
     answer(project, other, "f0000", outcome="skip", note=MARKUP)

@@ -12,6 +12,7 @@ from reviewer.coding.models import Decision
 from reviewer.coding.queue import take
 from reviewer.firms.models import Filing
 from reviewer.firms.projects import create_project
+from reviewer.quality.policy import set_policy
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring.training import train
 from tests.building import classify, import_rows
@@ -31,6 +32,7 @@ def test_twenty_real_firms_by_keyboard_alone(real_data, live_server, member, new
     training, new = split_last_period(read_panel("naics2017_summaries"))
     rows = [*training[::8], *(row._replace(code="") for row in new[:200])]
     import_rows(project, [(row.firm_id, row.name, row.period, row.text, row.code) for row in rows])
+    set_policy(project=project, audit_share=0)
     train(project=project)
     classify(project)
     member("coder", of=project)

@@ -13,7 +13,15 @@ from classifier import ClassifierError, load_model
 from classifier.registry import MODELS, model_class
 from tests.toy import TREE, firms
 
-SMALL = {"deepia-paper": {"dimension": 24, "batch_size": 32, "max_epochs": 25, "learning_rate": 0.005}}
+SMALL = {
+    "deepia-paper": {
+        "dimension": 24,
+        "batch_size": 32,
+        "max_epochs": 25,
+        "learning_rate": 0.005,
+        "doc2vec_epochs": 40,
+    }
+}
 IDS, CODES, TEXTS = map(list, zip(*firms(140), strict=True))
 PERIODS = ["2020"] * 105 + ["2021"] * 35
 _, NEW_CODES, NEW_TEXTS = map(list, zip(*firms(42, prefix="new"), strict=True))

@@ -133,7 +133,9 @@ def test_the_last_periods_vectors_score_the_next():
     """Experts moved software firms to hosting in the last period, so new ones go there too."""
     _, codes, texts = map(list, zip(*firms(140), strict=True))
     moved = ["B12" if code == "B11" else code for code in codes]
-    model = PaperDeepIA(TREE, 3, dimension=24, batch_size=32, max_epochs=40, learning_rate=0.005)
+    model = PaperDeepIA(
+        TREE, 3, dimension=24, batch_size=32, max_epochs=40, learning_rate=0.005, doc2vec_epochs=40
+    )
     software = [text for _, code, text in firms(35, prefix="new") if code == "B11"]
     for periods, expected in (([9, 10], "B12"), ([10, 9], "B11")):
         model.fit(texts * 2, codes + moved, periods=np.repeat(periods, 140))

@@ -13,7 +13,7 @@ from reviewer.errors import Refusal
 from reviewer.firms.models import Assignment
 from reviewer.history import AppendOnlyError
 from reviewer.quality.periods import close_period
-from reviewer.scoring.policy import set_policy
+from reviewer.quality.policy import set_policy
 from reviewer.scoring.releases import live_version
 from tests.building import answer, batch_with_scores, falling_scores, filing_of, firms_with
 

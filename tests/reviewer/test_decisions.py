@@ -16,7 +16,7 @@ from reviewer.coding.queue import Queue
 from reviewer.errors import Refusal
 from reviewer.firms.models import Assignment, Filing
 from reviewer.quality.periods import close_period
-from reviewer.scoring.policy import set_policy
+from reviewer.quality.policy import set_policy
 from tests.building import answer, batch_with_scores, falling_scores, filing_of, firms_with, import_rows
 
 
@@ -69,7 +69,7 @@ def test_an_empty_queue_says_who_has_the_rest_and_until_when(queued, coder, memb
         queue.take(filing_of(queued, firm).pk, coder=other)
     answer(queued, coder, "c", outcome="skip")
     view = Queue(queued, coder)
-    assert (view.claim(), view.standstill()) == (None, (2, filing_of(queued, "a").held_until, 1, 0))
+    assert (view.claim(), view.standstill()) == (None, (2, filing_of(queued, "a").held_until, 1, 0, 0))
     view.forget_passes()
     assert claimed(view) == "c"
 

@@ -5,8 +5,8 @@ from django.core.files.storage import default_storage
 
 from reviewer.errors import Refusal
 from reviewer.quality.periods import close_period, current_period
+from reviewer.quality.policy import release
 from reviewer.scoring.knowledge import gather_knowledge
-from reviewer.scoring.policy import release
 from reviewer.scoring.releases import live_version
 from reviewer.scoring.training import describe, train
 from tests import toy
@@ -133,7 +133,7 @@ def test_rescoring_takes_the_live_version_and_spares_decisions(trained, coder):
 
 def test_a_missing_model_file_is_named(trained):
     default_storage.delete(live_version(trained).file.name)
-    import_toy_firms(trained, 3, "2021")
+    import_toy_firms(trained, 3, "2021", prefix="n")
     with pytest.raises(Refusal, match="file of model version 1"):
         classify(trained)
     train_quickly(trained, seed=1)

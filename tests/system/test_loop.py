@@ -38,6 +38,7 @@ def test_a_correction_teaches_the_next_version_and_no_auto_accepted_code_does(se
     rows = [(firm, firm, "2020", text, GICS[code]) for firm, code, text in toy.firms(140)]
     rows += [(firm, firm, "2021", text, "") for firm, _, text in toy.firms(599, prefix="n")]
     deepia.import_rows("loop", [*rows, ("odd", "Odd One", "2021", f"{BALLOONS} films", "")], HEADER)
+    deepia.run("set_policy", "loop", "--audit-share", 0)
     deepia.run("add_user", "boss", "--project", "loop", "--role", "supervisor")
     deepia.run("add_user", "coder", "--project", "loop")
     address = deepia.serve()
@@ -60,7 +61,7 @@ def test_a_correction_teaches_the_next_version_and_no_auto_accepted_code_does(se
     saved(coder, "Odd One")
 
     boss.get_by_role("link", name="Close 2021").click()
-    expect(boss.locator("main")).to_contain_text("239 unfinished firms")
+    expect(boss.locator("main")).to_contain_text("in the queue will leave it without a code")
     boss.get_by_role("button", name="Close 2021 and train").click()
     expect(boss.locator("#jobs")).to_contain_text(
         re.compile("Model version 2 .* It is live"), timeout=120_000

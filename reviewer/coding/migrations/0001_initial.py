@@ -61,6 +61,12 @@ class Migration(migrations.Migration):
                         max_length=12,
                     ),
                 ),
+                (
+                    "blind",
+                    models.PositiveSmallIntegerField(
+                        choices=[(0, "No"), (1, "Audit"), (2, "Double")], default=0
+                    ),
+                ),
                 ("obstacle", models.TextField(blank=True, help_text="Why it did not take effect.")),
             ],
         ),
@@ -72,6 +78,10 @@ class Migration(migrations.Migration):
                     models.BigAutoField(
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
+                ),
+                (
+                    "final",
+                    models.BooleanField(default=False, help_text="They gave one of its two blind answers."),
                 ),
             ],
         ),

@@ -10,6 +10,7 @@ class Migration(migrations.Migration):
         ("coding", "0001_initial"),
         ("firms", "0001_initial"),
         ("schemes", "0001_initial"),
+        ("scoring", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -54,6 +55,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="decision",
+            name="prediction",
+            field=models.ForeignKey(
+                help_text="The filing's, seen or not.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="decisions",
+                to="scoring.prediction",
+            ),
+        ),
+        migrations.AddField(
+            model_name="decision",
             name="project",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="decisions", to="firms.project"
@@ -92,6 +104,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="decision",
             index=models.Index(fields=["coder", "project", "created_at"], name="decision_by_coder"),
+        ),
+        migrations.AddIndex(
+            model_name="decision",
+            index=models.Index(fields=["project", "blind"], name="decision_blind"),
         ),
         migrations.AddConstraint(
             model_name="decision",

@@ -11,7 +11,7 @@ from reviewer.coding.options import Option, options_for, probabilities, suggest
 from reviewer.errors import Refusal
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.importing.cells import clean_text
-from reviewer.firms.models import Role
+from reviewer.firms.models import Blind, Filing, Lane, Role
 from reviewer.schemes.profiles import profile
 from reviewer.schemes.search import search
 from reviewer.scoring.releases import live_version
@@ -28,11 +28,17 @@ def _lookup(request: ProjectRequest) -> dict:
 def _probabilities(request: ProjectRequest, filing_id: int | None, level: int) -> dict[str, float]:
     """A filing's probabilities at a level, if a model has scored it."""
     if filing_id:
-        prediction = get_object_or_404(request.project.filings, pk=filing_id).prediction
-        if prediction and prediction.suggestions:
+        filing = get_object_or_404(request.project.filings, pk=filing_id)
+        prediction = filing.prediction
+        if prediction and prediction.suggestions and not filing.blind_to(supervises=request.supervises):
             with suppress(Refusal):
                 return probabilities(prediction.batch.model_version, prediction.document.text, level)
     return {}
+
+
+def _shares_a_passage(pasted: str, held: str) -> bool:
+    pasted, held = " ".join(pasted.split()), " ".join(held.split())
+    return bool(held) and (held in pasted or (len(pasted) >= 40 and pasted[:200] in held))
 
 
 @require_GET
@@ -95,6 +101,11 @@ def scheme(request: ProjectRequest) -> HttpResponse:
 def describe(request: ProjectRequest) -> HttpResponse:
     """Code a pasted description with the live model. Nothing is stored."""
     text, version = clean_text(cleaned(DescriptionForm, request.POST)["text"]), live_version(request.project)
+    held_blind = Filing.objects.filter(held_by=request.user, blind__gt=Blind.NO, lane=Lane.CODERS)
+    if text and any(
+        _shares_a_passage(text, each) for each in held_blind.values_list("document__text", flat=True)
+    ):
+        raise Refusal("This is the text of a firm that you are coding blind, so the model must not help.")
     found = suggest(version, text) if version and text else []
     options = options_for(request.project, [(each.code, each.score) for each in found], found)
     context = {"text": text, "version": version, "options": options}

@@ -65,7 +65,7 @@ def next_card(request: ProjectRequest) -> HttpResponse:
         filing_id = view.claim(page=asked["page"], skip=asked["have"])
     if filing_id is None:
         return render(request, "coding/standstill.html", {"queue": view, "why": view.standstill()})
-    card = card_for(request.project, filing_id)
+    card = card_for(request.project, filing_id, supervises=request.supervises)
     obstacle = decisions.obstacle_to(request.user, card.filing, request.supervises)
     return render(request, "coding/card.html", {"card": card, "obstacle": obstacle, "max_note": MAX_NOTE})
 

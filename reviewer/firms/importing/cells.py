@@ -8,8 +8,8 @@ from html.entities import html5
 from ftfy import fix_encoding
 
 from reviewer.errors import Refusal
+from reviewer.firms.importing.limits import MAX_TEXT
 
-MAX_TEXT = 5_000_000
 FORMULA_STARTS = ("=", "+", "-", "@")
 # Only with the semicolon: "R&D&notes" is not an entity.
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[a-zA-Z][a-zA-Z0-9]{1,30});")

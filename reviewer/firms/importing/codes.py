@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from classifier import IndustryTree
 from reviewer.errors import Refusal
+from reviewer.schemes.models import Scheme
 
 NO_CODE = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-"}
 _NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
@@ -14,8 +15,15 @@ _NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 class CodeReader:
     """Reads the codes of one import. What the whole column looks like settles some doubtful cells."""
 
-    def __init__(self, scheme: str, tree: IndustryTree, level: int, column: Collection[str]) -> None:
-        self.scheme, self.tree = scheme, tree
+    def __init__(
+        self,
+        scheme: str,
+        tree: IndustryTree,
+        level: int,
+        column: Collection[str],
+        others: Iterable[Scheme] = (),
+    ) -> None:
+        self.scheme, self.tree, self.others = scheme, tree, others
         self.by_number: dict[float, list[str]] = defaultdict(list)
         self.by_characters: dict[str, list[str]] = defaultdict(list)
         for code in tree.codes:
@@ -44,7 +52,9 @@ class CodeReader:
                 f"Write the one that you mean after an apostrophe, as in '{readings[0]}"
             )
         if not readings:
-            raise Refusal(f"{cell[:50]} is not a {self.scheme} code")
+            other = next((each for each in self.others if cell in each.tree), None)
+            cure = f". It is a {other} code; import it with --from-scheme {other}" if other else ""
+            raise Refusal(f"{cell[:50]} is not a {self.scheme} code{cure}")
         return readings[0]
 
     def _readings(self, cell: str) -> list[str]:

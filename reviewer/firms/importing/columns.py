@@ -24,6 +24,7 @@ SCHEME_COLUMNS = {
     "nace": "nace nacecode",
     "sic": "sic siccode sich hsic",
 }
+CODE_LIKE = re.compile(f"^({'|'.join(SCHEME_COLUMNS)}|gsubind|industry)")
 
 
 def simplify(name: str) -> str:
@@ -39,7 +40,8 @@ def find_columns(header: list[str], scheme: str, chosen: Mapping[str, str]) -> d
     for field, usual in USUAL_NAMES.items():
         candidates = usual.split()
         if field == "code":
-            candidates += [simplify(scheme), *SCHEME_COLUMNS.get(family or "", "").split()]
+            edition = f"{family}{''.join(filter(str.isdigit, scheme))}"
+            candidates += [simplify(scheme), edition, *SCHEME_COLUMNS.get(family or "", "").split()]
         candidates = (
             [simplify(chosen[field])] if field in chosen else [c for c in candidates if c not in taken]
         )

@@ -8,7 +8,7 @@ from typing import IO
 
 from reviewer.decoding import text_lines
 from reviewer.errors import Refusal
-from reviewer.firms.importing.cells import MAX_TEXT
+from reviewer.firms.importing.limits import MAX_TEXT
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH = 50
@@ -37,7 +37,15 @@ def delimited_rows(
                 number += 1
                 yield row
         except csv.Error as error:
+            if "field limit" in str(error):
+                cause = (
+                    f"a cell is over the limit of {MAX_TEXT:,} characters, or a quotation mark is not closed"
+                )
+                raise Refusal(
+                    f"{name}, row {number + 1}: {cause}. The rows from here on were not read."
+                ) from error
             raise Refusal(
-                f"{name}, row {number + 1}: a quotation mark is not closed or not doubled ({error}). "
+                f"{name}, row {number + 1}: a quotation mark is not closed or not doubled, "
+                "so the rows from here on were not read. "
                 'Put the cell in quotes, and write each " inside it as "".'
             ) from error

@@ -1,6 +1,6 @@
 """What every reader takes and gives."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,10 +9,25 @@ from typing import NamedTuple
 class ReadOptions:
     scheme: str
     period: str = ""
+    """The period of everything in this import."""
+    default_period: str = ""
+    """The period of whatever names none."""
     encoding: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
+    header_sic: bool = False
     notes: list[str] = field(default_factory=list)
     """Readers add here what they had to assume, for the user to check."""
+
+
+class Table(NamedTuple):
+    name: str
+    rows: Iterator[list[str]]
+    first_row: int = 1
+    """0 where the header is not a row of the file."""
+
+
+class BadRow(list[str]):
+    """A row that could not be split into cells. Its one cell says why."""
 
 
 class Entry(NamedTuple):
@@ -25,3 +40,12 @@ class Entry(NamedTuple):
     text: str = ""
     code: str = ""
     problem: str = ""
+    warning: str = ""
+    """Why the text may not be the business description."""
+    filed_on: str = ""
+    header_sic: str = ""
+    is_filing: bool = False
+
+    @property
+    def complaint(self) -> str:
+        return f"{self.source}: {self.problem}." if self.source else f"{self.problem}."

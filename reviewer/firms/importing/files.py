@@ -1,38 +1,60 @@
-"""From a path to its entries. A file's kind is told from its content."""
+"""From a path to its entries."""
 
-import gzip
-import zlib
 from collections.abc import Iterator
-from functools import partial
-from pathlib import Path
-from typing import IO, cast
+from pathlib import Path, PurePosixPath
+from typing import IO
 
-from reviewer.decoding import detect_encoding
 from reviewer.errors import Refusal
-from reviewer.firms.importing.delimited import delimited_rows
+from reviewer.firms.filings import looks_like_filing, read_filing
+from reviewer.firms.importing import limits
+from reviewer.firms.importing.cells import clean_line, clean_text
 from reviewer.firms.importing.entries import Entry, ReadOptions
-from reviewer.firms.importing.tables import header_merit, table_entries
+from reviewer.firms.importing.formats import PARQUET, WORKBOOKS, tables_in
+from reviewer.firms.importing.tables import table_entries
+from reviewer.firms.importing.unpacking import plain_files, size_of
 
 
 def read_entries(path: Path, options: ReadOptions) -> Iterator[Entry]:
-    try:
-        with path.open("rb") as file:
-            packed = file.read(2) == b"\x1f\x8b"
-            file.seek(0)
-            yield from _read(
-                cast(IO[bytes], gzip.GzipFile(fileobj=file)) if packed else file, path.name, options
-            )
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise Refusal(f"{path.name} is cut off or damaged ({error}).") from error
-    except OSError as error:
-        raise Refusal(f"{path}: {error.strerror or error}.") from error
+    """A file that cannot be read is one bad entry, so that it does not stop those beside it."""
+    for name, file, problem in plain_files(path):
+        try:
+            if file is None:
+                raise Refusal(problem)
+            if is_filing(file, name):
+                yield filing_entry(file, name, options)
+            else:
+                for table in tables_in(file, name, options):
+                    yield from table_entries(table, options)
+        except Refusal as error:
+            yield Entry("", problem=str(error).removesuffix("."))
 
 
-def _read(file: IO[bytes], name: str, options: ReadOptions) -> Iterator[Entry]:
-    encoding, guessed = (options.encoding, False) if options.encoding else detect_encoding(file, name)
-    if guessed:
-        options.notes.append(
-            f"{name} is not Unicode: read it as {encoding}. If that is wrong, give --encoding."
-        )
-    rows = delimited_rows(file, encoding, name, partial(header_merit, options=options))
-    yield from table_entries(rows, name, options)
+def is_filing(file: IO[bytes], name: str) -> bool:
+    head = file.read(1 << 16)
+    file.seek(0)
+    return not head.startswith((*WORKBOOKS, PARQUET)) and looks_like_filing(head, _file_name(name))
+
+
+def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> Entry:
+    limits.check_size(name, size_of(file), limits.MAX_FILING, "one filing")
+    filing = read_filing(file.read(), _file_name(name))
+    period = options.period or filing.year or options.default_period
+    source = ", ".join(filter(None, [name, filing.form, filing.section]))
+    if not period:
+        raise Refusal(f"{name} does not say when it was filed. Give its period with --period.")
+    return Entry(
+        source,
+        firm_id=clean_line(filing.firm_id)[:100],
+        name=clean_line(filing.name),
+        period=period,
+        text=clean_text(filing.text[: limits.MAX_TEXT]),
+        code=filing.sic if options.header_sic else "",
+        warning=filing.problem,
+        filed_on=filing.filed,
+        header_sic=filing.sic,
+        is_filing=True,
+    )
+
+
+def _file_name(name: str) -> str:
+    return PurePosixPath(name).name.removesuffix(".gz")

@@ -15,21 +15,28 @@ from reviewer.commands import Report
 from reviewer.errors import Refusal
 from reviewer.firms.importing.cells import clean_period
 from reviewer.firms.importing.codes import CodeReader
-from reviewer.firms.importing.entries import ReadOptions
+from reviewer.firms.importing.entries import Entry, ReadOptions
 from reviewer.firms.importing.files import read_entries
 from reviewer.firms.importing.staging import Staging
 from reviewer.firms.importing.storing import Store
 from reviewer.firms.models import Project
 from reviewer.firms.projects import ensure_periods, lock_project, log
 from reviewer.formats import counted
+from reviewer.schemes.crosswalk import Crosswalk
+from reviewer.schemes.models import Scheme
 
 NAMED_PROBLEMS = 100
+MAX_PERIODS = 500
 REMARKS = {
-    "uncoded": "await classify",
+    "uncoded": "for classify to score",
     "empty": "with no text, which a coder will see",
     "shallow": "coded above the focal level, kept as given",
     "kept": "with a code other than a coder's decision, which stands",
-    "repeated": "repeated in the input, read once",
+    "repeated": "repeated or superseded in the input, read once",
+    "unclear": "with no business section found, which a coder will see",
+    "outranked": "left out, as a later or better filing is already stored",
+    "split": "with an old code that has several successors or none, for classify to settle",
+    "twins": "with a new id that is a known one less its leading zeros. Did a spreadsheet drop them?",
 }
 
 
@@ -42,9 +49,13 @@ class ImportResult:
 
     def __str__(self) -> str:
         tally = self.tally
-        remarks = [f"{counted(tally[key], 'row')} {remark}." for key, remark in REMARKS.items() if tally[key]]
+        remarks = [
+            f"{counted(tally[key], 'row')} {remark}{'.' * (remark[-1] != '?')}"
+            for key, remark in REMARKS.items()
+            if tally[key]
+        ]
         skipped = [f"Skipped {counted(tally['bad'], 'bad row')}:", *self.problems] if tally["bad"] else []
-        return "\n".join([self.headline, *remarks, *self.notes, *skipped])
+        return "\n".join([self.headline, *remarks, *dict.fromkeys(self.notes[:NAMED_PROBLEMS]), *skipped])
 
     @property
     def headline(self) -> str:
@@ -59,7 +70,10 @@ def import_firms(
     project: Project,
     paths: Sequence[Path],
     period: str = "",
+    default_period: str = "",
     encoding: str = "",
+    from_scheme: Scheme | None = None,
+    header_sic: bool = False,
     columns: Mapping[str, str] | None = None,
     skip_bad_rows: bool = False,
     dry_run: bool = False,
@@ -68,20 +82,30 @@ def import_firms(
     report: Report = lambda done, stage: None,
 ) -> ImportResult:
     """Import every row or none, unless told to skip the bad ones. Those are also written to ``rejects``."""
-    options = ReadOptions(project.scheme.name, clean_period(period), encoding, columns or {})
+    scheme = from_scheme or project.scheme
+    crosswalk = Crosswalk(scheme, project.scheme, project.level) if scheme != project.scheme else None
+    options = ReadOptions(
+        scheme.name, clean_period(period), default_period, encoding, columns or {}, header_sic
+    )
     with closing(Staging()) as staging:
         for number, path in enumerate(paths):
             report(0.3 * number / len(paths), "Reading")
             staging.add(read_entries(path, options))
-        if not staging.count(bad=False) + staging.count(bad=True):
-            raise Refusal(f"{', '.join(path.name for path in paths)}: there is a header but no rows.")
+        if not staging.rows:
+            raise Refusal(f"{', '.join(path.name for path in paths)}: there is no row or filing to import.")
+        first_bad = next(staging.bad_entries(), None)
+        if staging.rows == 1 and first_bad and not first_bad.source:
+            raise Refusal(first_bad.complaint)
         report(0.3, "Checking")
-        codes = CodeReader(project.scheme.name, project.scheme.tree, project.level, staging.distinct("code"))
+        others = [] if crosswalk else Scheme.objects.exclude(pk=scheme.pk)
+        codes = CodeReader(
+            scheme.name, scheme.tree, min(project.level, scheme.tree.depth), staging.distinct("code"), others
+        )
         staging.resolve_codes(codes.read)
         repeated = staging.resolve_repeats()
         with transaction.atomic():
             tally = (
-                _store(project, staging, user, report)
+                _store(project, staging, user, crosswalk, report)
                 if skip_bad_rows or not staging.count(bad=True)
                 else Counter()
             )
@@ -99,9 +123,26 @@ def import_firms(
     return result
 
 
-def _store(project: Project, staging: Staging, user: User | None, report: Report) -> Counter[str]:
+@transaction.atomic
+def import_entry(project: Project, entry: Entry) -> bool:
+    """Store one uncoded filing, and say whether it was new."""
     lock_project(project)
-    store = Store(project, ensure_periods(project, staging.distinct("period")), user)
+    store = Store(project, ensure_periods(project, [entry.period]), None, None)
+    if store.write({0: entry}):
+        raise Refusal(f"Period {entry.period} is closed.")
+    return bool(store.tally["new"])
+
+
+def _store(
+    project: Project, staging: Staging, user: User | None, crosswalk: Crosswalk | None, report: Report
+) -> Counter[str]:
+    periods = staging.distinct("period")
+    if len(periods) > MAX_PERIODS:
+        raise Refusal(
+            f"The rows name {len(periods):,} periods, such as {periods[0]}. Is that the right column?"
+        )
+    lock_project(project)
+    store = Store(project, ensure_periods(project, periods), user, crosswalk)
     done, total = 0, staging.count(bad=False)
     for chunk in staging.chunks():
         for row in store.write(chunk):
@@ -112,7 +153,7 @@ def _store(project: Project, staging: Staging, user: User | None, report: Report
 
 
 def _problems(staging: Staging) -> list[str]:
-    lines = [f"{entry.source}: {entry.problem}." for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
+    lines = [entry.complaint for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
     if more := staging.count(bad=True) - len(lines):
         lines.append(f"... and {more:,} more. --rejects FILE lists them all.")
     return lines

@@ -3,11 +3,13 @@
 import csv
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import IO
 
 from reviewer.errors import Refusal
 from reviewer.firms.importing.cells import guard_formula
 from reviewer.firms.importing.entries import Entry
+from reviewer.firms.importing.limits import MAX_ROWS
 
 CHUNK_ROWS = 500
 CHUNK_CHARACTERS = 20_000_000
@@ -16,14 +18,19 @@ CHUNK_CHARACTERS = 20_000_000
 class Staging:
     def __init__(self) -> None:
         # An empty name makes a file that SQLite deletes when it is closed or the process dies.
-        self.db = sqlite3.connect("")
+        self.db, self.rows = sqlite3.connect(""), 0
         self.db.execute(f"CREATE TABLE entries ({', '.join(Entry._fields)})")
 
     def close(self) -> None:
         self.db.close()
 
     def add(self, entries: Iterable[Entry]) -> None:
-        self.db.executemany(f"INSERT INTO entries VALUES ({', '.join('?' * len(Entry._fields))})", entries)
+        insert = f"INSERT INTO entries VALUES ({', '.join('?' * len(Entry._fields))})"
+        self.rows += self.db.executemany(
+            insert, map(_storable, islice(entries, MAX_ROWS + 1 - self.rows))
+        ).rowcount
+        if self.rows > MAX_ROWS:
+            raise Refusal(f"One import takes at most {MAX_ROWS:,} rows. Split the input.")
 
     def count(self, *, bad: bool) -> int:
         return self.db.execute("SELECT count(*) FROM entries WHERE (problem != '') = ?", [bad]).fetchone()[0]
@@ -48,7 +55,17 @@ class Staging:
         )
 
     def resolve_repeats(self) -> int:
-        """Drop and count rows that repeat an earlier one; mark those that contradict one."""
+        """Drop and count rows that repeat an earlier one; mark those that contradict one.
+
+        Of a firm's SEC filings in one period, the latest that has a business section stands.
+        """
+        superseded = self.db.execute(
+            """DELETE FROM entries WHERE rowid IN (SELECT id FROM (
+                SELECT rowid AS id, row_number() OVER (
+                    PARTITION BY firm_id, period ORDER BY warning != '', filed_on DESC, rowid DESC
+                ) AS place FROM entries WHERE is_filing AND problem = ''
+            ) WHERE place > 1)"""
+        ).rowcount
         self.db.execute(
             """CREATE TABLE repeats AS SELECT id, first FROM (
                 SELECT rowid AS id, min(rowid) OVER (PARTITION BY firm_id, period) AS first
@@ -61,9 +78,12 @@ class Staging:
             FROM repeats JOIN entries AS earlier ON earlier.rowid = repeats.first
             WHERE entries.rowid = repeats.id AND (entries.text != earlier.text OR entries.code != earlier.code)"""
         )
-        return self.db.execute(
-            "DELETE FROM entries WHERE problem = '' AND rowid IN (SELECT id FROM repeats)"
-        ).rowcount
+        return (
+            superseded
+            + self.db.execute(
+                "DELETE FROM entries WHERE problem = '' AND rowid IN (SELECT id FROM repeats)"
+            ).rowcount
+        )
 
     def reject(self, row: int, problem: str) -> None:
         self.db.execute("UPDATE entries SET problem = ? WHERE rowid = ?", [problem, row])
@@ -97,3 +117,12 @@ class Staging:
         writer.writerows(
             [guard_formula(getattr(entry, name)) for name in fields] for entry in self.bad_entries()
         )
+
+
+def _storable(entry: Entry) -> Entry:
+    """A bad row keeps its cells uncleaned, and JSON can spell halves of characters that SQLite refuses."""
+    if not entry.problem:
+        return entry
+    return Entry._make(
+        each.encode(errors="replace").decode() if isinstance(each, str) else each for each in entry
+    )

@@ -8,10 +8,10 @@ from django.db.models import OuterRef, Subquery
 from reviewer.accounts.models import User
 from reviewer.firms.importing.entries import Entry
 from reviewer.firms.models import (
-    BY_PEOPLE,
     RELEASED,
     UNDECIDED,
     Assignment,
+    Blind,
     Document,
     Filing,
     Firm,
@@ -21,19 +21,35 @@ from reviewer.firms.models import (
     Source,
     Status,
 )
+from reviewer.schemes.crosswalk import Crosswalk
 
 
 def _digest(text: str) -> str:
     return blake2b(text.encode(), digest_size=16).hexdigest()
 
 
+def _yields_to(entry: Entry, stored: Document) -> bool:
+    """A filing with no business section never replaces a good text, nor an earlier filing a later one."""
+    stored_is_good = not stored.problem and stored.digest != _digest("")
+    if bool(entry.warning) == stored_is_good:
+        return stored_is_good
+    return bool(entry.filed_on) and entry.filed_on < stored.filed_on
+
+
 class Store:
     """Counts what it does in ``tally``. The caller has locked the project."""
 
-    def __init__(self, project: Project, periods: dict[str, Period], user: User | None) -> None:
-        self.project, self.periods, self.user = project, periods, user
+    def __init__(
+        self, project: Project, periods: dict[str, Period], user: User | None, crosswalk: Crosswalk | None
+    ) -> None:
+        """With a ``crosswalk``, the entries' codes are those of its old scheme."""
+        self.project, self.periods, self.user, self.crosswalk = project, periods, user, crosswalk
         self.tree, self.industry_ids = project.scheme.tree, project.scheme.industry_ids
         self.tally: Counter[str] = Counter()
+        padded = project.firms.filter(identifier__gte="0", identifier__lt="1").values_list(
+            "identifier", flat=True
+        )
+        self.padded_widths = set(map(len, padded[:1000]))
 
     def write(self, chunk: dict[int, Entry]) -> list[int]:
         """Return the rows that were left out because they would change a closed period."""
@@ -52,17 +68,22 @@ class Store:
         filings = {(filing.firm_id, filing.period_id): filing for filing in known}
         new, coded, frozen, renamed = [], [], [], set()
         for row, entry in chunk.items():
+            old_id = None
+            if self.crosswalk and entry.code:
+                old_id = self.crosswalk.old.industry_ids[entry.code]
+                entry = entry._replace(code=self.crosswalk.carried(entry.code) or "")
+                self.tally["split"] += not entry.code
             period = self.periods[entry.period]
             filing = filings.get((firms.get(entry.firm_id, 0), period.pk))
-            changes = self._changes(filing, entry) if filing else {"new"}
+            changes = self._changes(filing, entry, old_id) if filing else {"new"}
             if not changes:
                 self.tally["unchanged"] += 1
             elif period.closed_at:
                 frozen.append(row)
             elif filing is None:
-                new.append(entry)
+                new.append((entry, old_id))
             else:
-                self._update(filing, entry, changes)
+                self._update(filing, entry, old_id, changes)
                 if "code" in changes:
                     coded.append((filing, entry.code))
             if changes & {"new", "name"}:
@@ -73,39 +94,55 @@ class Store:
         Firm.objects.filter(pk__in=renamed_ids).update(name=Subquery(latest[:1]))
         return frozen
 
-    def _changes(self, filing: Filing, entry: Entry) -> set[str]:
+    def _changes(self, filing: Filing, entry: Entry, old_id: int | None) -> set[str]:
         """An empty cell never erases what is stored."""
         changes = set()
         if entry.name and entry.name != filing.name:
             changes.add("name")
         if entry.text and _digest(entry.text) != filing.document.digest:
+            if _yields_to(entry, filing.document):
+                self.tally["outranked"] += 1
+                return set()
             changes.add("text")
+        if old_id not in (None, filing.old_industry_id):
+            changes.add("old code")
         standing = filing.assignment
         if not entry.code:
             return changes
         if standing is None or filing.status in UNDECIDED:
             changes.add("code")
-        elif standing.source in BY_PEOPLE:
+        elif filing.status in (Status.REVIEWED, Status.UNCODABLE):
             self.tally["kept"] += self._focal_id(entry.code) != standing.industry_id
         elif self.industry_ids[entry.code] not in (standing.industry_id, standing.given_industry_id):
             changes.add("code")
         return changes
 
-    def _update(self, filing: Filing, entry: Entry, changes: set[str]) -> None:
+    def _update(self, filing: Filing, entry: Entry, old_id: int | None, changes: set[str]) -> None:
         self.tally["updated"] += 1
         row = Filing.objects.filter(pk=filing.pk)
         if "text" in changes:
             filing.document = self._document(entry)
             filing.document.save()
-            # Its score was for the old text. A coder who has it open can still decide it.
-            row.filter(status__in=UNDECIDED).exclude(lane=Lane.SUPERVISORS).update(
-                status=Status.PENDING, lane=Lane.NONE, assignment=None, batch=None, prediction=None
+        if changes & {"text", "old code"}:
+            # Its score no longer holds. A coder who has it open can still decide it.
+            (row.undecided() | row.filter(status=Status.CARRIED_FORWARD, lane=Lane.NONE)).update(
+                status=Status.PENDING,
+                lane=Lane.NONE,
+                assignment=None,
+                batch=None,
+                prediction=None,
+                blind=Blind.NO,
             )
-        if changes & {"text", "name"}:
-            row.update(name=entry.name or filing.name, document=filing.document)
+        row.update(
+            name=entry.name or filing.name,
+            document=filing.document,
+            old_industry=old_id or filing.old_industry_id,
+        )
 
-    def _create(self, entries: list[Entry], firms: dict[str, int]) -> list[tuple[Filing, str]]:
+    def _create(self, new: list[tuple[Entry, int | None]], firms: dict[str, int]) -> list[tuple[Filing, str]]:
+        entries = [entry for entry, _ in new]
         unknown = dict.fromkeys(entry.firm_id for entry in entries if entry.firm_id not in firms)
+        self._note_lost_zeros(list(unknown))
         created = Firm.objects.bulk_create(Firm(project=self.project, identifier=each) for each in unknown)
         firms |= {firm.identifier: firm.pk for firm in created}
         documents = Document.objects.bulk_create(map(self._document, entries))
@@ -116,11 +153,13 @@ class Store:
                 firm_id=firms[entry.firm_id],
                 name=entry.name,
                 document_id=document.pk,
+                old_industry_id=old_id,
             )
-            for entry, document in zip(entries, documents, strict=True)
+            for (entry, old_id), document in zip(new, documents, strict=True)
         )
         self.tally["new"] += len(entries)
         self.tally["uncoded"] += sum(not entry.code for entry in entries)
+        self.tally["unclear"] += sum(bool(entry.warning) for entry in entries)
         self.tally["empty"] += sum(not entry.text for entry in entries)
         return [(filing, entry.code) for filing, entry in zip(filings, entries, strict=True) if entry.code]
 
@@ -128,10 +167,10 @@ class Store:
         Assignment.objects.bulk_create(
             Assignment(
                 filing_id=filing.pk,
-                source=Source.IMPORTED,
+                source=Source.CROSSWALK if self.crosswalk else Source.IMPORTED,
                 industry_id=self._focal_id(code),
                 given_industry_id=self.industry_ids[code],
-                user=self.user,
+                user=None if self.crosswalk else self.user,
                 document_id=filing.document_id,
                 supersedes_id=filing.assignment_id,
             )
@@ -146,8 +185,26 @@ class Store:
             for _, code in coded
         )
 
+    def _note_lost_zeros(self, new_ids: list[str]) -> None:
+        """Ids are strings, so 1121 is not 001121. But a spreadsheet may have made one from the other."""
+        padded = {
+            each.zfill(width)
+            for each in new_ids
+            if each.isdecimal()
+            for width in self.padded_widths
+            if width > len(each)
+        }
+        self.tally["twins"] += self.project.firms.filter(identifier__in=padded).count()
+
     def _focal_id(self, code: str) -> int:
         return self.industry_ids[self.tree.roll_up(code, self.project.level)]
 
     def _document(self, entry: Entry) -> Document:
-        return Document(text=entry.text, digest=_digest(entry.text), source=entry.source)
+        return Document(
+            text=entry.text,
+            digest=_digest(entry.text),
+            source=entry.source,
+            problem=entry.warning,
+            filed_on=entry.filed_on,
+            header_sic=entry.header_sic,
+        )

@@ -5,57 +5,88 @@ from itertools import chain, islice
 
 from reviewer.errors import Refusal
 from reviewer.firms.importing import cells
-from reviewer.firms.importing.columns import FIELDS, REQUIRED, check_columns, find_columns, simplify
+from reviewer.firms.importing.columns import (
+    CODE_LIKE,
+    FIELDS,
+    REQUIRED,
+    check_columns,
+    find_columns,
+    simplify,
+)
 from reviewer.firms.importing.delimited import HEADER_SEARCH
-from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.entries import BadRow, Entry, ReadOptions, Table
+
+COMPLETE = 10
+"""The merit of a header that has every required column."""
 
 
 def header_merit(row: list[str], options: ReadOptions) -> int:
     found = find_columns([cell[:100] for cell in row], options.scheme, options.columns)
-    return len(found) + 10 * all(field in found for field in REQUIRED)
+    return len(found) + COMPLETE * all(field in found for field in REQUIRED)
 
 
-def table_entries(rows: Iterator[list[str]], name: str, options: ReadOptions) -> Iterator[Entry]:
-    """Find the header under any title rows, and read the rows below it."""
-    numbered = ((number, row) for number, row in enumerate(rows, start=1) if any(map(str.strip, row)))
-    head = list(islice(numbered, HEADER_SEARCH))
+def split_header(table: Table, options: ReadOptions) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
+    """The header, under any title rows, and the numbered rows below it that are not empty."""
+    numbered = (
+        (number, row) for number, row in enumerate(table.rows, table.first_row) if any(map(str.strip, row))
+    )
+    head: list[tuple[int, list[str]]] = []
+    for numbered_row in islice(numbered, HEADER_SEARCH):
+        head.append(numbered_row)
+        if header_merit(numbered_row[1], options) >= COMPLETE:
+            break
     if not head:
-        raise Refusal(f"{name} is empty.")
-    start = max(range(len(head)), key=lambda index: header_merit(head[index][1], options))
-    header = head[start][1]
+        raise Refusal(f"{table.name} is empty.")
+    start = max(
+        range(len(head)), key=lambda at: (header_merit(head[at][1], options), sum(map(bool, head[at][1])))
+    )
+    return head[start][1], chain(head[start + 1 :], numbered)
+
+
+def table_entries(table: Table, options: ReadOptions) -> Iterator[Entry]:
+    name, (header, rows) = table.name, split_header(table, options)
     columns = find_columns(header, options.scheme, options.columns)
     check_columns(header, columns, options.columns, name)
-    if "period" not in columns and not options.period:
+    if "period" not in columns and not (options.period or options.default_period):
         raise Refusal(f"{name} has no period column. Give its period with --period, such as --period 2025.")
     names = [simplify(cell) for cell in header]
     if renamed := [f"{header[at].strip()} as {f}" for f, at in columns.items() if names[at] != simplify(f)]:
         options.notes.append(f"{name}: read {', '.join(renamed)}.")
     # In an export, a code that the model gave must not come back as an expert's.
     status = names.index("status") if {"status", "suggestedcode"} <= set(names) else None
+    likely = [cell.strip() for cell in header if CODE_LIKE.search(simplify(cell))]
+    if likely and "code" not in columns and "code" not in options.columns:
+        options.notes.append(
+            f"{name}: no codes were read. If {likely[0]} holds them, name it as the code column."
+        )
     needed = 1 + max(position for field, position in columns.items() if field != "code")
-    for number, row in chain(head[start + 1 :], numbered):
-        if row == header:
+    for number, row in rows:
+        if isinstance(row, BadRow):
+            yield Entry(f"{name}, row {number}", problem=row[0])
+        if isinstance(row, BadRow) or row == header:
             continue
         values = {field: row[at] if at < len(row) else "" for field, at in columns.items()}
         if status is not None and row[status : status + 1] == ["auto_accepted"]:
             values["code"] = ""
-        entry = Entry(f"{name}, row {number}", *(values.get(field, "") for field in FIELDS))
+        entry = Entry._make(
+            [f"{name}, row {number}", *(values.get(field, "") for field in FIELDS), *Entry("")[6:]]
+        )
         if len(row) < needed or any(map(str.strip, row[len(header) :])):
             cause = f"the row has {len(row)} cells and the header has {len(header)}"
             yield entry._replace(problem=cause + (". Put the text in quotes" if len(row) > needed else ""))
         else:
-            yield _cleaned(entry, options.period)
+            yield _cleaned(entry, options)
 
 
-def _cleaned(entry: Entry, given_period: str) -> Entry:
+def _cleaned(entry: Entry, options: ReadOptions) -> Entry:
     firm_id, name, period, text, code = (cells.unguard_formula(cell) for cell in entry[1:6])
     try:
-        period = cells.clean_period(period) or given_period
+        period = cells.clean_period(period) or options.period or options.default_period
         if not period:
             raise Refusal("the period is empty. Fill it in, or give --period")
-        if given_period and period != given_period:
+        if options.period and period != options.period:
             raise Refusal(
-                f"the row's period is {period}, but --period says {given_period}. "
+                f"the row's period is {period}, but --period says {options.period}. "
                 "Drop --period, or ignore the column with --column period="
             )
         firm_id, name, text = cells.clean_firm_id(firm_id), cells.clean_line(name), cells.clean_text(text)

@@ -24,6 +24,14 @@ class Migration(migrations.Migration):
                 ("text", models.TextField(blank=True)),
                 ("digest", models.CharField(max_length=32)),
                 ("source", models.TextField()),
+                (
+                    "problem",
+                    models.TextField(
+                        blank=True, help_text="Why this may not be the firm's business description."
+                    ),
+                ),
+                ("filed_on", models.CharField(blank=True, max_length=10)),
+                ("header_sic", models.CharField(blank=True, max_length=4)),
             ],
             options={
                 "abstract": False,
@@ -82,6 +90,13 @@ class Migration(migrations.Migration):
                         max_length=12,
                     ),
                 ),
+                (
+                    "blind",
+                    models.PositiveSmallIntegerField(
+                        choices=[(0, "No"), (1, "Audit"), (2, "Double")], default=0
+                    ),
+                ),
+                ("blind_answers", models.PositiveSmallIntegerField(default=0)),
                 ("held_until", models.DateTimeField(null=True)),
                 ("held_on_page", models.UUIDField(null=True)),
             ],
@@ -149,12 +164,44 @@ class Migration(migrations.Migration):
                 ),
                 ("name", models.CharField(max_length=100, unique=True)),
                 ("level", models.PositiveSmallIntegerField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
-                    "production_rate",
-                    models.DecimalField(decimal_places=2, help_text="In percent.", max_digits=5),
+                    "aim",
+                    models.CharField(
+                        choices=[("rate", "A fixed rate"), ("accuracy", "A target accuracy")],
+                        default="rate",
+                        max_length=10,
+                    ),
+                ),
+                ("production_rate", models.DecimalField(decimal_places=2, max_digits=5)),
+                (
+                    "target_accuracy",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=5, null=True),
                 ),
                 ("score_floor", models.FloatField(default=0)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "always_review",
+                    models.JSONField(
+                        blank=True, default=list, verbose_name="industries that always go to a person"
+                    ),
+                ),
+                ("audit_share", models.DecimalField(decimal_places=2, default=5, max_digits=5)),
+                (
+                    "double_share",
+                    models.DecimalField(
+                        decimal_places=2, default=0, max_digits=5, verbose_name="double-coded share"
+                    ),
+                ),
+                (
+                    "learn_from_auto_accepted",
+                    models.BooleanField(default=False, verbose_name="learning from auto-accepted codes"),
+                ),
+                (
+                    "suspended",
+                    models.BooleanField(
+                        default=False, help_text="The target was broken; nothing new is accepted."
+                    ),
+                ),
             ],
             options={
                 "ordering": ["name"],
@@ -178,8 +225,20 @@ class Migration(migrations.Migration):
                             ("auto_accepted", "Auto-accepted"),
                             ("coder", "Coder"),
                             ("adjudicator", "Adjudicator"),
+                            ("carried_forward", "Carried forward"),
+                            ("crosswalk", "Carried over from the old scheme"),
                         ],
                         max_length=20,
+                    ),
+                ),
+                (
+                    "carried_from",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="firms.assignment",
                     ),
                 ),
                 (

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.db.models.expressions
 from django.conf import settings
 from django.db import migrations, models
 
@@ -109,6 +110,18 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="filing",
+            name="old_industry",
+            field=models.ForeignKey(
+                db_index=False,
+                help_text="In another scheme.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="schemes.industry",
+            ),
+        ),
+        migrations.AddField(
+            model_name="filing",
             name="prediction",
             field=models.OneToOneField(
                 null=True,
@@ -151,6 +164,17 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="filings",
                 to="firms.period",
+            ),
+        ),
+        migrations.AddField(
+            model_name="project",
+            name="moved_from",
+            field=models.OneToOneField(
+                help_text="The same project in an older scheme.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="moved_to",
+                to="firms.project",
             ),
         ),
         migrations.AddField(
@@ -204,7 +228,12 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="assignment",
             constraint=models.CheckConstraint(
-                condition=models.Q(("source__in", ["imported", "auto_accepted", "coder", "adjudicator"])),
+                condition=models.Q(
+                    (
+                        "source__in",
+                        ["imported", "auto_accepted", "coder", "adjudicator", "carried_forward", "crosswalk"],
+                    )
+                ),
                 name="assignment_source_known",
             ),
         ),
@@ -228,7 +257,10 @@ class Migration(migrations.Migration):
                 condition=models.Q(
                     models.Q(("given_industry__isnull", False), ("industry__isnull", False)),
                     models.Q(
-                        ("given_industry", None), ("industry", None), ("source__in", ("coder", "adjudicator"))
+                        ("given_industry", None),
+                        ("industry", None),
+                        ("source__in", ["coder", "adjudicator", "crosswalk"]),
+                        ("user__isnull", False),
                     ),
                     _connector="OR",
                 ),
@@ -251,6 +283,39 @@ class Migration(migrations.Migration):
             model_name="project",
             constraint=models.CheckConstraint(
                 condition=models.Q(("score_floor__range", (0, 1))), name="project_floor_probability"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="project",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("aim", "rate"), ("target_accuracy", None)),
+                    models.Q(
+                        ("aim__in", ["rate", "accuracy"]),
+                        ("target_accuracy__isnull", False),
+                        ("target_accuracy__range", (1, 99.9)),
+                    ),
+                    _connector="OR",
+                ),
+                name="project_target_can_be_certified",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="project",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("audit_share__gte", 0),
+                    (
+                        "double_share__range",
+                        (
+                            0,
+                            django.db.models.expressions.CombinedExpression(
+                                models.Value(100), "-", models.F("audit_share")
+                            ),
+                        ),
+                    ),
+                ),
+                name="project_blind_shares_fit",
             ),
         ),
         migrations.AddConstraint(

@@ -11,7 +11,9 @@ from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Role
 from reviewer.jobs.services import start_job
 from reviewer.quality.periods import next_training
-from reviewer.scoring.policy import release
+from reviewer.quality.policy import release
+from reviewer.quality.suspects import likely_errors
+from reviewer.scoring.predicting import SURE
 from reviewer.scoring.releases import live_version, may_auto_accept
 from reviewer.web import cleaned
 
@@ -53,3 +55,11 @@ def make_live(request: ProjectRequest, number: int) -> HttpResponse:
     release(version=version, trusted=trusted, user=request.user)
     messages.success(request, f"Model {version} {'may auto-accept' if trusted else 'is live'}.")
     return redirect("versions", request.project.pk)
+
+
+@require_GET
+@requires(Role.SUPERVISOR)
+def suspects(request: ProjectRequest) -> HttpResponse:
+    live = live_version(request.project)
+    context = {"live": live, "suspects": likely_errors(live) if live else [], "sure": SURE}
+    return render(request, "quality/suspects.html", context)

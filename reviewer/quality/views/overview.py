@@ -1,57 +1,101 @@
 """A supervisor's first page: the state of the work, and its jobs."""
 
+from collections import defaultdict
+from datetime import date, timedelta
 from typing import Any
 
-from django.http import HttpResponse, StreamingHttpResponse
-from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
+from django.db.models import Count, Min, QuerySet, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.export import as_csv, export_rows
-from reviewer.firms.models import Project, Role, Status
-from reviewer.firms.projects import period_named
+from reviewer.firms.models import Lane, Project, Role, Status
+from reviewer.jobs.models import Job
 from reviewer.jobs.services import start_job, workers_alive
+from reviewer.quality import policy
+from reviewer.quality.agreement import confused_pairs
+from reviewer.quality.audits import Audit, accepted_tally, audits_of
+from reviewer.quality.charts import Plot, history_plot
 from reviewer.quality.periods import status_counts
 from reviewer.scoring.releases import live_version, may_auto_accept
 
+WEEKS = 6
 
-def job_panel(project: Project) -> dict[str, Any]:
-    recent = list(project.jobs.select_related("requested_by").order_by("-pk")[:5])
-    return {"jobs": recent, "busy": any(job.unfinished for job in recent), "workers": workers_alive()}
+
+def job_panel(jobs: QuerySet[Job], address: str) -> dict[str, Any]:
+    recent = list(jobs.select_related("requested_by").order_by("-pk")[:4])
+    busy = any(job.unfinished for job in recent)
+    return {"jobs": recent, "busy": busy, "workers": workers_alive(), "jobs_address": address}
+
+
+def jobs_response(request: HttpRequest, panel: dict[str, Any]) -> HttpResponse:
+    response = render(request, "quality/jobs.html", panel)
+    if "busy" in request.GET and not panel["busy"]:
+        # What the jobs changed is all over the page.
+        response["HX-Refresh"] = "true"
+    return response
+
+
+def _project_jobs(project: Project) -> dict[str, Any]:
+    return job_panel(project.jobs.all(), reverse("jobs", args=[project.pk]))
 
 
 @require_GET
 @requires(Role.SUPERVISOR)
 def overview(request: ProjectRequest) -> HttpResponse:
     project = request.project
+    # Read first: a job that ends while the rest is gathered then still reloads the page.
+    panel = _project_jobs(project)
     periods = list(project.periods.reverse())
     counts, live = status_counts(periods), live_version(project)
+    waiting = project.filings.filter(lane__in=[Lane.CODERS, Lane.SUPERVISORS])
+    backlog = waiting.aggregate(firms=Count("pk"), since=Min("batch__ranked_at"))
+    audits = audits_of(project)
+    at_work = policy.open_batches(project)
+    reached = at_work.aggregate(firms=Sum("size"), accepted=Sum("accepted"))
     context = {
         "periods": [(period, [counts[period.pk][status] for status in Status]) for period in periods],
         "statuses": Status.labels,
         "pending": sum(counts[each.pk][Status.PENDING] for each in periods if not each.closed_at),
+        "backlog": backlog,
+        "to_adjudicate": waiting.filter(lane=Lane.SUPERVISORS).count(),
+        "reached": reached | {"rate": reached["accepted"] / reached["firms"] if reached["firms"] else None},
+        "audited": accepted_tally(audits),
+        "plot": _weekly(audits, project),
+        "confused": confused_pairs(project),
+        "alarms": project.alarms.filter(cleared_at=None).order_by("-pk")[:5],
         "live": live,
         "untrusted": live and not may_auto_accept(live),
-        "outdated": project.batches.filter(period__closed_at=None, filings__status=Status.QUEUED)
-        .exclude(model_version=live)
-        .exists(),
+        "held_back": (newest := project.model_versions.first()) and not newest.releases.exists() and newest,
+        "outdated": live
+        and at_work.exclude(model_version=live).filter(filings__status=Status.QUEUED).exists(),
         "batches": project.batches.filter(size__gt=0)
         .select_related("period", "model_version")
         .order_by("-pk")[:10],
+        "classified": project.batches.exclude(ranked_at=None).exists(),
     }
-    return render(request, "quality/overview.html", context | job_panel(project))
+    return render(request, "quality/overview.html", context | panel)
+
+
+def _weekly(audits: list[Audit], project: Project) -> Plot | None:
+    weeks: dict[date, list[Audit]] = defaultdict(list)
+    for audit in audits:
+        if audit.accepted:
+            day = timezone.localdate(audit.at)
+            weeks[day - timedelta(days=day.weekday())].append(audit)
+    tallies = [
+        (f"{monday.day} {monday:%b}", accepted_tally(weeks[monday])) for monday in sorted(weeks)[-WEEKS:]
+    ]
+    return history_plot(tallies, project.target_share)
 
 
 @require_GET
 @requires(Role.SUPERVISOR)
 def jobs(request: ProjectRequest) -> HttpResponse:
-    panel = job_panel(request.project)
-    response = render(request, "quality/jobs.html", panel)
-    if "busy" in request.GET and not panel["busy"]:
-        # What the jobs changed is all over the page.
-        response["HX-Refresh"] = "true"
-    return response
+    return jobs_response(request, _project_jobs(request.project))
 
 
 @require_POST
@@ -61,15 +105,8 @@ def classify(request: ProjectRequest) -> HttpResponse:
     return redirect("overview", request.project.pk)
 
 
-@require_GET
+@require_POST
 @requires(Role.SUPERVISOR)
-def export(request: ProjectRequest) -> StreamingHttpResponse:
-    project, name = request.project, request.GET.get("period")
-    rows = export_rows(
-        project, period=period_named(project, name) if name else None, with_text="with_text" in request.GET
-    )
-    response = StreamingHttpResponse(as_csv(rows), content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = (
-        content_disposition_header(True, f"{project}{f'-{name}' if name else ''}.csv") or ""
-    )
-    return response
+def dismiss(request: ProjectRequest, alarm_id: int) -> HttpResponse:
+    policy.dismiss(alarm=get_object_or_404(request.project.alarms, pk=alarm_id), user=request.user)
+    return redirect("overview", request.project.pk)

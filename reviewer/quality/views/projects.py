@@ -1,16 +1,67 @@
-"""Where signing in leads."""
+"""Where signing in leads, and an administrator's first steps: a scheme, then a project."""
 
+from django import forms
+from django.contrib import messages
+from django.core.files.storage import default_storage
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
-from django.views.decorators.http import require_GET
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_GET, require_http_methods
 
-from reviewer.firms.access import UserRequest, projects_of, role_of
+from reviewer.errors import Refusal
+from reviewer.firms.access import UserRequest, administrators_only, projects_of, role_of
 from reviewer.firms.models import Lane, Role
+from reviewer.firms.projects import DEFAULT_RATE, create_project
+from reviewer.jobs.models import Job
+from reviewer.jobs.services import start_job
+from reviewer.quality.views.overview import job_panel, jobs_response
+from reviewer.schemes.crosswalk import load_concordance
+from reviewer.schemes.models import Scheme
+from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE
+from reviewer.schemes.services import describe, load_scheme, scheme_named
+from reviewer.stored import local_copies, store_upload, uploaded_names
+from reviewer.web import cleaned, from_script, refusal_as_message
+
+
+class SchemeForm(forms.Form):
+    action = forms.ChoiceField(
+        choices=[(each, each) for each in ("built_in", "download", "files", "concordance")]
+    )
+    name = forms.CharField(max_length=100)
+    old = forms.CharField(required=False)
+
+
+class ProjectForm(forms.Form):
+    name = forms.CharField(max_length=100)
+    level = forms.TypedChoiceField(coerce=int, label="Level to code at", widget=forms.RadioSelect)
+    production_rate = forms.DecimalField(
+        label="Production rate, in percent",
+        initial=DEFAULT_RATE,
+        min_value=0,
+        max_value=100,
+        decimal_places=2,
+        help_text="The share of each batch that is accepted with no review. You can change it at any time.",
+    )
+
+    def __init__(self, scheme: Scheme, data: dict | None) -> None:
+        super().__init__(data)
+        tree = scheme.tree
+        examples = [tree.industries[tree.span(level)][0] for level in range(1, tree.depth + 1)]
+        level = self.fields["level"]
+        assert isinstance(level, forms.ChoiceField)
+        level.choices = [
+            (
+                number,
+                f"Level {number}: {len(tree.frontier(number)):,} industries, such as {each.code} {each.title}",
+            )
+            for number, each in enumerate(examples, start=1)
+        ]
 
 
 @require_GET
 def home(request: UserRequest) -> HttpResponse:
-    projects = list(projects_of(request.user)[:2])
+    projects = list(projects_of(request.user).filter(moved_to=None)[:2])
+    if not projects and request.user.is_superuser:
+        return redirect("schemes")
     if len(projects) != 1:
         return redirect("projects")
     supervises = role_of(request.user, projects[0]) == Role.SUPERVISOR
@@ -24,3 +75,57 @@ def project_list(request: UserRequest) -> HttpResponse:
         for project in projects_of(request.user)
     ]
     return render(request, "quality/projects.html", {"rows": rows})
+
+
+@require_http_methods(["GET", "POST"])
+@administrators_only
+def schemes(request: UserRequest) -> HttpResponse:
+    if request.method == "POST":
+        with refusal_as_message(request):
+            if summary := _load(request):
+                messages.success(request, summary)
+        return redirect("schemes")
+    panel = job_panel(Job.objects.filter(project=None), request.path)
+    if from_script(request):
+        return jobs_response(request, panel)
+    context = {
+        "schemes": [(scheme, describe(scheme)) for scheme in Scheme.objects.all()],
+        "built_in": [name for name in BUILT_IN if not name.isalpha()],
+        "downloadable": sorted(DOWNLOADABLE, reverse=True),
+    }
+    return render(request, "quality/schemes.html", context | panel)
+
+
+def _load(request: UserRequest) -> str:
+    asked = cleaned(SchemeForm, request.POST)
+    if asked["action"] == "download":
+        start_job("download_scheme", project_id=None, user=request.user, name=asked["name"])
+        return ""
+    if asked["action"] == "built_in":
+        return describe(load_scheme(name=asked["name"]))
+    names = uploaded_names("schemes", store_upload("schemes", request.FILES.getlist("files")))
+    try:
+        with local_copies(names) as paths:
+            if asked["action"] == "files":
+                return describe(load_scheme(name=asked["name"], paths=paths))
+            return load_concordance(
+                old=scheme_named(asked["old"]), new=scheme_named(asked["name"]), path=paths[0]
+            )
+    finally:
+        for name in names:
+            default_storage.delete(name)
+
+
+@require_http_methods(["GET", "POST"])
+@administrators_only
+def new_project(request: UserRequest, scheme_id: int) -> HttpResponse:
+    scheme = get_object_or_404(Scheme, pk=scheme_id)
+    form = ProjectForm(scheme, request.POST or None)
+    if form.is_valid():
+        try:
+            return redirect(
+                "overview", create_project(scheme=scheme, user=request.user, **form.cleaned_data).pk
+            )
+        except Refusal as error:
+            form.add_error(None, str(error))
+    return render(request, "quality/new_project.html", {"form": form, "scheme": scheme})

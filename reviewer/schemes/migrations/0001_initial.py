@@ -65,18 +65,52 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("scheme", "code"), name="industry_code_once_in_a_scheme"),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("level", 1), ("parent", None)),
-                            models.Q(("level__gt", 1), ("parent__isnull", False)),
-                            _connector="OR",
-                        ),
-                        name="industry_below_the_top_has_a_parent",
+        ),
+        migrations.CreateModel(
+            name="Succession",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
-                ],
-            },
+                ),
+                (
+                    "new",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="schemes.industry"
+                    ),
+                ),
+                (
+                    "old",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="schemes.industry",
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddConstraint(
+            model_name="industry",
+            constraint=models.UniqueConstraint(
+                fields=("scheme", "code"), name="industry_code_once_in_a_scheme"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="industry",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("level", 1), ("parent", None)),
+                    models.Q(("level__gt", 1), ("parent__isnull", False)),
+                    _connector="OR",
+                ),
+                name="industry_below_the_top_has_a_parent",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="succession",
+            constraint=models.UniqueConstraint(fields=("old", "new"), name="succession_once"),
         ),
     ]

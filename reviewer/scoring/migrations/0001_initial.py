@@ -126,6 +126,40 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Certificate",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "first_batch",
+                    models.PositiveBigIntegerField(
+                        help_text="It holds from this batch on: input drifted there."
+                    ),
+                ),
+                ("target", models.DecimalField(decimal_places=2, max_digits=5)),
+                ("cutoff", models.FloatField(null=True)),
+                ("firms", models.PositiveIntegerField()),
+                ("errors", models.PositiveIntegerField()),
+                ("needed", models.PositiveIntegerField()),
+                (
+                    "model_version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="certificates",
+                        to="scoring.modelversion",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Batch",
             fields=[
                 (
@@ -136,7 +170,16 @@ class Migration(migrations.Migration):
                 ),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("ranked_at", models.DateTimeField(null=True)),
-                ("size", models.PositiveIntegerField(default=0)),
+                (
+                    "size",
+                    models.PositiveIntegerField(
+                        default=0, help_text="The firms ranked: those with no code to go on."
+                    ),
+                ),
+                (
+                    "audit_share",
+                    models.FloatField(default=0, help_text="The largest share ever drawn for audit."),
+                ),
                 ("rate_asked", models.DecimalField(decimal_places=2, max_digits=5, null=True)),
                 (
                     "cutoff",
@@ -188,6 +231,26 @@ class Migration(migrations.Migration):
                     models.JSONField(help_text="The likeliest codes and their scores, as coders see them."),
                 ),
                 (
+                    "basis",
+                    models.CharField(
+                        choices=[
+                            ("new", "The firm has no code to go on, and is ranked"),
+                            ("kept", "It keeps the code that a person gave it"),
+                            ("changed", "It may have changed its business"),
+                            ("chosen", "Its old code has a clear successor"),
+                            ("doubtful", "Its old code has several likely successors"),
+                        ],
+                        default="new",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "lottery",
+                    models.FloatField(
+                        help_text="From 0 to 1 by chance. Audits take the lowest, double coding the highest."
+                    ),
+                ),
+                (
                     "batch",
                     models.ForeignKey(
                         db_index=False,
@@ -222,6 +285,16 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="schemes.industry",
+                    ),
+                ),
+                (
+                    "standing",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="firms.assignment",
                     ),
                 ),
             ],

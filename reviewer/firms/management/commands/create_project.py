@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from reviewer.commands import DeepIACommand
-from reviewer.firms.projects import DEFAULT_RATE, create_project, parse_rate
+from reviewer.firms.projects import DEFAULT_RATE, create_project, parse_percent
 from reviewer.formats import counted, rate
 from reviewer.schemes.services import scheme_named
 
@@ -25,7 +25,10 @@ class Command(DeepIACommand):
 
     def handle(self, *, name: str, scheme: str, level: int, production_rate: str, **options: Any) -> str:
         project = create_project(
-            name=name, scheme=scheme_named(scheme), level=level, production_rate=parse_rate(production_rate)
+            name=name,
+            scheme=scheme_named(scheme),
+            level=level,
+            production_rate=parse_percent(production_rate),
         )
         tree = project.scheme.tree
         industries = tree.frontier(level)

@@ -1,10 +1,12 @@
 import sys
 from argparse import ArgumentParser
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from reviewer.commands import DeepIACommand
-from reviewer.firms.export import as_csv, export_rows
+from reviewer.errors import Refusal
+from reviewer.firms.export import FORMATS, export_rows
 from reviewer.firms.projects import period_named, project_named
 
 
@@ -16,6 +18,7 @@ class Command(DeepIACommand):
         parser.add_argument("--period", metavar="P", help="only this period")
         parser.add_argument("--with-text", action="store_true", help="add each business description")
         parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+        parser.add_argument("--format", choices=list(FORMATS), help="default: by the file's name, or csv")
 
     def handle(
         self, *, project: str, period: str | None, with_text: bool, output: Path | None, **options: Any
@@ -24,12 +27,19 @@ class Command(DeepIACommand):
         rows = export_rows(
             source, period=period_named(source, period) if period else None, with_text=with_text
         )
+        suffix = output.suffix.lower().removeprefix(".") if output else ""
+        name = options["format"] or (suffix if suffix in FORMATS else "csv")
+        blocks = FORMATS[name].write(rows)
         if output:
+            # Whatever can be refused is refused before an existing file is overwritten.
+            first = next(blocks, b"")
             with output.open("wb") as file:
-                file.writelines(as_csv(rows))
+                file.writelines(chain([first], blocks))
             return
+        if name == "xlsx":
+            raise Refusal("A workbook needs a file. Add --output FILE.xlsx.")
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
-        for block in as_csv(rows):
+        for block in blocks:
             self.stdout.write(block.decode(), ending="")
         self.stdout.flush()

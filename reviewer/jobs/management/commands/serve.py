@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reviewer.accounts.models import User
+from reviewer.accounts.first_run import first_run_path, needs_administrator
 from reviewer.commands import DeepIACommand
 from reviewer.jobs.server import serve
 
@@ -18,6 +18,6 @@ class Command(DeepIACommand):
 
     def announce(self, address: str) -> None:
         self.stdout.write(f"DeepIA Reviewer is at {address}/ (Ctrl-C stops it)")
-        if not User.objects.exists():
-            self.stdout.write("There is no account yet. Make one with: deepia add_user NAME --admin")
+        if needs_administrator():
+            self.stdout.write(f"Make the administrator's account at {address}{first_run_path()}")
         self.stdout.flush()

@@ -4,7 +4,7 @@ from typing import Any
 from reviewer.commands import DeepIACommand, progress_bar
 from reviewer.firms.projects import period_named, project_named
 from reviewer.jobs.services import run_job_here
-from reviewer.quality.periods import close_period, current_period, next_training
+from reviewer.quality.periods import close_period, closing_with, current_period, next_training, unfinished
 
 
 class Command(DeepIACommand):
@@ -14,10 +14,14 @@ class Command(DeepIACommand):
         parser.add_argument("project")
         parser.add_argument("--period", metavar="P", help="default: the earliest open period with work in it")
 
-    def handle(self, *, project: str, period: str | None, **options: Any) -> str:
+        parser.add_argument("--dry-run", action="store_true", help="only say what is unfinished")
+
+    def handle(self, *, project: str, period: str | None, dry_run: bool, **options: Any) -> str:
         target = project_named(project)
-        self.stdout.write(
-            close_period(period=period_named(target, period) if period else current_period(target))
-        )
+        closing = period_named(target, period) if period else current_period(target)
+        fates = unfinished(closing_with(closing))
+        if dry_run:
+            return "\n".join([f"Closing {closing}:", *(fates or ["Nothing is unfinished."])])
+        self.stdout.write("\n".join([*fates, close_period(period=closing)]))
         with progress_bar() as report:
             return run_job_here("train", project_id=target.pk, report=report, **next_training(target)).result

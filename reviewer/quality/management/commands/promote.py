@@ -4,7 +4,7 @@ from typing import Any
 from reviewer.commands import DeepIACommand
 from reviewer.errors import Refusal
 from reviewer.firms.projects import project_named
-from reviewer.scoring.policy import release
+from reviewer.quality.policy import release
 from reviewer.scoring.training import describe
 
 

@@ -1,0 +1,129 @@
+"""New registrants from EDGAR. Each step is stored as it is done, so a run can be cut off anywhere."""
+
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from io import BytesIO
+from pathlib import PurePosixPath
+from zoneinfo import ZoneInfo
+
+from django.db import transaction
+from django.utils import timezone
+
+from reviewer.commands import Report
+from reviewer.edgar.client import Blocked, Client, Unavailable
+from reviewer.edgar.index import index_path, parse_index
+from reviewer.edgar.models import REGISTRATION_FORMS, Feed, Registrant
+from reviewer.errors import Refusal
+from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.files import filing_entry
+from reviewer.firms.importing.service import import_entry
+from reviewer.firms.models import Project
+from reviewer.firms.projects import log, period_for_arrivals
+from reviewer.formats import counted
+
+MAX_FAILURES = 3
+EASTERN = ZoneInfo("America/New_York")
+
+
+def subscribe(*, project: Project, contact: str, since: date | None = None, forms: str = "") -> Feed:
+    contact = " ".join(contact.split())
+    if not (re.fullmatch(r".*\S \S+@\S+\.\S+", contact) and contact.isascii() and len(contact) <= 200):
+        raise Refusal(
+            'The SEC requires a name and an address, in ASCII: "Example Registry coding@example.org".'
+        )
+    before = Feed.objects.filter(project=project).first()
+    settings = {
+        "contact": contact,
+        "forms": " ".join(forms.replace(",", " ").upper().split())[:200]
+        or (before.forms if before else REGISTRATION_FORMS),
+        "next_day": since or (before.next_day if before else timezone.localdate()),
+    }
+    feed, _ = Feed.objects.update_or_create(project=project, defaults=settings)
+    log(project, f"Set the EDGAR feed: {feed}.")
+    return feed
+
+
+def collect(feed: Feed, report: Report) -> Iterator[str]:
+    """Read the indexes that are new, import the registrants that they list, and say what happened."""
+    client, imported = Client(feed.contact), 0
+    try:
+        try:
+            _read_indexes(feed, client, report)
+        except Unavailable as error:
+            yield f"EDGAR: {error} The next run tries again."
+        waiting = list(feed.project.registrants.filter(imported=False).order_by("pk"))
+        for place, registrant in enumerate(waiting):
+            report(place / len(waiting), "Fetching filings")
+            try:
+                imported += _import(registrant, client)
+            except Unavailable as error:
+                yield f"EDGAR: {registrant} waits for the next run. {error}"
+    except Blocked as error:
+        yield f"EDGAR: {error} The next run goes on from here."
+    yield f"EDGAR: {counted(imported, 'new registrant')}; indexes are read up to {feed.next_day - timedelta(days=1)}."
+
+
+def _read_indexes(feed: Feed, client: Client, report: Report) -> None:
+    """A weekday with no index is a holiday only if a later day has one; until then it may just be late."""
+    day, today = feed.next_day, datetime.now(EASTERN).date()
+    while day <= today:
+        report(0, "Reading EDGAR's indexes")
+        data = client.get(index_path(day)) if day.weekday() < 5 else None
+        day += timedelta(days=1)
+        if data is None:
+            continue
+        listings = [
+            each
+            for each in parse_index(data, index_path(day - timedelta(days=1)))
+            if each.form in feed.forms.split()
+        ]
+        spellings = [spelling for each in listings for spelling in (each.cik, each.cik.lstrip("0"))]
+        known = {
+            each.zfill(10)
+            for each in feed.project.firms.filter(identifier__in=spellings).values_list(
+                "identifier", flat=True
+            )
+        }
+        with transaction.atomic():
+            Registrant.objects.bulk_create(
+                (
+                    Registrant(
+                        project=feed.project,
+                        cik=each.cik,
+                        name=each.name,
+                        filed_on=each.filed_on,
+                        path=each.path,
+                    )
+                    for each in listings
+                    if each.cik not in known
+                ),
+                ignore_conflicts=True,
+            )
+            feed.next_day = day
+            feed.save(update_fields=["next_day"])
+
+
+def _import(registrant: Registrant, client: Client) -> bool:
+    project, name = registrant.project, PurePosixPath(registrant.path).name
+    period = period_for_arrivals(project, registrant.filed_on)
+    try:
+        data = client.get(registrant.path)
+        if data is None:
+            raise Unavailable(f"{registrant.path} is not on EDGAR.")
+        entry = filing_entry(BytesIO(data), name, ReadOptions(project.scheme.name, period))
+    except Blocked:
+        raise
+    except Refusal as error:
+        registrant.failures += 1
+        registrant.save()
+        if registrant.failures < MAX_FAILURES:
+            raise Unavailable(str(error)) from error
+        # The firm is still a registrant, so it goes to a coder without its text rather than being lost.
+        entry = Entry(name, period=period, warning=f"The filing could not be read. {error}", is_filing=True)
+    with transaction.atomic():
+        # Several firms can share one filing, whose header names only the first.
+        new = import_entry(project, entry._replace(firm_id=registrant.cik, name=registrant.name))
+        registrant.imported = True
+        registrant.save()
+    return new

@@ -1,0 +1,39 @@
+"""The first rows of some files as an import would read them, so that columns can be mapped by hand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+
+from reviewer.errors import Refusal
+from reviewer.firms.importing.columns import find_columns
+from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.files import is_filing, read_entries
+from reviewer.firms.importing.formats import tables_in
+from reviewer.firms.importing.tables import split_header
+from reviewer.firms.importing.unpacking import plain_files
+
+ROWS = 6
+
+
+@dataclass
+class Preview:
+    entries: list[Entry]
+    header: list[str] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)
+    """The column that each field is read from. Empty unless the first file is a table."""
+
+
+def preview(paths: Sequence[Path], options: ReadOptions) -> Preview:
+    found = Preview(list(islice(chain.from_iterable(read_entries(path, options) for path in paths), ROWS)))
+    for name, file, _ in plain_files(paths[0]):
+        try:
+            if file and not is_filing(file, name):
+                header, _rows = split_header(next(tables_in(file, name, options)), options)
+                columns = find_columns(header, options.scheme, options.columns)
+                found.header = [cell for cell in header if cell.strip()]
+                found.columns = {each: header[position] for each, position in columns.items()}
+        except Refusal:
+            pass  # The entries already name the cause.
+        break
+    return found

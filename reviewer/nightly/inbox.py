@@ -1,0 +1,57 @@
+"""Files that are dropped into a project's inbox folder."""
+
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from django.utils import timezone
+
+from reviewer.errors import Refusal
+from reviewer.firms.importing.service import import_firms
+from reviewer.firms.importing.unpacking import is_litter
+from reviewer.firms.models import Project
+from reviewer.firms.projects import period_for_arrivals
+
+DONE, FAILED = "done", "failed"
+UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+
+
+def collect(project: Project) -> Iterator[str]:
+    """Import each file by itself, and only then move it away: an import can be repeated, a lost file cannot."""
+    inbox = project.inbox
+    inbox.mkdir(parents=True, exist_ok=True)
+    for path in sorted(inbox.iterdir()):
+        if path.name not in (DONE, FAILED) and not is_litter(path.name) and path.suffix not in UNFINISHED:
+            yield f"{path.name.encode(errors='replace').decode()}: {_import(project, path)}"
+
+
+def _import(project: Project, path: Path) -> str:
+    period = period_for_arrivals(project, timezone.localdate())
+    with TemporaryFile("w+", encoding="utf-8", newline="") as rejects:
+        try:
+            result = import_firms(
+                project=project, paths=[path], default_period=period, skip_bad_rows=True, rejects=rejects
+            )
+        except Refusal as error:
+            _free_name(path, FAILED, ".error.txt").write_text(f"{error}\n", encoding="utf-8")
+            path.rename(_free_name(path, FAILED))
+            return f"not imported, and moved to {FAILED}/. {error}"
+        summary = result.headline
+        if bad := result.tally["bad"]:
+            rejects.seek(0)
+            with _free_name(path, FAILED, ".rejected.csv").open("w", encoding="utf-8", newline="") as kept:
+                kept.writelines(rejects)
+            summary += f" {bad:,} rejected, listed in {FAILED}/. The first: {result.problems[0]}"
+    path.rename(_free_name(path, DONE))
+    return summary
+
+
+def _free_name(path: Path, folder: str, suffix: str = "") -> Path:
+    """Senders reuse names, and yesterday's file must not be overwritten."""
+    (path.parent / folder).mkdir(exist_ok=True)
+    names = (
+        path.parent / folder / f"{f'{number}-' if number > 1 else ''}{path.name}{suffix}"
+        for number in count(1)
+    )
+    return next(name for name in names if not name.exists())

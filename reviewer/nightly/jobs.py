@@ -1,0 +1,72 @@
+"""The nightly run of a project: collect new registrants, classify them, and send a summary."""
+
+from datetime import datetime, time, timedelta
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from reviewer.commands import Report
+from reviewer.edgar import feed
+from reviewer.edgar.models import Feed
+from reviewer.errors import Refusal
+from reviewer.firms.mail import mail_supervisors
+from reviewer.firms.models import Lane, Project, Status
+from reviewer.formats import counted
+from reviewer.jobs.kinds import KINDS, Kind
+from reviewer.jobs.models import UNFINISHED, Job
+from reviewer.jobs.services import run_job_here
+from reviewer.nightly import inbox
+from reviewer.scoring.models import Release
+from reviewer.scoring.releases import live_version
+from reviewer.stored import forget_old_uploads
+
+QUIET = "Nothing new arrived."
+
+
+def active_projects() -> QuerySet[Project]:
+    """All but those that have moved to a new edition."""
+    return Project.objects.filter(moved_to=None)
+
+
+def _run(job: Job, report: Report) -> str:
+    project = job.its_project
+    forget_old_uploads()
+    report(0, "Reading the inbox")
+    lines = list(inbox.collect(project))
+    if subscription := Feed.objects.filter(project=project).first():
+        lines += feed.collect(subscription, report)
+    # Whatever is pending is classified, so an upload, and a night that was cut off, are caught up too.
+    if project.filings.filter(
+        period__in=project.periods.filter(closed_at=None), status=Status.PENDING
+    ).exists():
+        if live_version(project) is None:
+            lines.append("The new firms wait, as the project has no model yet. Train one.")
+        else:
+            try:
+                lines.append(run_job_here("classify", project_id=project.pk, report=report).result)
+            except Refusal as error:
+                mail_supervisors(project, "The nightly run failed", "\n".join([*lines, str(error)]))
+                raise
+    if not lines:
+        return QUIET
+    lines.append(f"Coders have {counted(project.filings.filter(lane=Lane.CODERS).count(), 'firm')} waiting.")
+    lines += [f"Alarm: {alarm}" for alarm in project.alarms.filter(cleared_at=None)]
+    mail_supervisors(project, "Nightly summary", "\n".join(lines))
+    return "\n".join(lines)
+
+
+def _due() -> list[int]:
+    """Projects that had a model at the last scheduled time, and have not run since. Missed nights need one run."""
+    if settings.NIGHTLY_AT == "off":
+        return []
+    now = timezone.localtime()
+    last = datetime.combine(now.date(), time.fromisoformat(settings.NIGHTLY_AT), now.tzinfo)
+    last -= timedelta(days=last > now)
+    runs = Job.objects.filter(project=OuterRef("pk"), kind="nightly")
+    had_model = Exists(Release.objects.filter(model_version__project=OuterRef("pk"), created_at__lt=last))
+    ran = Exists(runs.filter(created_at__gte=last)) | Exists(runs.filter(state__in=UNFINISHED))
+    return list(active_projects().filter(had_model).exclude(ran).values_list("pk", flat=True))
+
+
+KINDS["nightly"] = Kind(_run, due=_due)

@@ -1,0 +1,23 @@
+from typing import Any
+
+from classifier import ClassifierError
+from reviewer.commands import DeepIACommand, progress_bar
+from reviewer.errors import Refusal
+from reviewer.jobs.services import run_job_here
+from reviewer.nightly.jobs import active_projects
+
+
+class Command(DeepIACommand):
+    help = "For each project, collect new registrants, classify them and send a summary."
+
+    def handle(self, **options: Any) -> None:
+        failures = []
+        for project in active_projects():
+            try:
+                with progress_bar() as report:
+                    result = run_job_here("nightly", project_id=project.pk, report=report).result
+                self.stdout.write(f"{project} (inbox: {project.inbox})\n{result}")
+            except (Refusal, ClassifierError, OSError) as error:
+                failures.append(f"{project}: {error}")
+        if failures:
+            raise Refusal("\n".join(failures))

@@ -1,0 +1,91 @@
+"""What blind audits say about the model's codes."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from classifier.selection import Sample, Tally
+from reviewer.coding.decisions import in_effect
+from reviewer.coding.models import Decision, Outcome
+from reviewer.firms.models import UNDECIDED, Blind, Lane, Project, Source
+from reviewer.scoring.models import Basis, Batch, Prediction
+from reviewer.scoring.slices import unbarred
+
+
+class Audit(NamedTuple):
+    batch: int
+    period: int
+    at: datetime
+    score: float
+    lottery: float
+    accepted: bool
+    """Whether the firm is in its batch's auto-accepted slice."""
+    correct: bool
+
+
+def _answers(project: Project) -> QuerySet[Decision]:
+    return in_effect(project.decisions.filter(blind=Blind.AUDIT)).exclude(outcome=Outcome.SKIP)
+
+
+def audits_of(policy: Project, batches: QuerySet[Batch] | None = None) -> list[Audit]:
+    """Answered audits of firms that the policy could accept, oldest first.
+
+    The truth is the adjudicated code where there is one, and the blind answer otherwise. So a
+    disagreement or a referral counts against the model until a supervisor settles it.
+    """
+    predictions = Prediction.objects.filter(pk=OuterRef("prediction"))
+    answers = _answers(policy).filter(Exists(unbarred(predictions, policy)))
+    if batches is not None:
+        answers = answers.filter(prediction__batch__in=batches)
+    rows = answers.order_by("pk").values_list(
+        "prediction__batch",
+        "prediction__batch__period",
+        "created_at",
+        "prediction__score",
+        "prediction__lottery",
+        "prediction__batch__cutoff",
+        "prediction__industry__code",
+        "industry__code",
+        "filing__assignment__source",
+        "filing__assignment__industry__code",
+    )
+    tree, audits = policy.scheme.tree, []
+    for batch, period, at, score, lottery, cutoff, predicted, answered, source, settled in rows:
+        truth = settled if source == Source.ADJUDICATOR else answered and tree.roll_up(answered, policy.level)
+        audits.append(
+            Audit(
+                batch, period, at, score, lottery, cutoff is not None and score >= cutoff, truth == predicted
+            )
+        )
+    return audits
+
+
+def accepted_tally(audits: Iterable[Audit]) -> Tally:
+    """The measured accuracy of the auto-accepted slice."""
+    verdicts = [audit.correct for audit in audits if audit.accepted]
+    return Tally(len(verdicts), verdicts.count(False))
+
+
+def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
+    """The audits as a sample that is uniformly random above every threshold.
+
+    Raising the audit share can draw firms that a coder has already decided with suggestions in view.
+    Those are mostly low scorers, so leaving out only them would flatter the model. Instead, at the
+    thresholds that would accept such a firm, its batch's sample stops at that firm's lottery number.
+    """
+    audits = audits_of(policy, batches)
+    decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
+    missed: dict[int, list[tuple[float, float]]] = {}
+    for batch, share in batches.filter(pk__in={audit.batch for audit in audits}).values_list(
+        "pk", "audit_share"
+    ):
+        drawn = unbarred(Prediction.objects.filter(batch=batch, basis=Basis.NEW, lottery__lt=share), policy)
+        sighted = drawn.filter(decided, ~Exists(_answers(policy).filter(prediction=OuterRef("pk"))))
+        missed[batch] = list(sighted.order_by("-score").values_list("lottery", "score"))
+    floors = [
+        next((score for lottery, score in missed[each.batch] if lottery < each.lottery), -1.0)
+        for each in audits
+    ]
+    return Sample([audit.score for audit in audits], [audit.correct for audit in audits], floors)

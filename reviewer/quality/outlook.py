@@ -1,0 +1,131 @@
+"""What a policy would do, before it is applied."""
+
+from dataclasses import dataclass
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+from django.db.models import Exists, OuterRef, Q
+
+from classifier.selection import Sample, Tally
+from reviewer.coding.decisions import ANSWERS
+from reviewer.firms.models import Aim, Filing, Lane, Project
+from reviewer.quality import certificates
+from reviewer.quality.audits import audit_sample
+from reviewer.quality.policy import open_batches
+from reviewer.scoring.models import Certificate, ModelVersion
+from reviewer.scoring.slices import top_slice, unbarred
+
+MIN_AUDITS = 30
+MIN_POINT = 10
+USUAL_SECONDS = 60
+
+
+class Point(NamedTuple):
+    rate: float
+    tally: Tally
+
+
+@dataclass(frozen=True)
+class Outlook:
+    audited: list[Point]
+    held_out: list[Point]
+    """Accuracy by production rate, from each kind of evidence."""
+    audits: int
+    from_audits: bool
+    """Whether there are audits enough for ``expected`` to rest on them."""
+    rate: float
+    accepted: int
+    expected: Tally
+    to_code: int
+    seconds: float
+    timed: int
+    certificate: Certificate | None
+    remarks: list[str]
+
+    @property
+    def errors(self) -> tuple[int, int, int] | None:
+        """The errors to expect among the auto-accepted firms: the estimate, the fewest and the most."""
+        if self.expected.accuracy is None or not self.accepted:
+            return None
+        low, high = self.expected.interval
+        estimate, fewest, most = (
+            round(self.accepted * (1 - each)) for each in (self.expected.accuracy, high, low)
+        )
+        return estimate, fewest, most
+
+    @property
+    def hours(self) -> float:
+        return self.to_code * self.seconds / 3600
+
+
+def outlook(policy: Project, version: ModelVersion) -> Outlook:
+    """``policy`` is a project with the settings to try. The counts come from the code that will apply them."""
+    batches = certificates.current_batches(version)
+    audited = audit_sample(policy, batches)
+    held = list(version.held_out.values_list("score", "correct"))
+    held_out = Sample([score for score, _ in held], [correct for _, correct in held])
+    scores = np.sort(certificates.scores_of(batches) or held_out.scores)[::-1]
+    certificate = certificates.draft(policy, version) if policy.target_accuracy is not None else None
+    if policy.aim == Aim.RATE:
+        rate = float(policy.production_rate) / 100
+    else:
+        rate = (
+            float((scores >= certificate.cutoff).mean())
+            if certificate and certificate.cutoff is not None
+            else 0
+        )
+    accepted, to_code, cutoffs, remarks = _moves(policy, version, certificate)
+    cutoff = median(cutoffs) if cutoffs else _cutoff(scores, rate)
+    from_audits = audited.above(cutoff).firms >= MIN_AUDITS
+    times = policy.decisions.filter(outcome__in=ANSWERS, seconds__isnull=False).order_by("-pk")
+    seconds = [each for each in times.values_list("seconds", flat=True)[:1000] if each is not None]
+    timed = len(seconds) if len(seconds) >= MIN_AUDITS else 0
+    return Outlook(
+        audited=_curve(audited, scores),
+        held_out=_curve(held_out, scores),
+        audits=len(audited),
+        from_audits=from_audits,
+        rate=rate,
+        accepted=accepted,
+        expected=(audited if from_audits else held_out).above(max(cutoff, policy.score_floor)),
+        to_code=to_code,
+        # The mean, with breaks cut short: a few hard firms take most of a day.
+        seconds=float(np.minimum(seconds, 600).mean()) if timed else USUAL_SECONDS,
+        timed=timed,
+        certificate=certificate,
+        remarks=remarks,
+    )
+
+
+def _moves(
+    policy: Project, version: ModelVersion, certificate: Certificate | None
+) -> tuple[int, int, list[float], list[str]]:
+    """The firms that would be auto-accepted, the answers left to give, and each batch's cut-off and remark."""
+    audit, double = float(policy.audit_share) / 100, float(policy.double_share) / 100
+    accepted, cutoffs, remark = 0, [], ""
+    to_code = policy.filings.filter(lane__in=[Lane.CODERS, Lane.SUPERVISORS]).count()
+    for batch in open_batches(policy):
+        covered = certificate and batch.model_version == version and batch.pk >= certificate.first_batch
+        top = top_slice(batch, policy, certificate if covered else None)
+        movable = Filing.objects.movable().filter(prediction=OuterRef("pk"))
+        ranked = batch.ranked.filter(Exists(movable))
+        chosen = unbarred(ranked.filter(top.condition), policy)
+        rest = ranked.exclude(pk__in=chosen.values("pk"))
+        accepted += chosen.count()
+        to_code += rest.count() + chosen.filter(lottery__lt=audit).count()
+        to_code += rest.filter(~Q(industry=None), lottery__gte=1 - double).count() if double else 0
+        to_code -= batch.ranked.filter(Exists(movable.filter(lane=Lane.CODERS))).count()
+        cutoffs += [] if top.cutoff is None else [top.cutoff]
+        remark = top.remark if policy.aim == Aim.RATE else ""
+    return accepted, to_code, cutoffs, [remark] if remark else []
+
+
+def _cutoff(scores: np.ndarray, rate: float) -> float:
+    count = int(rate * len(scores) + 1e-9)
+    return float(scores[count - 1]) if count else 2
+
+
+def _curve(sample: Sample, scores: np.ndarray) -> list[Point]:
+    points = (Point(step / 100, sample.above(_cutoff(scores, step / 100))) for step in range(2, 101, 2))
+    return [point for point in points if point.tally.firms >= MIN_POINT]

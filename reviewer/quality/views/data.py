@@ -1,0 +1,133 @@
+"""Firms in and results out."""
+
+from itertools import chain
+from uuid import UUID
+
+from django import forms
+from django.conf import settings
+from django.core.files.storage import default_storage
+from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
+
+from reviewer.firms.access import ProjectRequest, requires
+from reviewer.firms.export import FORMATS, export_rows
+from reviewer.firms.importing.cells import clean_period
+from reviewer.firms.importing.columns import FIELDS
+from reviewer.firms.importing.entries import ReadOptions
+from reviewer.firms.importing.preview import preview
+from reviewer.firms.jobs import rejects_of
+from reviewer.firms.models import Role
+from reviewer.firms.projects import period_named
+from reviewer.jobs.services import start_job
+from reviewer.quality.views.overview import job_panel, jobs_response
+from reviewer.schemes.models import Scheme, Succession
+from reviewer.stored import local_copies, store_upload, uploaded_names
+from reviewer.web import cleaned, from_script, refusal_as_message
+
+
+class ImportForm(forms.Form):
+    period = forms.CharField(required=False, max_length=40)
+    encoding = forms.CharField(required=False, max_length=30)
+    from_scheme = forms.CharField(required=False, max_length=100)
+    header_sic = forms.BooleanField(required=False)
+    skip_bad_rows = forms.BooleanField(required=False)
+    dry_run = forms.BooleanField(required=False)
+
+
+class ExportForm(forms.Form):
+    period = forms.CharField(required=False)
+    format = forms.ChoiceField(choices=[(name, name) for name in FORMATS], required=False)
+    with_text = forms.BooleanField(required=False)
+
+
+@require_http_methods(["GET", "POST"])
+@requires(Role.SUPERVISOR)
+def data(request: ProjectRequest) -> HttpResponse:
+    project = request.project
+    if request.method == "POST":
+        with refusal_as_message(request):
+            return redirect(
+                "upload", project.pk, store_upload(str(project.pk), request.FILES.getlist("files"))
+            )
+    panel = job_panel(project.jobs.filter(kind__in=["import", "nightly"]), request.path)
+    if from_script(request):
+        return jobs_response(request, panel)
+    return render(
+        request, "quality/data.html", panel | {"formats": FORMATS, "nightly_at": settings.NIGHTLY_AT}
+    )
+
+
+@require_http_methods(["GET", "POST"])
+@requires(Role.SUPERVISOR)
+def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
+    """Preview uploaded files with the chosen columns, and start their import."""
+    project, sent = request.project, request.POST if request.method == "POST" else request.GET
+    names, options = uploaded_names(str(project.pk), key), cleaned(ImportForm, sent)
+    # A column that was only guessed stays a guess, so that other files of the upload can name it otherwise.
+    columns = {
+        field: sent[f"column_{field}"]
+        for field in FIELDS
+        if f"column_{field}" in sent and sent[f"column_{field}"] != sent.get(f"guess_{field}")
+    }
+    if request.method == "POST":
+        start_job(
+            "import", project_id=project.pk, user=request.user, upload=str(key), columns=columns, **options
+        )
+        return redirect(
+            "data" if options["dry_run"] or project.model_versions.exists() else "overview", project.pk
+        )
+    scheme = options["from_scheme"] or project.scheme.name
+    reading = ReadOptions(
+        scheme, clean_period(options["period"]), "", options["encoding"], columns, options["header_sic"]
+    )
+    with local_copies(names) as paths:
+        found = preview(paths, reading)
+    predecessors = Succession.objects.filter(new__scheme=project.scheme).values("old__scheme")
+    context = {
+        "files": [path.name for path in paths],
+        "preview": found,
+        "fields": [
+            (field, found.columns.get(field, ""), sent.get(f"guess_{field}", found.columns.get(field, "")))
+            for field in FIELDS
+        ],
+        "options": options,
+        "notes": reading.notes,
+        "old_schemes": Scheme.objects.filter(pk__in=predecessors),
+    }
+    return render(request, "quality/upload.html", context)
+
+
+@require_GET
+@requires(Role.SUPERVISOR)
+def rejects(request: ProjectRequest, job_id: int) -> FileResponse:
+    name = rejects_of(get_object_or_404(request.project.jobs, pk=job_id, kind="import"))
+    if not default_storage.exists(name):
+        raise Http404
+    return FileResponse(default_storage.open(name), as_attachment=True, filename="rejected rows.csv")
+
+
+@require_GET
+@requires(Role.SUPERVISOR)
+def export(request: ProjectRequest) -> StreamingHttpResponse:
+    project, asked = request.project, cleaned(ExportForm, request.GET)
+    period, suffix = (
+        period_named(project, asked["period"]) if asked["period"] else None,
+        asked["format"] or "csv",
+    )
+    blocks = FORMATS[suffix].write(export_rows(project, period=period, with_text=asked["with_text"]))
+    # The first block is made here, while a refusal can still be shown as a page.
+    response = StreamingHttpResponse(
+        chain([next(blocks, b"")], blocks), content_type=FORMATS[suffix].content_type
+    )
+    name = " ".join(f"{project} {period or ''}".split())
+    response["Content-Disposition"] = content_disposition_header(True, f"{name}.{suffix}") or ""
+    return response
+
+
+@require_POST
+@requires(Role.SUPERVISOR)
+def run_nightly(request: ProjectRequest) -> HttpResponse:
+    start_job("nightly", project_id=request.project.pk, user=request.user)
+    return redirect("data", request.project.pk)

@@ -1,0 +1,70 @@
+"""From an old scheme's codes to a new one's, by a concordance."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from django.db import transaction
+
+from reviewer.errors import Refusal
+from reviewer.formats import counted
+from reviewer.schemes import readers
+from reviewer.schemes.models import Scheme, Succession
+
+
+@transaction.atomic
+def load_concordance(*, old: Scheme, new: Scheme, path: Path) -> str:
+    """Replace the concordance from one scheme to another, and describe it."""
+    if old == new:
+        raise Refusal("A concordance joins two different schemes.")
+    pairs, notes = readers.read_concordance(path, old.tree, new.tree)
+    Succession.objects.filter(old__scheme=old, new__scheme=new).delete()
+    Succession.objects.bulk_create(
+        Succession(old_id=old.industry_ids[a], new_id=new.industry_ids[b]) for a, b in pairs
+    )
+    return "\n".join(
+        [
+            f"{old} to {new}: {counted(len(pairs), 'pair')}, for {len({a for a, _ in pairs}):,} old codes.",
+            *notes,
+        ]
+    )
+
+
+class Crosswalk:
+    """Answers for a project that codes at ``level`` of the new scheme."""
+
+    def __init__(self, old: Scheme, new: Scheme, level: int) -> None:
+        self.old, self.tree, self.level = old, new.tree, level
+        self._own: dict[str, set[str]] = defaultdict(set)
+        self._below: dict[str, set[str]] = defaultdict(set)
+        for before, after in Succession.objects.filter(old__scheme=old, new__scheme=new).values_list(
+            "old__code", "new__code"
+        ):
+            self._own[before].add(after)
+            for code in (*old.tree.ancestors(before), before):
+                self._below[code].add(after)
+        if not self._own:
+            raise Refusal(
+                f"There is no concordance from {old} to {new}. Load one: deepia load_concordance {old} {new} FILE"
+            )
+        self._focal = {self.tree.codes[position] for position in self.tree.frontier(level)}
+
+    def successors(self, code: str) -> set[str]:
+        """Where an old industry's parts went or, if the concordance stops above it, where its parent did."""
+        above = (self._own[each] for each in reversed(self.old.tree.ancestors(code)))
+        return self._below[code] or next(filter(None, above), set())
+
+    def candidates(self, code: str) -> list[str]:
+        """The successors, as industries of the focal level."""
+        rolled = {self.tree.roll_up(each, self.level) for each in self.successors(code)}
+        return sorted(
+            self._focal.intersection(rolled.union(*map(self.tree.descendants, rolled - self._focal)))
+        )
+
+    def carried(self, code: str) -> str | None:
+        """The most exact new code that is certain, if the focal one is."""
+        candidates = self.candidates(code)
+        if len(candidates) != 1:
+            return None
+        paths = [[*self.tree.ancestors(each), each] for each in self.successors(code)]
+        shared = [steps[0] for steps in zip(*paths, strict=False) if len(set(steps)) == 1]
+        return shared[-1] if len(shared) >= self.level else candidates[0]

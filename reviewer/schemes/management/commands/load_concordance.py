@@ -1,0 +1,19 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from reviewer.commands import DeepIACommand
+from reviewer.schemes.crosswalk import load_concordance
+from reviewer.schemes.services import scheme_named
+
+
+class Command(DeepIACommand):
+    help = "Load the table that says where an old scheme's codes went in a new one."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("old", metavar="old_scheme")
+        parser.add_argument("new", metavar="new_scheme")
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *, old: str, new: str, file: Path, **options: Any) -> str:
+        return load_concordance(old=scheme_named(old), new=scheme_named(new), path=file)

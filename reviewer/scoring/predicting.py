@@ -1,0 +1,85 @@
+"""Scoring one chunk of filings."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from classifier.cases import firm_lottery
+from reviewer.firms.models import UNDECIDED, Assignment, Filing
+from reviewer.schemes.crosswalk import Crosswalk
+from reviewer.scoring.model_files import open_model
+from reviewer.scoring.models import Basis, Batch, Prediction
+from reviewer.scoring.releases import may_auto_accept
+
+if TYPE_CHECKING:
+    from classifier.base import IndustryClassifier
+
+SUGGESTIONS = 5
+SURE = 0.8
+"""The score from which the model's disagreement with a person is worth a second look."""
+CLEAR_SUCCESSOR = 0.9
+
+
+def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
+    model, scheme = open_model(batch.model_version), batch.project.scheme
+    texts = [filing.document.text for filing in filings]
+    lotteries = firm_lottery(f"{batch.period}/{filing.firm.identifier}" for filing in filings)
+    standing = _standing_assignments(batch, filings)
+    old_schemes = {filing.old_industry.scheme for filing in filings if filing.old_industry}
+    crosswalks = {old.pk: Crosswalk(old, scheme, batch.project.level) for old in old_schemes}
+    trusted = may_auto_accept(batch.model_version)
+    predictions = []
+    for filing, best, readable, lottery in zip(
+        filings, model.top_k(texts, SUGGESTIONS), model.readable(texts), lotteries, strict=True
+    ):
+        prediction = Prediction(
+            batch=batch, filing=filing, document_id=filing.document_id, score=0, lottery=lottery
+        )
+        old, before = filing.old_industry, standing.get(filing.firm_id)
+        best = best if readable else []
+        reliable = bool(best) and not filing.document.problem
+        if old and (candidates := crosswalks[old.scheme_id].candidates(old.code)):
+            best = _among(model, filing.document.text, candidates)
+            clear = len(candidates) == 1 or (trusted and reliable and best[0][1] >= CLEAR_SUCCESSOR)
+            prediction.basis = Basis.CHOSEN if clear else Basis.DOUBTFUL
+        elif before and before.industry:
+            # A person who coded this very text has already heard all that the model has to say.
+            new_text = reliable and filing.document.digest != before.document.digest
+            changed = new_text and best[0][0] != before.industry.code and best[0][1] >= SURE
+            prediction.basis, prediction.standing = Basis.CHANGED if changed else Basis.KEPT, before
+        # Rounded, so that equal texts tie exactly and the export shows the number that was ranked.
+        prediction.suggestions = [[code, round(score, 6)] for code, score in best]
+        if best:
+            code, prediction.score = prediction.suggestions[0]
+            prediction.industry_id, prediction.sector = (
+                scheme.industry_ids[code],
+                scheme.tree.roll_up(code, 1),
+            )
+        predictions.append(prediction)
+    return predictions
+
+
+def _standing_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, Assignment]:
+    """Each firm's latest code from a person in an earlier period, where it reaches the focal level."""
+    earlier = (
+        Assignment.objects.filter(
+            current_for__firm__in=[filing.firm_id for filing in filings],
+            current_for__period__position__lt=batch.period.position,
+        )
+        .exclude(current_for__status__in=UNDECIDED)
+        .select_related("filing", "industry", "document")
+        .defer("document__text", "industry__index_entries", "industry__definition")
+        .order_by("filing__period__position")
+    )
+    tree = batch.project.scheme.tree
+    focal = {tree.codes[position] for position in tree.frontier(batch.project.level)}
+    latest = {assignment.filing.firm_id: assignment for assignment in earlier}
+    return {firm: each for firm, each in latest.items() if each.industry and each.industry.code in focal}
+
+
+def _among(model: "IndustryClassifier", text: str, candidates: list[str]) -> list[tuple[str, float]]:
+    """The likeliest candidates, given that the firm is in one of them."""
+    proba = dict(zip(model.classes_, model.predict_proba([text])[0] + 1e-300, strict=True))
+    total = sum(proba[code] for code in candidates)
+    return sorted(((code, float(proba[code] / total)) for code in candidates), key=lambda each: -each[1])[
+        :SUGGESTIONS
+    ]
