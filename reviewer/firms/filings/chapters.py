@@ -9,7 +9,7 @@ from reviewer.firms.filings.paragraphs import Paragraph, word_count
 
 MIN_WORDS = 40
 # No real document has more headings that could open one section.
-MAX_STARTS = 200
+MAX_STARTS = 50
 _CONTENTS_ENTRY = re.compile(r"(.{4,160}?) (?:[A-Z]-)?([0-9]{1,3})")
 _NUMBERED = re.compile(r"(?:(?i:item|section) ?)?([0-9]{1,2})(?:\.0?|\W?) +\W{0,2}[A-Z]")
 
@@ -33,12 +33,13 @@ class Outline:
 
     def business(self, *, annual: bool = False) -> range | None:
         """The section on the business, as against what a summary or a note to the accounts says of it."""
-        outside = self._summary(), self._financials()
+        summary, financials = self._summary(), self._financials()
         for pattern in (titles.BUSINESS, titles.OVERVIEW):
             spans = [
                 span
                 for span in self._spans(pattern, annual)
-                if not any(span.start in part for part in outside)
+                if span.start not in summary
+                and (span.start not in financials or self._follows_financials(span.start))
                 and (pattern is titles.BUSINESS or self._is_chapter(span.start))
             ]
             if spans:
@@ -58,6 +59,11 @@ class Outline:
             return self.headings[index] in self.contents
         return _prominence(self.document.paragraphs[index]) > 1
 
+    def _follows_financials(self, index: int) -> bool:
+        """Small filers print the financial statements in the middle of a prospectus."""
+        numbered = re.match(r"(?i)\W?(?:note|\d)", self.document.paragraphs[index].text)
+        return self.headings[index] in self.contents and not numbered
+
     def _summary(self) -> range:
         span = self.chapter(titles.SUMMARY)
         risks = self.chapter(titles.RISKS)
@@ -69,13 +75,18 @@ class Outline:
         return range(next((index for index in notes if index > count / 5), count), count)
 
     def _spans(self, pattern: re.Pattern[str], annual: bool) -> list[range]:
-        starts = [index for index, title in self.headings.items() if pattern.fullmatch(title)]
-        spans = (range(start, self._end(start, annual)) for start in starts[:MAX_STARTS])
-        return [span for span in spans if word_count(self.document[span]) >= MIN_WORDS]
+        paragraphs = self.document.paragraphs
+        spans: list[range] = []
+        latest: dict[str, range] = {}
+        for start, title in self.headings.items():
+            if len(spans) < MAX_STARTS and pattern.fullmatch(title) and start not in latest.get(title, ()):
+                latest[title] = range(start, self._end(start, annual))
+                spans.append(latest[title])
+        return [span for span in spans if word_count(paragraphs[span.start : span.stop]) >= MIN_WORDS]
 
     def _end(self, start: int, annual: bool) -> int:
         paragraphs, own = self.document.paragraphs, self.headings[start]
-        opening = paragraphs[start]
+        opening, successors = paragraphs[start], self._successors(own)
         number = _NUMBERED.match(opening.text)
         for index in range(start + 1, len(paragraphs)):
             if not (title := self.headings.get(index)):
@@ -87,17 +98,24 @@ class Outline:
                     return index
                 if title == own or titles.BUSINESS.fullmatch(own):
                     continue
-            if not _as_prominent(paragraph, opening):
-                continue
+            foreign = titles.OTHER_CHAPTER.fullmatch(title) or (annual and titles.OTHER_ITEM.fullmatch(title))
             following = _NUMBERED.match(paragraph.text)
-            if (
-                titles.OTHER_CHAPTER.fullmatch(title)
-                or (annual and titles.OTHER_ITEM.fullmatch(title))
-                or (not annual and title in self.contents and (own in self.contents or stronger))
+            if foreign and annual and paragraph.text.lower().startswith("item"):
+                return index
+            if as_prominent(paragraph, opening) and (
+                foreign
+                or title in successors
+                or (stronger and title in self.contents)
                 or (number and following and int(following[1]) == int(number[1]) + 1)
             ):
                 return index
         return len(paragraphs)
+
+    def _successors(self, title: str) -> list[str]:
+        """The next few chapters in the contents, since one of them may be worded differently in the text."""
+        order = list(self.contents)
+        later = order[order.index(title) + 1 :] if title in order else []
+        return [one for one in later if not titles.BUSINESS_PART.fullmatch(one)][:3]
 
 
 def _contents_runs(paragraphs: list[Paragraph]) -> Iterator[list[tuple[int, str, int]]]:
@@ -127,7 +145,7 @@ def _in_capitals(paragraph: Paragraph) -> bool:
     return sum(map(str.islower, head)) <= 1
 
 
-def _as_prominent(paragraph: Paragraph, opening: Paragraph) -> bool:
+def as_prominent(paragraph: Paragraph, opening: Paragraph) -> bool:
     if paragraph.row and not opening.row and not paragraph.text.lower().startswith("item"):
         return False
     # A long title fills a typewritten line, so it cannot be told to be centred.

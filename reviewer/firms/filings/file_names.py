@@ -39,6 +39,8 @@ def file_name_facts(file_name: str) -> dict[str, str]:
     # An accession number starts with the CIK of whoever sent the filing, who is often an agent.
     if accessions := _ACCESSION.findall(path):
         facts["accession"] = "-".join(accessions[-1])
+        # Within a filing's own folder, documents have names such as primary-document.html.
+        facts["label"] = stem if _ACCESSION.search(stem) else facts["accession"]
     words = re.split(r"[_ ]+", _ACCESSION.sub("#", stem))
     facts |= _around_form(words) or _download_folders(path)
     if cik := _CIK.search(path):

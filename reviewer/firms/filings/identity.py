@@ -41,7 +41,7 @@ def identify(submission: Submission, cover: list[str], file_name: str) -> SecFil
     form = facts.get("form", "")
     return SecFiling(
         cik=cik,
-        firm_id=cik or facts.get("ticker") or stem_of(file_name),
+        firm_id=cik or facts.get("ticker") or facts.get("label") or stem_of(file_name),
         name=" ".join(facts.get("name", "").split())[:200],
         form=form,
         amendment=form.endswith("/A"),

@@ -12,11 +12,13 @@ _PART = re.compile(r"^part [iv1]+\W{1,4}", re.IGNORECASE)
 _LETTER_ONE = re.compile(r"^(item )l(?=a?\b)", re.IGNORECASE)
 _WITH_PROPERTIES = re.compile(r"\W{0,3}(?:and|&|,|-)? ?(?:item )?2\b|.{0,30}\bitem 2\b", re.IGNORECASE)
 _PAGE_LIST = re.compile(
-    r"(?<!item)(?<!and)(?<!&) (?:pages? )?[A-Z]?-?\d{1,3}(?: ?[-–,] ?\d{1,3})*$", re.IGNORECASE
+    r"(?<!item)(?<!and)(?<!&) (?:pages? )?[A-Z]?-?\d{1,3}(?: ?[-–—,] ?\d{1,3})*(?: ?\([a-z]\))?$",
+    re.IGNORECASE,
 )
 _RISKS = re.compile(r"(?:\(?a\W{1,3})?(?:\w+ ){0,3}risk ?factors|risks\b|factors that", re.IGNORECASE)
 _AFTER_BUSINESS = re.compile(r".{0,20}(?:unresolved|cyber|executive officers|mine safety)", re.IGNORECASE)
-_SIGNATURES = re.compile(r"signatures?\W?$|SIGNATURES? Pursuant", re.IGNORECASE)
+_SIGNATURES = re.compile(r"(?:SIGNATURES?|Signatures)(?:\W?$| Pursuant| In accordance)")
+_CITATION = re.compile(r"[\"“(•·]|[^“\"]{0,200}(?:”|\S\")")
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,20 @@ def item_label(text: str, index: int) -> Heading | None:
 
 
 def headings_of(document: Document) -> list[Heading]:
-    labels = (item_label(paragraph.text, index) for index, paragraph in enumerate(document.paragraphs))
-    return [label for label in labels if label and not label.lists_pages]
+    """The labels that are neither rows of an index nor citations."""
+    labels = [
+        label
+        for index, paragraph in enumerate(document.paragraphs)
+        if (label := item_label(paragraph.text, index))
+        and not label.lists_pages
+        and not _CITATION.match(paragraph.text)
+    ]
+    # In the run 4, 8, 5, the 8 is out of order.
+    return [
+        label
+        for before, label, after in zip([None, *labels], labels, [*labels[1:], None], strict=False)
+        if not (before and after and before.number < after.number < label.number)
+    ]
 
 
 def find_item(document: Document, number: int | None, title: re.Pattern[str]) -> Item | None:

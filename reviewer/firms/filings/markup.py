@@ -26,6 +26,8 @@ _STYLE = re.compile(
     r"(?:font-(?:weight|size)|text-(?:align|decoration)|display|page-break-(?:before|after))\s?:[\w .%]{1,30}",
     re.IGNORECASE,
 )
+# Some publishers chop lines at 1,024 characters, markup included, even inside a word.
+_CHOPPED_LINE = re.compile(r"^([^\n]{1000,1024}(?<=[a-z]))\n(?=[a-z])", re.MULTILINE)
 _RUN_ON_ITEM = re.compile(
     r"(?<!\b[Ss]ee )(?<!\bin )(?<!\bto )(?<!\bof )(?<!\band )(?<!\bunder )(?<!, )(?<=[ .])(?<![\"“] )"
     r"(?=(?:ITEMS?|Items?) \d{1,2}[AB]? ?(?:[.:–—-]|and \d\.) {0,3}[A-Z]|SIGNATURES )"
@@ -122,14 +124,14 @@ def _plain(body: str) -> str:
         # "<25 acres and >10" is text.
         return "" if name and (not tag[3].strip("/ ") or "=" in tag[3]) else tag[0]
 
-    text = _TAG.sub(rewrite, body)
+    text = _TAG.sub(rewrite, _CHOPPED_LINE.sub(r"\1", body))
     text = re.sub(r"&#?\w{2,8};", lambda entity: html.unescape(entity[0]), text)
     text = re.sub(r"[^\S\n]", " ", text.replace("\f", "\n<PAGE>\n").expandtabs())
-    lines = (
-        line.rstrip().removeprefix("- ") if line.startswith("- -") else line for line in text.split("\n")
-    )
+    lines = [line.removeprefix("- ") if line.startswith("- -") else line for line in text.split("\n")]
+    # Where lines are not wrapped, each is a paragraph.
+    unwrapped = 2 * sum(len(line) for line in lines if len(line.strip()) > 200) > len(text)
     # Some tools strip a filing down to one line.
-    return "\n".join(
-        _RUN_ON_ITEM.sub("\n\n", line) if len(line) > 5000 else re.sub(r" {200,}", " ", line)
+    return ("\n\n" if unwrapped else "\n").join(
+        _RUN_ON_ITEM.sub("\n\n", " ".join(line.split())) if len(line) > min(20_000, len(text) / 2) else line
         for line in lines
     )

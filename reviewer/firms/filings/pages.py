@@ -8,6 +8,8 @@ from reviewer.firms.filings.paragraphs import Paragraph
 
 # Furniture lies within this many paragraphs of a page's edge.
 EDGE = 3
+# Numbers fewer characters apart than this belong to a table.
+MIN_PAGE = 300
 _FOLIO = re.compile(
     r"[-–—(\[ ]{0,3}(?:(?i:page) )?(?:(?:[A-Z]|[IV]{1,3}) ?[-–] ?|[A-Z])?(?P<number>[0-9]{1,3})"
     r"(?: of [0-9]{1,3})?[-–—)\]. ]{0,3}|[-–—( ]{0,2}[ivx]{1,5}[-–—) ]{0,2}"
@@ -25,7 +27,8 @@ _EDGE_NUMBER = re.compile(r"^([0-9]{1,3})\b|\b(?<![,.])([0-9]{1,3})$")
 
 def mark_pages(paragraphs: list[Paragraph]) -> None:
     """Set each paragraph's ``furniture`` and ``page``."""
-    folios = _footers(paragraphs)
+    footers = _footers(paragraphs)
+    folios = dict(footers)
     for index, paragraph in enumerate(paragraphs):
         if len(paragraph.text) > 120:
             continue
@@ -34,7 +37,7 @@ def mark_pages(paragraphs: list[Paragraph]) -> None:
         paragraph.furniture = bool(index in folios or folio or _NAVIGATION.fullmatch(paragraph.text))
     starts = [index for index, paragraph in enumerate(paragraphs) if paragraph.starts_page]
     if len(starts) < 2:
-        folios = _in_sequence(folios)
+        folios = max(_in_sequence(paragraphs, footers), _in_sequence(paragraphs, folios), key=len)
         starts = [index + 1 for index in folios]
     pages = [range(*ends) for ends in pairwise([0, *starts, len(paragraphs)])]
     _mark_running_heads(paragraphs, pages)
@@ -60,7 +63,7 @@ def _footers(paragraphs: list[Paragraph]) -> dict[int, int]:
     footers = {}
     for shape, lines in alike.items():
         steps = [
-            0 < after - before <= 2 and paragraphs[there].offset - paragraphs[here].offset > 300
+            0 < after - before <= 2 and paragraphs[there].offset - paragraphs[here].offset > MIN_PAGE
             for (here, before), (there, after) in pairwise(lines)
         ]
         if sum(steps) >= max(2, 0.7 * len(steps)) and not _NUMBERED_THING.match(shape):
@@ -68,12 +71,11 @@ def _footers(paragraphs: list[Paragraph]) -> dict[int, int]:
     return footers
 
 
-def _in_sequence(folios: dict[int, int]) -> dict[int, int]:
+def _in_sequence(paragraphs: list[Paragraph], folios: dict[int, int]) -> dict[int, int]:
     """Without the stray numbers that tables leave behind."""
-    ordered = sorted(folios.items())
     kept = {}
-    for (here, before), (there, after) in pairwise(ordered):
-        if after == before + 1:
+    for (here, before), (there, after) in pairwise(sorted(folios.items())):
+        if after == before + 1 and paragraphs[there].offset - paragraphs[here].offset > MIN_PAGE:
             kept |= {here: before, there: after}
     return kept
 

@@ -13,7 +13,17 @@ _BULLET = re.compile(r"[•·▪●◦■§\uf0a7\uf0b7]|[o*-] ")
 _LIST_ENTRY = re.compile(r"\(?(?:[a-z]|[ivx]{1,4}|\d{1,2})[.)] ")
 _LABEL = re.compile(r"(?:items? ?(?:\d|[ivx]+\b)|part [iv]+\b)", re.IGNORECASE)
 _BARE_LABEL = re.compile(r"items? ?\d{1,2} ?[a-c]?(?:\.? (?:and|&) \d)?\W{0,3}", re.IGNORECASE)
+_ITEM_TITLE = re.compile(
+    r"\W{0,3}(?:(?:our |the )?(?:business(?! (?!and|overview))|company$)|description of|risk factors|propert|unresolved"
+    r"|cybersecurity$|legal proc|information on|operating and fin|identity of|financial statements)",
+    re.IGNORECASE,
+)
+_DANGLING = re.compile(r"(?:\b(?:the|an?|of|to|in|for|with|by|our|its|from|as|on)|(?<![,;]) (?:and|or))$")
 _CONTENTS_LINE = re.compile(r"(?:\.\.|\. \.) ?[A-Z]?-?\d{1,3}$|^(?i:item) .{5,90} \d{1,3}$")
+_FURNITURE_LINE = re.compile(
+    r"- ?\d{1,3} ?-|page \d{1,3}(?: of \d{1,3})?|table of contents|.{0,70}\(cont(?:inued|'d|\.)\)\W?",
+    re.IGNORECASE,
+)
 _SENTENCE_END = re.compile(r"[.:;?!][\"'”’)]{0,2}$")
 
 
@@ -85,7 +95,10 @@ def _runs(block: Block) -> Iterator[tuple[int, list[str]]]:
     start = offset = block.norm_start
     for raw in lines:
         line = "" if _RULE.fullmatch(raw) else raw.strip()
-        if run and (not line or _starts_anew(run, line, width)):
+        folio = (
+            line.isdigit() and len(line) < 4 and offset + len(raw) == block.norm_end and not block.in_table
+        )
+        if run and (not line or folio or _starts_anew(run, line, width)):
             yield start, run
             run = []
         if line:
@@ -99,6 +112,8 @@ def _runs(block: Block) -> Iterator[tuple[int, list[str]]]:
 def _starts_anew(run: list[str], line: str, width: int) -> bool:
     before = run[-1]
     if _BULLET.match(line) or _CONTENTS_LINE.search(before[-110:]):
+        return True
+    if _FURNITURE_LINE.fullmatch(line) or _FURNITURE_LINE.fullmatch(before):
         return True
     if line[0].islower() or _BARE_LABEL.fullmatch(before):
         return False
@@ -114,7 +129,7 @@ def _starts_anew(run: list[str], line: str, width: int) -> bool:
 
 def _goes_on(before: list[str], block: Block, lines: list[str]) -> bool:
     if len(before) == 1 and _BARE_LABEL.fullmatch(before[0]):
-        return len(lines[0]) < 150 and not _LABEL.match(lines[0]) and not lines[0].isdigit()
+        return len(lines[0]) < 150 and bool(_ITEM_TITLE.match(lines[0]))
     if len(before) == 1 and len(before[0]) == 1 and _BULLET.match(f"{before[0]} "):
         return True
     # The text normaliser starts a block at any line that opens with "Item 7", even in mid-sentence.
@@ -127,9 +142,10 @@ def _was_split(before: Paragraph, after: Paragraph, page_turned: bool) -> bool:
     if _BULLET.match(after.text) or _LIST_ENTRY.match(after.text) or _LABEL.match(after.text):
         return False
     prose = not (before.bold or before.row or before.text.isupper() or after.bold or after.text.isupper())
-    return after.text[0].islower() or (
-        page_turned and prose and len(before.text) > 120 and len(after.text) > 60
-    )
+    if prose and _DANGLING.search(before.text[-10:]):
+        return True
+    sentence = len(after.text) > 60 or after.text.endswith(".")
+    return after.text[0].islower() or (page_turned and prose and sentence and len(before.text) > 120)
 
 
 def _unwrap(lines: list[str]) -> str:

@@ -22,6 +22,10 @@ _ASSET_BACKED = re.compile(
     r"regulation ab\b|general instruction j\b|issuing entity|pooling and servicing|certificateholders|as depositor",
     re.IGNORECASE,
 )
+_PARTLY_AMENDED = re.compile(
+    r"\b(?:is|are) (?:hereby )?(?:amended (?:and supplemented|to add|to include|by (?:add|delet|insert|replac))"
+    r"|supplemented)"
+)
 _COVER_PROSE = re.compile(
     r"check ?mark|check the|check whether|aggregate market value|incorporated (?:herein )?by reference"
     r"|pursuant to (?:section|rule)|exchange act|securities act|forward-looking",
@@ -46,10 +50,14 @@ def read(data: bytes, name: str) -> SecFiling:
     search = Search(document, submission.exhibits, family)
     section = search.run() if family or not filing.form else None
     if not section:
-        return replace(filing, text=_clip(_best_text(search), MAX_FALLBACK), problem=_failure(filing, search))
+        return replace(
+            filing, text=_clip(_best_text(filing, search), MAX_FALLBACK), problem=_failure(filing, search)
+        )
     text, problem = to_text(section.paragraphs), ""
     if not section.whole:
         problem = f"The file ends inside {section.name}, so it may be cut off, or the text may run past the section."
+    elif filing.amendment and _PARTLY_AMENDED.search(text[:600]):
+        problem = "This amendment changes only part of the business section."
     elif len(text) > MAX_SECTION:
         problem = f"The section has over {MAX_SECTION:,} characters, so its end was probably missed."
     return replace(filing, text=_clip(text, MAX_SECTION), section=section.name, problem=problem)
@@ -62,8 +70,7 @@ def _failure(filing: SecFiling, search: Search) -> str:
         )
     if not search.document.paragraphs:
         return "The filing's main document is missing or holds no text."
-    signs = {sign.lower() for sign in _ASSET_BACKED.findall(" ".join(search.document.opening(300)))}
-    if filing.sic == ASSET_BACKED_SIC or (len(signs) >= 2 and search.family is Family.ANNUAL):
+    if _is_asset_backed(filing, search):
         return "The filer is an asset-backed trust, and its filing has no business section."
     if search.pointer:
         where = "was not found in its exhibits" if search.carriers else "is not in this file"
@@ -79,7 +86,12 @@ def _failure(filing: SecFiling, search: Search) -> str:
     return "No business section was found in the filing."
 
 
-def _best_text(search: Search) -> str:
+def _is_asset_backed(filing: SecFiling, search: Search) -> bool:
+    signs = {sign.lower() for sign in _ASSET_BACKED.findall(" ".join(search.document.opening(300)))}
+    return filing.sic == ASSET_BACKED_SIC or (len(signs) >= 2 and search.family is Family.ANNUAL)
+
+
+def _best_text(filing: SecFiling, search: Search) -> str:
     """The pointer and what it points to; else a prospectus's summary; else the prose after the cover."""
     if search.carriers and (search.pointer or search.family is Family.CANADIAN):
         return to_text(search.pointer + _prose(search.carriers[0][1].document.paragraphs))
@@ -89,7 +101,9 @@ def _best_text(search: Search) -> str:
     cited = set(map(id, search.pointer))
     rest = [paragraph for paragraph in _prose(paragraphs) if id(paragraph) not in cited]
     # A trust's name and securities, on the cover, say more than the rest of its report.
-    return to_text(search.pointer + rest if rest and not search.empty_item else paragraphs[:1000])
+    if not rest or _is_asset_backed(filing, search):
+        return to_text(paragraphs[:1000])
+    return to_text(search.pointer + rest)
 
 
 def _prose(paragraphs: list[Paragraph]) -> list[Paragraph]:

@@ -18,8 +18,9 @@ _HTML = re.compile(
 _SPREADSHEET = re.compile(r"schemas-microsoft-com:office:(?:excel|spreadsheet)")
 _MARK = re.compile(
     r"^[^\n,;|\"]{0,200}?securities\s+(?:and|&)\s+exchange\s+commission\W{0,200}(?:washington|form\b)"
+    r"|\A[^\n\"]{0,3000}?(?:exchange commission,? washington|\(exact name of registrant)"
     r"|^[ \t]{0,200}(?:accession number:|conformed submission type:|filed pursuant to rule 424"
-    r"|as filed with the securities"
+    r"|as filed with the (?:u\.s\. |united states )?securities"
     r"|(?:\W{0,4}x?\W{0,9})(?:annual|transition) report (?:pursuant to|under) section 1[35]"
     r"|(?:part i\W{1,5})?items?\s{0,9}(?:1|i|4)\b.{0,20}(?:business|information on the company)"
     rf"|{COVER_FORM}[ \t]{{0,200}}$)",
@@ -30,7 +31,10 @@ _COLUMN = re.compile(
     r"|firm|company|cik|gvkey|conm|fyear|ticker|tic|naics|sic|busdesc|item[ _]?1a?|form|accession",
     re.IGNORECASE,
 )
-_CELL_OPENS = re.compile(r'(?:\A|\S[,;\t|] ?)"')
+_HEADER_ROW = re.compile(
+    r'"?\w[\w ]{0,40}"?([,;\t|])(?:"?\w[\w ]{0,40}"?\1){0,200}"?\w[\w ]{0,40}"?\n(?:"|.*\1)'
+)
+_CELL_OPENS = re.compile(r'(?:^|\S[,;\t|] ?)"[^"]*\Z', re.MULTILINE)
 
 
 def looks_like_filing(head: bytes, name: str) -> bool:
@@ -63,9 +67,10 @@ def is_table(text: str) -> bool:
         cells = [cell.strip(" \"'") for cell in re.split(r"[,;\t|]", line[:2000])]
         if sum(bool(_COLUMN.fullmatch(cell)) for cell in cells) >= 2 and max(map(len, cells)) <= 60:
             return True
-    # With columns of unknown names, the filing's text still starts inside a cell.
-    if not (mark := _MARK.search(text) or _ENVELOPE.search(text)):
-        return False
-    before = text[: mark.start()]
+    # With columns of unknown names, there is still a row of them, or the filing's text starts inside a cell.
+    if _HEADER_ROW.match(text):
+        return True
+    starts = [found.start() for found in (_MARK.search(text), _ENVELOPE.search(text)) if found]
+    before, after = text[: min(starts, default=0)], text[min(starts, default=0) :]
     in_quotes = before.count('"') % 2 == 1 and bool(_CELL_OPENS.search(before))
-    return in_quotes or bool(re.match(r"[^\s][^\t\n]{0,60}\t[^\t\n]{1,100}\t", text[mark.start() :]))
+    return in_quotes or bool(re.match(r"\w{1,60}\t[^\t\n]{1,100}\t[^\t\n]{100}", after))

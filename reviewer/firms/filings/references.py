@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 
 from reviewer.firms.filings import titles
-from reviewer.firms.filings.chapters import Outline
+from reviewer.firms.filings.chapters import Outline, as_prominent
 from reviewer.firms.filings.document import Document
 from reviewer.firms.filings.items import item_label
 
@@ -12,7 +12,7 @@ Pages = list[tuple[int, int]]
 # An item's entry in an index may have this many rows under it.
 MAX_ROWS = 25
 _RANGE = r"[0-9]{1,3}(?![0-9])(?: ?(?:[-–—]|through|to) ?[0-9]{1,3}(?![0-9]))?"
-_PAGE_LIST = rf"{_RANGE}(?:(?:[,;] ?(?:and )?| and ){_RANGE}){{0,40}}"
+_PAGE_LIST = rf"{_RANGE}(?:(?: ?[,;] ?(?:and )?| and ){_RANGE}){{0,40}}"
 _ROW_PAGES = re.compile(
     rf"(?<![\w.,-])(?<!note )(?<!item )({_PAGE_LIST})\W{{0,2}}(?:\([a-z]\))?$", re.IGNORECASE
 )
@@ -78,7 +78,7 @@ def page_spans(
             if index <= start or paragraphs[index].furniture or (risks and titles.RISKS.fullmatch(title)):
                 continue
             listed = outline.contents.get(title) == paragraphs[index].page
-            foreign = _is_foreign(title) and (listed or not outline.contents)
+            foreign = _is_foreign(title) and (listed or as_prominent(paragraphs[index], paragraphs[start]))
             on_last = paragraphs[index].page == last
             if (on_last and (foreign or (listed and last > first))) or (open_ended and foreign and listed):
                 stop = index

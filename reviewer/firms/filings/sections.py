@@ -9,7 +9,7 @@ from reviewer.firms.filings import titles
 from reviewer.firms.filings.chapters import MIN_WORDS, Outline
 from reviewer.firms.filings.document import Document
 from reviewer.firms.filings.forms import Family
-from reviewer.firms.filings.items import Item, find_business, find_item, find_risks
+from reviewer.firms.filings.items import Item, find_business, find_item, find_risks, item_label
 from reviewer.firms.filings.paragraphs import Paragraph, to_text, word_count
 from reviewer.firms.filings.references import cited_pages, indexed_spans, page_spans, read_index
 from reviewer.firms.filings.submission import Attachment
@@ -22,7 +22,7 @@ _ANY_BUSINESS = re.compile(
     r"(?!financial statements|legal proc|identity of|election of|summary of)", re.IGNORECASE
 )
 _COMPANY = re.compile(
-    r"information (?:on|about|regarding)|.{0,30}(?:business|company|history)", re.IGNORECASE
+    r"information (?:on|about|regarding)|(?!control).{0,30}(?:business|company|history)", re.IGNORECASE
 )
 _CAPTION = re.compile(r"[\"“]([^\"“”]{4,80})[\"”]")
 _CARRIERS = {
@@ -70,10 +70,20 @@ class Search:
         """The exhibits that may hold the section: an annual report, an information form or statement."""
         kind = _CARRIERS.get(self.family) if self.family else None
         fitting = [exhibit for exhibit in self.exhibits if kind and re.match(kind, exhibit.type)]
-        documents = ((exhibit.type, Document(exhibit.body)) for exhibit in fitting[:MAX_EXHIBITS])
+        fitting.sort(key=lambda exhibit: -len(exhibit.body))
+        found = [
+            (f"Exhibit {exhibit.type.removeprefix('EX-')}", Document(exhibit.body))
+            for exhibit in fitting[:MAX_EXHIBITS]
+        ]
+        # A discussion of results may mention the information form; only the form itself has that title.
+        found.sort(
+            key=lambda one: (
+                not any(len(text) < 100 and _CARRIER_TITLE.search(text) for text in one[1].opening(30))
+            )
+        )
         return [
-            (f"Exhibit {kind.removeprefix('EX-')}", Outline(document))
-            for kind, document in documents
+            (name, Outline(document))
+            for name, document in found
             if self.family is Family.ANNUAL or _CARRIER_TITLE.search(" ".join(document.opening(80)))
         ]
 
@@ -170,6 +180,10 @@ class Search:
         """An annual report whose sections have titles and no numbers."""
         span = self.outline.business(annual=True)
         if not span or substance_of(self.document[span]) is not Substance.CONTENT:
+            return None
+        # An amendment of later items may have such a title among its directors' biographies.
+        labels = (item_label(one.text, 0) for one in self.document[range(span.start)])
+        if min((label.number for label in labels if label), default=1) > 1:
             return None
         if risks := self.outline.chapter(titles.RISKS, annual=True):
             paragraphs = self._body(span) + _gather(self.document, [risks], [span])

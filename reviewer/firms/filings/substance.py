@@ -14,7 +14,7 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _OMITTED = re.compile(
-    r"\b(?:not\s+applicable|inapplicable|n/a|omitted|not\s+required|^none|^reserved|no\s+(?:material\s+)?changes?"
+    r"\b(?:not\s+applicable|inapplicable|n/a|omitted|not\s+required|need\s+not|^none|^reserved|no\s+(?:material\s+)?changes?"
     r"|is\s+(?:hereby\s+)?amended)\b",
     re.IGNORECASE,
 )
