@@ -56,6 +56,13 @@ def test_isics_explanatory_notes_have_the_codes_of_its_structure(tmp_path, colum
     assert (crops.parent, crops.definition, crops.exclusions) == ("A", "Growing things.\nseed", ("logging",))
 
 
+@pytest.mark.parametrize("subclass", ["01.11Z", "01.11.0"])
+def test_a_national_version_of_nace_has_a_fifth_level(tmp_path, subclass):
+    rows = [("Code", "Title"), *((code, "Crops") for code in ("A", "01", "01.1", "01.11", subclass))]
+    tree = read_scheme("mine", [delimited(tmp_path / "national.csv", rows)])
+    assert tree.ancestors(subclass) == ["A", "01", "01.1", "01.11"]
+
+
 def test_eurostats_newer_export_loads(tmp_path):
     rows = [
         (

@@ -16,10 +16,7 @@ def linked_by_codes(entries: Sequence[Entry]) -> list[Entry]:
     """Put each code under the longest code that begins it, or else under the letter above it."""
     codes = [entry.industry.code for entry in entries]
     known = set(codes)
-    # 1.11 follows 1.10 in a numbered outline, but NACE's 01.11 lies under 01.1.
-    if any("." in code for code in codes) and not all(
-        re.fullmatch(r"[A-Z]|[A-Z]?[0-9]{2}(\.[0-9]{1,2})?", code) for code in codes
-    ):
+    if _is_numbered_outline(codes):
         parents = [code.rpartition(".")[0] or None for code in codes]
     else:
         parents = [_longest_prefix(code, known) for code in codes]
@@ -37,6 +34,14 @@ def linked_by_codes(entries: Sequence[Entry]) -> list[Entry]:
         if is_section(entry.industry.code) and entry.industry.code not in used and used != {None}:
             raise _unclear(entry)
     return linked
+
+
+def _is_numbered_outline(codes: list[str]) -> bool:
+    """1.11 follows 1.10 in an outline, but 01.11 lies under 01.1 in NACE and its national versions."""
+    like_nace = all(
+        re.fullmatch(r"[A-Z]|[A-Z]?[0-9]{2}(\.[0-9]{1,2}([A-Z]|\.[0-9]+)?)?", code) for code in codes
+    )
+    return not like_nace and any("." in code for code in codes)
 
 
 def _longest_prefix(code: str, known: set[str]) -> str | None:
