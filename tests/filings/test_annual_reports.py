@@ -238,3 +238,20 @@ def test_an_amendments_lesser_headings_are_not_its_business_section(filed, parag
 def test_an_amendment_that_adds_to_item_1_is_not_the_whole_section(filed):
     added = ["Item 1. Business", "Item 1 is hereby amended by adding the following.", *[BUSINESS] * 5]
     assert "only part" in filed([*added, "SIGNATURES"], "10-K/A").problem
+
+
+def test_the_headings_of_items_1_and_2_may_stand_over_one_text(filed):
+    filing = filed(["Item 1. Business", "Item 2. Properties", BUSINESS, *LATER_ITEMS[2:]])
+    assert (filing.section, filing.text) == (
+        "Items 1 and 2",
+        f"Item 1. Business\n\nItem 2. Properties\n\n{BUSINESS}",
+    )
+
+
+@pytest.mark.parametrize(
+    ("whose", "found"), [("this report", True), ("the Annual Report to Shareholders", False)]
+)
+def test_cited_pages_are_taken_from_the_filing_only_if_they_are_its_own(filed, whose, found):
+    pointer = ["Item 1. Business", f"See pages 2-3 of {whose}.", *LATER_ITEMS[:4]]
+    filing = filed(paged(pointer, [BUSINESS, BUSINESS], [BUSINESS, BUSINESS], [OTHER, OTHER]))
+    assert (filing.text == "\n\n".join([BUSINESS] * 4), not filing.problem) == (found, found)

@@ -41,6 +41,18 @@ def test_a_filing_reads_the_same_however_it_was_saved(typeset, encoding, line_en
     assert "Société d’Acme" in read(text).text
 
 
+def test_utf_8_and_windows_bytes_may_share_a_file():
+    data = TEXT.encode().replace(b"Acme designs", "Café".encode() + "’s arm designs".encode("cp1252"))
+    assert "Café’s arm designs" in read_filing(data, "filing.txt").text
+
+
+def test_a_filing_in_a_chinese_code_page_is_read():
+    name = "北京铁砧制造有限公司是一家生产铁砧的公司"
+    assert (
+        name in read_filing(TEXT.replace("Acme designs", f"{name} designs").encode("gbk"), "filing.txt").text
+    )
+
+
 @pytest.mark.parametrize("kind", FILINGS)
 def test_a_filing_is_recognised_whatever_its_extension(kind):
     assert looks_like_filing(FILINGS[kind].encode(), "firms.csv")

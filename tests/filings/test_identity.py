@@ -82,6 +82,8 @@ def test_inline_xbrl_gives_the_filer_and_stays_out_of_the_text():
         (["FORM 10-K", "(Amendment No. 2)"], "10-K/A"),
         (["AMENDMENT NO. 1 TO FORM S-11"], "S-11/A"),
         (["FORM 10"], "10"),
+        (["FORM N-CSR"], "N-CSR"),
+        (["SCHEDULE 14A INFORMATION"], "14A"),
         (["FORM 20-F", "Indicate whether it files reports under cover of Form 40-F."], "20-F"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 
 from reviewer.decoding import detect_encoding
 from reviewer.errors import Refusal
@@ -16,7 +17,7 @@ BINARY_KINDS = {
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b-\u200f\u2060\ufeff]")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
 def decode(data: bytes, name: str) -> str:
@@ -25,11 +26,7 @@ def decode(data: bytes, name: str) -> str:
     for mark, kind in BINARY_KINDS.items():
         if data[:1024].lstrip().startswith(mark):
             raise Refusal(f"{name} is {kind}. {cure}")
-    if b"\0" in data[:4096].rstrip(b"\0"):
-        text = data.decode(_wide_encoding(data, name), errors="ignore")
-    else:
-        # Filings are pasted together from many sources, so UTF-8 and Windows bytes share a file.
-        text = _STRAY_BYTE.sub(_windows_character, data.decode(errors="surrogateescape"))
+    text = _as_text(data, name)
     head = text[:4096].rstrip("\0")
     unreadable = len(_CONTROL.findall(head)) + sum(character > "\u2fff" for character in head) / 10
     if unreadable > len(head) / 20:
@@ -40,12 +37,24 @@ def decode(data: bytes, name: str) -> str:
     return text
 
 
-def _wide_encoding(data: bytes, name: str) -> str:
+def _as_text(data: bytes, name: str) -> str:
+    if b"\0" in data[:4096].rstrip(b"\0"):
+        return data.decode(_encoding_of(data[:4096], name), errors="ignore")
+    text = data.decode(errors="surrogateescape")
+    # Windows punctuation stands alone. Runs of such bytes are another script's.
+    runs = Counter(len(run[0]) > 1 for run in _STRAY_BYTES.finditer(text, 0, 1 << 20))
+    if runs[True] > runs[False] and (encoding := _encoding_of(data, name)) != "utf-8":
+        return data.decode(encoding, errors="ignore")
+    # Filings are pasted together from many sources, so UTF-8 and Windows bytes share a file.
+    return _STRAY_BYTES.sub(_windows_characters, text)
+
+
+def _encoding_of(data: bytes, name: str) -> str:
     try:
-        return detect_encoding(io.BytesIO(data[:4096]), name)[0]
+        return detect_encoding(io.BytesIO(data), name)[0]
     except Refusal:
         return "utf-8"
 
 
-def _windows_character(match: re.Match[str]) -> str:
+def _windows_characters(match: re.Match[str]) -> str:
     return match[0].encode(errors="surrogateescape").decode("cp1252", errors="ignore")

@@ -21,6 +21,7 @@ class Document:
         self._blocks, self._text, self._is_html = to_blocks(body)
         self.paragraphs = to_paragraphs(self._blocks)
         mark_pages(self.paragraphs)
+        self.cut_off = "<html" in body[:5000].lower() and "</html" not in body[-5000:].lower()
 
     def __getitem__(self, span: range) -> list[Paragraph]:
         return self.paragraphs[span.start : span.stop]

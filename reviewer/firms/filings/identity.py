@@ -138,7 +138,10 @@ def _cover_form(text: str) -> str:
     """The form that titles the cover, as against one that a sentence mentions."""
     lead = r"(?:^|20549\W{0,9}|commission\W{1,9}|amendment no\W{0,3}\d{1,2} to\s)"
     if not (found := re.search(lead + COVER_FORM, text[:3000], re.IGNORECASE | re.MULTILINE)):
-        return "424B" + rule[1] if (rule := re.search(r"(?i)rule 424\(b\) ?\((\d)\)", text[:500])) else ""
+        if rule := re.search(r"(?i)rule 424\(b\) ?\((\d)\)", text[:500]):
+            return f"424B{rule[1]}"
+        other = re.search(r"^(?:FORM ([A-Z0-9/-]{1,10})$|SCHEDULE (1[34][A-Z])\b)", text[:1000], re.MULTILINE)
+        return other[1] or other[2] if other else ""
     form = spell_form(found)
     nearby = text[max(0, found.start() - 80) : found.end() + 80]
     amended = re.search(r"amendment\s(?:no\b|number|#)", nearby, re.IGNORECASE)

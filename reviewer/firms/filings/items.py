@@ -1,7 +1,8 @@
 """Numbered items: where each starts and ends."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from edgar_itemize.grammar.form10k import ITEM_RE, Form10KGrammar
 
@@ -18,6 +19,7 @@ _PAGE_LIST = re.compile(
 _RISKS = re.compile(r"(?:\(?a\W{1,3})?(?:\w+ ){0,3}risk ?factors|risks\b|factors that", re.IGNORECASE)
 _AFTER_BUSINESS = re.compile(r".{0,20}(?:unresolved|cyber|executive officers|mine safety)", re.IGNORECASE)
 _SIGNATURES = re.compile(r"(?:SIGNATURES?|Signatures)(?:\W?$| Pursuant| In accordance)")
+_BARE_TITLE = re.compile(r"(?:description of )?business\W?(?: and)?", re.IGNORECASE)
 _CITATION = re.compile(r"[\"“(•·]|[^“\"]{0,200}(?:”|\S\")")
 
 
@@ -78,6 +80,10 @@ def headings_of(document: Document) -> list[Heading]:
         and not label.lists_pages
         and not _CITATION.match(paragraph.text)
     ]
+    for place, (one, two) in enumerate(pairwise(labels)):
+        # The two headings may stand one above the other, over a single text.
+        if (one.key, two.key, two.index) == ("1", "2", one.index + 1) and _BARE_TITLE.fullmatch(one.title):
+            labels[place] = replace(one, title=f"{one.title} Item 2")
     # In the run 4, 8, 5, the 8 is out of order.
     return [
         label

@@ -60,7 +60,7 @@ def _footers(paragraphs: list[Paragraph]) -> dict[int, int]:
     for index, paragraph in enumerate(paragraphs):
         if len(paragraph.text) <= 100 and (found := _EDGE_NUMBER.search(paragraph.text)):
             alike[_shape(paragraph.text)].append((index, int(found[1] or found[2])))
-    footers = {}
+    footers: dict[int, int] = {}
     for shape, lines in alike.items():
         steps = [
             0 < after - before <= 2 and paragraphs[there].offset - paragraphs[here].offset > MIN_PAGE
@@ -73,7 +73,7 @@ def _footers(paragraphs: list[Paragraph]) -> dict[int, int]:
 
 def _in_sequence(paragraphs: list[Paragraph], folios: dict[int, int]) -> dict[int, int]:
     """Without the stray numbers that tables leave behind."""
-    kept = {}
+    kept: dict[int, int] = {}
     for (here, before), (there, after) in pairwise(sorted(folios.items())):
         if after == before + 1 and paragraphs[there].offset - paragraphs[here].offset > MIN_PAGE:
             kept |= {here: before, there: after}

@@ -55,7 +55,7 @@ def read(data: bytes, name: str) -> SecFiling:
         )
     text, problem = to_text(section.paragraphs), ""
     if not section.whole:
-        problem = f"The file ends inside {section.name}, so it may be cut off, or the text may run past the section."
+        problem = f"The file may be cut off: it stops before the end of {section.name} is found."
     elif filing.amendment and _PARTLY_AMENDED.search(text[:600]):
         problem = "This amendment changes only part of the business section."
     elif len(text) > MAX_SECTION:

@@ -25,6 +25,12 @@ def cited_pages(text: str) -> Pages:
     return [pages for found in _CITED_PAGES.finditer(text) for pages in _ranges(found[1])]
 
 
+def is_index_row(text: str) -> bool:
+    return (
+        10 < len(text) < 150 and not text.endswith(".") and bool(re.search(r" \d{1,3}[-–,] ?\d{1,3}$", text))
+    )
+
+
 def read_index(document: Document, number: int, title: re.Pattern[str]) -> dict[str, Pages]:
     """The pages of each item, from the last index that lists pages for the item with that number and title."""
     indexes: list[dict[str, Pages]] = []

@@ -11,7 +11,7 @@ from reviewer.firms.filings.document import Document
 from reviewer.firms.filings.forms import Family
 from reviewer.firms.filings.items import Item, find_business, find_item, find_risks, item_label
 from reviewer.firms.filings.paragraphs import Paragraph, to_text, word_count
-from reviewer.firms.filings.references import cited_pages, indexed_spans, page_spans, read_index
+from reviewer.firms.filings.references import cited_pages, indexed_spans, is_index_row, page_spans, read_index
 from reviewer.firms.filings.submission import Attachment
 from reviewer.firms.filings.substance import Substance, substance_of
 
@@ -25,6 +25,7 @@ _COMPANY = re.compile(
     r"information (?:on|about|regarding)|(?!control).{0,30}(?:business|company|history)", re.IGNORECASE
 )
 _CAPTION = re.compile(r"[\"“]([^\"“”]{4,80})[\"”]")
+_THIS_REPORT = re.compile(r"\bpages? [^.]{1,40} of this (?:annual report|report|form)", re.IGNORECASE)
 _CARRIERS = {
     Family.ANNUAL: r"EX-13\b",
     Family.FOREIGN: r"EX-(?:1[345]|99)\b",
@@ -107,7 +108,9 @@ class Search:
         # Until 2000, the form described the business in Item 1.
         layouts = [(4, _COMPANY), (1, _BUSINESS)] if self.family else [(4, _COMPANY)]
         item = self._with_content(find_item(self.document, *layout) for layout in layouts)
-        return item and Section(f"Item {item.heading.number}", self._body(item.span), self._ends(item.span))
+        if not item:
+            return None
+        return Section(f"Item {item.heading.number}", self._body(item.span), self._ends(item.span))
 
     def _with_content(self, candidates: Iterator[Item | None]) -> Item | None:
         omitted = False
@@ -116,7 +119,7 @@ class Search:
             substance = substance_of(paragraphs)
             if substance is Substance.CONTENT and _ANY_BUSINESS.match(item.heading.title):
                 return item
-            if substance is Substance.POINTER:
+            if substance is Substance.POINTER and not any(is_index_row(one.text) for one in paragraphs):
                 self.pointer = paragraphs
             omitted |= substance is Substance.OMITTED
         self.empty_item = omitted and not self.pointer and self.family is Family.ANNUAL
@@ -138,7 +141,7 @@ class Search:
         return None
 
     def _pointed_to(self) -> Section | None:
-        """The captions or pages that the item cites, in the exhibit that carries the annual report."""
+        """The captions or pages that the item cites, here or in the exhibit that carries the annual report."""
         if not self.pointer:
             return None
         text = to_text(self.pointer)
@@ -148,18 +151,19 @@ class Search:
         captions = [
             caption for caption in captions if not titles.OTHER_CHAPTER.fullmatch(caption.replace("\\", ""))
         ]
-        for exhibit, outline in self.carriers:
+        here = [("", self.outline)] if _THIS_REPORT.search(text) else []
+        for exhibit, outline in here + self.carriers:
             spans = page_spans(outline, cited_pages(text))
             if not spans:
                 cited = (outline.chapter(re.compile(caption), annual=True) for caption in captions[:10])
                 spans = list(filter(None, cited)) or list(filter(None, [outline.business(annual=True)]))
             paragraphs = _gather(outline.document, spans)
-            if word_count(paragraphs) >= MIN_WORDS:
+            if _describes(paragraphs):
                 risks = self._risks(None) if self.family is Family.ANNUAL else None
                 name = "Item 4" if self.family is Family.FOREIGN else "Items 1 and 1A" if risks else "Item 1"
                 seen = set(map(id, paragraphs))
                 more = [one for one in risks.paragraphs if id(one) not in seen] if risks else []
-                return Section(f"{name} ({exhibit})", paragraphs + more)
+                return Section(f"{name} ({exhibit})" if exhibit else name, paragraphs + more)
         return None
 
     def _indexed(self) -> Section | None:
@@ -169,7 +173,7 @@ class Search:
         index = read_index(self.document, number, title)
         spans = indexed_spans(self.outline, index, str(number))
         business = _gather(self.document, spans)
-        if word_count(business) < MIN_WORDS or substance_of(business) is not Substance.CONTENT:
+        if not _describes(business):
             return None
         risks = _gather(self.document, indexed_spans(self.outline, index, "1A", risks=True), spans)
         if substance_of(risks) is Substance.CONTENT:
@@ -185,10 +189,12 @@ class Search:
         labels = (item_label(one.text, 0) for one in self.document[range(span.start)])
         if min((label.number for label in labels if label), default=1) > 1:
             return None
+        # The index that tells what else belongs to the section comes last.
+        whole = self._ends(span) and not self.document.cut_off
         if risks := self.outline.chapter(titles.RISKS, annual=True):
             paragraphs = self._body(span) + _gather(self.document, [risks], [span])
-            return Section("Business and Risk Factors", paragraphs, self._ends(span) and self._ends(risks))
-        return Section("Business", self._body(span), self._ends(span))
+            return Section("Business and Risk Factors", paragraphs, whole and self._ends(risks))
+        return Section("Business", self._body(span), whole)
 
     def _chapter(self) -> Section | None:
         return _business_chapter(self.outline, "")
@@ -215,6 +221,16 @@ def _business_chapter(outline: Outline, place: str) -> Section | None:
         return None
     name = "Proposed Business" if "proposed" in outline.headings[span.start] else "Business"
     return Section(name + place, outline.document[span], span.stop < len(outline.document.paragraphs))
+
+
+def _describes(paragraphs: list[Paragraph]) -> bool:
+    """Pages that hold a run of other items are not the pages that were meant."""
+    labels = (item_label(one.text, 0) for one in paragraphs if not one.furniture)
+    return (
+        len({label.number for label in labels if label}) < 3
+        and word_count(paragraphs) >= MIN_WORDS
+        and substance_of(paragraphs) is Substance.CONTENT
+    )
 
 
 def _gather(document: Document, spans: list[range], without: list[range] | None = None) -> list[Paragraph]:
