@@ -74,12 +74,28 @@ class Installation:
             raise RuntimeError(f"deepia {arguments[0]} failed:\n{done.stderr}")
         return done.stdout
 
+    def cost(self, *arguments: object) -> tuple[float, float]:
+        """A command's seconds of processor time, and its peak memory in MiB."""
+        command = [*self.command, *map(str, arguments)]
+        with (self.folder / "cost.log").open("w+") as log:
+            process = subprocess.Popen(command, env=self.environment, cwd=self.folder, stdout=log, stderr=log)
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = status
+        if status:
+            raise RuntimeError(f"deepia {arguments[0]} failed:\n{Path(log.name).read_text()}")
+        return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (
+            2**20 if sys.platform == "darwin" else 2**10
+        )
+
     def import_rows(self, project: str, rows: Iterable[Sequence[str]], header: Sequence[str]) -> str:
+        return self.run("import_firms", project, self.table(rows, header))
+
+    def table(self, rows: Iterable[Sequence[str]], header: Sequence[str]) -> str:
         with (self.folder / "firms.csv").open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
             writer.writerow(header)
             writer.writerows(rows)
-        return self.run("import_firms", project, file.name)
+        return file.name
 
     def export(self, project: str, *options: str) -> list[dict[str, str]]:
         csv.field_size_limit(2**30)

@@ -1,9 +1,9 @@
 """Which predictions to accept with no review, and what can be promised about them."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +34,7 @@ def error_bound(firms: int, errors: int, confidence: float = CONFIDENCE) -> floa
 
 def firms_to_pass(errors: int, target: float) -> int:
     """The smallest sample that certifies an accuracy despite this many errors."""
-    start = math.ceil(errors / (1 - target))
-    return next(firms for firms in count(start) if error_bound(firms, errors) <= 1 - target)
+    return bisect_left(range(10**12), True, key=lambda firms: error_bound(firms, errors) <= 1 - target)
 
 
 class Tally(NamedTuple):
@@ -108,6 +107,10 @@ def certify(sample: Sample, target: float, grid: ArrayLike) -> Certified:
     for threshold in thresholds[start:]:
         tally = sample.above(threshold)
         if error_bound(*tally) > 1 - target:
-            return best or Certified(None, tally, firms_to_pass(tally.errors, target) - tally.firms)
+            break
         best = Certified(float(threshold), tally)
-    return best or Certified(None, Tally(), firms_to_pass(0, target))
+    if best:
+        return best
+    tallies = [sample.above(threshold) for threshold in thresholds[: start + 1]] or [Tally()]
+    needed, closest = min((firms_to_pass(each.errors, target) - each.firms, each) for each in tallies)
+    return Certified(None, closest, max(needed, 1))

@@ -59,7 +59,7 @@ def detect_encoding(file: IO[bytes], name: str) -> tuple[str, bool]:
     file.seek(0)
     if not sample:
         return "utf-8", False
-    if good > len(sample):
+    if good >= len(sample):
         raise Refusal(
             f"{name}, line {first_bad}: this line is not UTF-8, but others are. Save the file again."
         )

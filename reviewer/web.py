@@ -1,12 +1,12 @@
 """What all views share: checked input, and refusals shown as they are."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
@@ -18,7 +18,7 @@ class RowId(forms.IntegerField):
         super().__init__(min_value=1, max_value=2**63 - 1, **options)
 
 
-def cleaned(form_class: type[forms.Form], data: QueryDict) -> dict[str, Any]:
+def cleaned(form_class: type[forms.Form], data: Mapping[str, Any]) -> dict[str, Any]:
     form = form_class(data)
     if not form.is_valid():
         raise Refusal(" ".join(f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items()))

@@ -46,9 +46,13 @@ class KnowledgeAttention(nn.Module):
 
     def over_sequence(self, queries: Tensor, pieces: Tensor, visible: Tensor) -> Tensor:
         """Summarise (n, pieces, d) for (n, periods, d) queries, each seeing its (periods, pieces) row."""
-        scores = torch.einsum("nthd,nkd->nthk", self._probes(queries), pieces)
-        weights = scores.masked_fill(~visible.unsqueeze(1), -torch.inf).softmax(-1)
+        weights = self.sequence_weights(queries, pieces, visible)
         return self._finish(queries, torch.einsum("nthk,nkd->nthd", weights, pieces))
+
+    def sequence_weights(self, queries: Tensor, pieces: Tensor, visible: Tensor) -> Tensor:
+        """(n, periods, heads, pieces)"""
+        scores = torch.einsum("nthd,nkd->nthk", self._probes(queries), pieces)
+        return scores.masked_fill(~visible.unsqueeze(1), -torch.inf).softmax(-1)
 
     def _probes(self, queries: Tensor) -> Tensor:
         """(n, periods, heads, d) vectors whose product with a piece is its attention score."""

@@ -79,6 +79,7 @@ class PaperDeepIA(IndustryClassifier):
         with torch.no_grad():
             # Period T's vectors score period T+1 (algorithm 2).
             self.industry_vectors_ = network.industries(self.level).numpy()
+            self.attention_ = network.industries.attention(self.level).numpy()
         self.firms_.double()
         return held_out
 
@@ -141,7 +142,10 @@ class PaperDeepIA(IndustryClassifier):
         encoder, encoder_arrays = self.encoder_.state()
         firms = {name: weights.float().numpy() for name, weights in self.firms_.state_dict().items()}
         arrays = nest("encoder", encoder_arrays) | nest("firms", firms)
-        return {"encoder": encoder, "epochs": self.epochs_}, arrays | {"industries": self.industry_vectors_}
+        return {"encoder": encoder, "epochs": self.epochs_}, arrays | {
+            "industries": self.industry_vectors_,
+            "attention": self.attention_,
+        }
 
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
         self.encoder_ = self._encoder().restore(state["encoder"], unnest("encoder", arrays))
@@ -149,5 +153,5 @@ class PaperDeepIA(IndustryClassifier):
         self.firms_.load_state_dict(
             {name: torch.tensor(each) for name, each in unnest("firms", arrays).items()}
         )
-        self.industry_vectors_ = arrays["industries"]
+        self.industry_vectors_, self.attention_ = arrays["industries"], arrays["attention"]
         self.epochs_ = state["epochs"]

@@ -22,12 +22,19 @@ class IndustryRepresentation(nn.Module):
 
     def forward(self, level: int) -> Tensor:
         """(industries down to ``level``, periods, d)."""
+        return self.temporal.over_sequence(*self._sequences(level))
+
+    def attention(self, level: int) -> Tensor:
+        """(industries down to ``level``, 1 + periods): the last period's α, averaged over the heads."""
+        return self.temporal.sequence_weights(*self._sequences(level))[:, -1].mean(1)
+
+    def _sequences(self, level: int) -> tuple[Tensor, Tensor, Tensor]:
         assigned, defined = self.aggregate_spatially()
         count, periods = self.tree.span(level).stop, assigned.shape[1]
         assigned, defined = assigned[:count], defined[:count]
         # Period t sees the definition and periods 1 to t.
         visible = torch.ones(periods, periods + 1, dtype=torch.bool).tril(1)
-        return self.temporal.over_sequence(assigned, torch.cat([defined, assigned], dim=1), visible)
+        return assigned, torch.cat([defined, assigned], dim=1), visible
 
     def aggregate_spatially(self) -> tuple[Tensor, Tensor]:
         """Assignment (industries, periods, d) and definition (industries, 1, d) knowledge, leaves upward."""

@@ -17,6 +17,7 @@ urlpatterns = [
     path("models/train/", models.train, name="train"),
     path("models/<int:number>/release/", models.make_live, name="make_live"),
     path("likely-errors/", models.suspects, name="suspects"),
+    path("industries/", models.movement, name="movement"),
     path("periods/<int:period_id>/", periods.period, name="period"),
     path("people/", people.people, name="people"),
     path("log/", people.log, name="log"),

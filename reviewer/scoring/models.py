@@ -73,6 +73,17 @@ class HeldOutPrediction(Record):
         return f"{self.firm}: {self.industry}"
 
 
+class Movement(Record):
+    """How a model version's industries lie towards each other, period by period."""
+
+    model_version = models.OneToOneField(ModelVersion, models.PROTECT, related_name="movement")
+    industries = models.JSONField()
+    converging = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Industries in {self.model_version}"
+
+
 class Release(Record):
     """A model version going live. A project's latest release says which version scores its batches."""
 

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.files.storage import default_storage
 from django.db import transaction
 
+from classifier.cases import Cases
 from classifier.registry import DEFAULT_MODEL, model_class
 from reviewer.commands import Report
 from reviewer.errors import Refusal
@@ -16,7 +17,7 @@ from reviewer.formats import counted, percent
 from reviewer.scoring.comparison import compare
 from reviewer.scoring.knowledge import Knowledge, gather_knowledge
 from reviewer.scoring.model_files import store_model
-from reviewer.scoring.models import HeldOutPrediction, Lesson, ModelVersion, Release
+from reviewer.scoring.models import HeldOutPrediction, Lesson, ModelVersion, Movement, Release
 from reviewer.scoring.releases import live_version, may_auto_accept
 
 
@@ -28,6 +29,9 @@ def train(
     **settings: Any,
 ) -> tuple[ModelVersion, bool]:
     """Return the version for these settings and today's knowledge, and whether it had to be trained."""
+    # Here, so that a process that never trains does not load the models.
+    from classifier.deepia.dynamics import movement
+
     settings = {"seed": 0} | settings
     tree = project.scheme.tree
     estimator = model_class(model)(tree, project.level, **settings)
@@ -39,13 +43,17 @@ def train(
     if version := project.model_versions.filter(fingerprint=fingerprint).first():
         return version, False
     cases, standing = knowledge.cases, knowledge.standing
+    texts, codes = [case.text for case in cases], [case.code for case in cases]
+    firm_ids = [case.firm_id for case in cases]
+    periods = [name for name, its_cases in knowledge.periods.items() for _ in its_cases]
     estimator.fit(
-        [case.text for case in cases],
-        [case.code for case in cases],
-        firm_ids=[case.firm_id for case in cases],
-        periods=[name for name, its_cases in knowledge.periods.items() for _ in its_cases],
+        texts,
+        codes,
+        firm_ids=firm_ids,
+        periods=periods,
         progress=lambda done, stage: report(0.02 + 0.9 * done, stage),
     )
+    moves = movement(estimator, Cases.build(tree, texts, codes, firm_ids, periods)) if cases else None
     # Neither a code above the focal level nor the model's own can say whether a prediction is right.
     focal = set(estimator.classes_)
     truth = {
@@ -90,6 +98,8 @@ def train(
                 for each in held_out
             )
             HeldOutPrediction.objects.bulk_create(predictions, 2000)
+            if moves:
+                Movement.objects.create(model_version=version, **moves)
             # A supervisor who released another version meanwhile has the last word.
             if verdict.goes_live and live_version(project) == live:
                 Release.objects.create(model_version=version)

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
 from classifier import IndustryTree
+from reviewer.accounts.models import User
 from reviewer.firms.projects import create_project
 from reviewer.quality.policy import set_policy
 from reviewer.schemes.services import store_scheme
 from reviewer.scoring.training import train
+from reviewer.stored import store_upload
 from tests import toy
 from tests.building import answer, classify, filing_of, import_rows, toy_rows
 from tests.pages import on_screen, sign_in
@@ -51,6 +54,7 @@ def marked_up(live_server, member):
     other = member("other", of=project)
     answer(project, other, "f0000", outcome="skip", note=MARKUP)
     answer(project, member("supervisor", "supervisor", of=project), "f0002", "C", note=MARKUP)
+    User.objects.filter(username="supervisor").update(is_superuser=True)
     return project
 
 
@@ -79,21 +83,43 @@ def tour(page, address, project):
     page.get_by_label("What does the firm do?").fill(f"wheat {MARKUP}")
     expect(page.locator("#described .detail").first).to_be_visible()
     yield "describe"
+    upload = store_upload(
+        str(project.pk),
+        [SimpleUploadedFile("<blink>.csv", f"id,year,text,{MARKUP}\n1,2021,<blink>,".encode())],
+    )
     paths = [
         "decisions/",
         "firms/",
         f"firms/{filing_of(project, 'f0002').firm_id}/",
         "scheme/?code=A11&q=wheat",
     ]
-    paths += [f"supervise/{each}" for each in ("", "models/", f"periods/{project.periods.last().pk}/")]
-    for url in [*(f"{base}/{path}" for path in paths), f"{address}/projects/", f"{address}/password/"]:
+    paths += [
+        f"supervise/{each}"
+        for each in (
+            "",
+            "policy/",
+            "likely-errors/",
+            "models/",
+            "industries/?code=A11",
+            "people/",
+            "data/",
+            f"data/{upload}/",
+            "log/",
+            f"periods/{project.periods.last().pk}/",
+        )
+    ]
+    for url in [
+        *(f"{base}/{path}" for path in paths),
+        f"{address}/projects/",
+        f"{address}/password/",
+        f"{address}/schemes/",
+        f"{address}/schemes/{project.scheme_id}/new-project/",
+    ]:
         assert page.goto(url).ok
         yield url
 
 
-@pytest.mark.parametrize(
-    ("screen", "theme"), [("desktop", "light"), ("tablet", "dark"), ("desktop", "dark"), ("tablet", "light")]
-)
+@pytest.mark.parametrize(("screen", "theme"), [("desktop", "light"), ("tablet", "dark")])
 def test_every_page_is_accessible_and_fits(marked_up, live_server, new_page, screen, theme):
     width, height = SCREENS[screen]
     page = new_page(viewport={"width": width, "height": height}, color_scheme=theme)

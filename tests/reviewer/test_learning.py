@@ -147,3 +147,24 @@ def test_closing_takes_the_period_in_work_and_those_before_it(trained):
     assert "Closed 2021: 120 auto-accepted. 80 unfinished firms left the queue" in summary
     assert [bool(period.closed_at) for period in trained.periods.all()] == [True, True, False]
     assert not trained.filings.exclude(lane="").exists()
+
+
+@pytest.mark.parametrize(
+    "train_one", [lambda project: train(project=project)[0], train_quickly], ids=["deepia", "paper"]
+)
+def test_industries_that_come_to_share_their_firms_are_seen_to_converge(project, train_one):
+    """In 2021, the hosting firms and some of the software firms all write of both trades."""
+    both = f"{toy.VOCABULARY['B11']} {toy.VOCABULARY['B12']}"
+    for period in ("2020", "2021"):
+        merged = ("B11", "B12") if period == "2021" else ()
+        import_rows(
+            project,
+            [(f, "", period, both if code in merged else text, code) for f, code, text in toy.firms(140)],
+        )
+    moves = train_one(project).movement
+    hosting = moves.industries["B12"]
+    assert (hosting["nearest"][1][0][0], hosting["firms"]) == ("B11", [20, 20])
+    assert sum(hosting["weights"]) == pytest.approx(1, abs=0.01)
+    if moves.model_version.model == "deepia":
+        assert list(moves.converging[0][:2]) == ["B11", "B12"]
+        assert (hosting["weights"], moves.industries["A22"]["weights"]) == ([0.2, 0, 0.8], [1, 0, 0])

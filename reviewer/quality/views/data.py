@@ -1,6 +1,8 @@
 """Firms in and results out."""
 
+from collections.abc import Mapping
 from itertools import chain
+from typing import Any
 from uuid import UUID
 
 from django import forms
@@ -63,7 +65,17 @@ def data(request: ProjectRequest) -> HttpResponse:
 @requires(Role.SUPERVISOR)
 def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
     """Preview uploaded files with the chosen columns, and start their import."""
-    project, sent = request.project, request.POST if request.method == "POST" else request.GET
+    project = request.project
+    sent: Mapping[str, Any] = request.POST if request.method == "POST" else request.GET
+    if not sent and (
+        last := project.jobs.filter(kind="import", options__upload=str(key)).order_by("pk").last()
+    ):
+        # Back after a failed import or a dry run, with the same choices.
+        sent = (
+            last.options
+            | {f"column_{field}": name for field, name in last.options["columns"].items()}
+            | {"dry_run": False}
+        )
     names, options = uploaded_names(str(project.pk), key), cleaned(ImportForm, sent)
     # A column that was only guessed stays a guess, so that other files of the upload can name it otherwise.
     columns = {
@@ -88,10 +100,7 @@ def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
     context = {
         "files": [path.name for path in paths],
         "preview": found,
-        "fields": [
-            (field, found.columns.get(field, ""), sent.get(f"guess_{field}", found.columns.get(field, "")))
-            for field in FIELDS
-        ],
+        "fields": [(field, found.columns.get(field, ""), field not in columns) for field in FIELDS],
         "options": options,
         "notes": reading.notes,
         "old_schemes": Scheme.objects.filter(pk__in=predecessors),

@@ -1,0 +1,130 @@
+"""The real NAICS panel through the application's own services, with the true codes standing in for coders.
+
+2017 is imported with its codes. 2020 and 2021 are classified at 60%, coded, audited and closed in turn.
+
+python -m benchmarks.replay
+"""
+
+import uuid
+from collections import Counter
+from decimal import Decimal
+
+from benchmarks.application import table_of
+from benchmarks.data import Row, naics_files, read_panel
+from classifier.selection import Tally
+from reviewer.accounts.models import User
+from reviewer.coding.decisions import Answer, decide
+from reviewer.coding.queue import Queue
+from reviewer.firms.importing.service import import_firms
+from reviewer.firms.models import Lane, Project, Status
+from reviewer.firms.projects import create_project
+from reviewer.formats import measured
+from reviewer.jobs.services import run_job_here
+from reviewer.quality.certificates import draft
+from reviewer.quality.periods import audited, close_period
+from reviewer.quality.policy import proposed, set_policy
+from reviewer.schemes.services import load_scheme
+from reviewer.scoring.model_files import open_model
+from reviewer.scoring.models import Batch, ModelVersion
+from reviewer.scoring.training import train
+
+PANEL = read_panel("naics2017_summaries")
+TRUTH = {row.firm_id: row.code for row in PANEL}
+
+
+def tally(pairs: list[tuple[str, str]]) -> Tally:
+    """Of (firm id, four-digit code) answers."""
+    return Tally(len(pairs), sum(TRUTH[firm][:4] != code for firm, code in pairs))
+
+
+def code_everything(project: Project, coder: User) -> None:
+    for lane in (Lane.CODERS, Lane.SUPERVISORS):
+        while filing := Queue(project, coder, lane=lane).claim():
+            firm = project.filings.values_list("firm__identifier", flat=True).get(pk=filing)
+            decide(
+                project=project,
+                coder=coder,
+                answer=Answer(uuid.uuid4(), filing, "code", TRUTH[firm]),
+                supervises=True,
+            )
+
+
+def run_period(project: Project, period: str, coder: User) -> tuple[Batch, set[str]]:
+    """Report on one period, and return its batch and the true industries that were mostly auto-accepted."""
+    import_firms(
+        project=project, paths=table_of(row._replace(code="") for row in PANEL if row.period == period)
+    )
+    run_job_here("classify", project_id=project.pk)
+    batch = project.batches.latest("pk")
+    ranked = list(
+        batch.ranked.values_list("filing__firm__identifier", "industry__code", "score", "filing__status")
+    )
+    accepted = [(firm, code) for firm, code, _, status in ranked if status == Status.AUTO_ACCEPTED]
+    known = Counter(batch.predictions.values_list("basis", flat=True))
+    code_everything(project, coder)
+    print(
+        f"{period}: {batch.size} ranked, rate {batch.rate_reached:.1%}; "
+        f"{known['kept']} kept their code, {known['changed']} queued as changed"
+    )
+    print(
+        f"  auto-accepted slice: true {measured(tally(accepted))}; audited {measured(audited(batch.period))}"
+    )
+    certificate = draft(proposed(project, target_accuracy=Decimal(90)), batch.model_version)
+    above = [
+        (firm, code)
+        for firm, code, score, _ in ranked
+        if certificate.cutoff is not None and score >= certificate.cutoff
+    ]
+    print(
+        f"  {certificate}"
+        + (
+            f" That is a rate of {len(above) / batch.size:.0%}, truly {measured(tally(above))}."
+            if above
+            else ""
+        )
+    )
+    for alarm in project.alarms.filter(first_batch=batch.pk):
+        print(f"  Alarm: {alarm}")
+    close_period(period=batch.period)
+    sizes, taken = (
+        Counter(TRUTH[firm][:4] for firm, *_ in ranked),
+        Counter(TRUTH[firm][:4] for firm, _ in accepted),
+    )
+    return batch, {code for code in sizes if taken[code] > sizes[code] / 2}
+
+
+def compare(versions: dict[str, ModelVersion], firms: list[Row], label: str) -> None:
+    results = []
+    for name, version in versions.items():
+        codes = open_model(version).predict([row.text for row in firms])
+        results.append(
+            f"{name} {tally([(row.firm_id, code) for row, code in zip(firms, codes, strict=True)]).accuracy:.3f}"
+        )
+    print(f"  {label} ({len(firms)}): {', '.join(results)}")
+
+
+def main() -> None:
+    scheme, coder = load_scheme(name="naics2017", paths=naics_files(2017)), User.objects.create_user("truth")
+    earlier = {row.firm_id for row in PANEL if row.period != "2021"}
+    new = [row for row in PANEL if row.firm_id not in earlier]
+    for share in (5, 40):
+        print(f"\nAudit share {share}%")
+        project = create_project(name=f"audit {share}", scheme=scheme, level=3)
+        set_policy(project=project, audit_share=share)
+        import_firms(project=project, paths=table_of(row for row in PANEL if row.period == "2017"))
+        first, _ = train(project=project)
+        _, easy = run_period(project, "2020", coder)
+        second, _ = train(project=project)
+        print(f"  {second.comparison} {'It went live.' if second.releases.exists() else 'It was held back.'}")
+        run_period(project, "2021", coder)
+        versions = {"without learning": first, "with": second}
+        compare(versions, new, "accuracy on the firms new in 2021")
+        compare(
+            versions,
+            [row for row in new if row.code[:4] in easy],
+            "in industries mostly auto-accepted in 2020",
+        )
+
+
+if __name__ == "__main__":
+    main()
