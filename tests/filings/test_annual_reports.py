@@ -255,3 +255,8 @@ def test_cited_pages_are_taken_from_the_filing_only_if_they_are_its_own(filed, w
     pointer = ["Item 1. Business", f"See pages 2-3 of {whose}.", *LATER_ITEMS[:4]]
     filing = filed(paged(pointer, [BUSINESS, BUSINESS], [BUSINESS, BUSINESS], [OTHER, OTHER]))
     assert (filing.text == "\n\n".join([BUSINESS] * 4), not filing.problem) == (found, found)
+
+
+def test_a_heading_may_run_into_its_text(filed):
+    item = f'Item 1. Business. Acme Anvil Corp. ("Acme") is a foundry. {BUSINESS}'
+    assert filed([item, f"Item 2. Properties. {OTHER}", "SIGNATURES"]).text == item

@@ -20,7 +20,7 @@ _RISKS = re.compile(r"(?:\(?a\W{1,3})?(?:\w+ ){0,3}risk ?factors|risks\b|factors
 _AFTER_BUSINESS = re.compile(r".{0,20}(?:unresolved|cyber|executive officers|mine safety)", re.IGNORECASE)
 _SIGNATURES = re.compile(r"(?:SIGNATURES?|Signatures)(?:\W?$| Pursuant| In accordance)")
 _BARE_TITLE = re.compile(r"(?:description of )?business\W?(?: and)?", re.IGNORECASE)
-_CITATION = re.compile(r"[\"“(•·]|[^“\"]{0,200}(?:”|\S\")")
+_CITATION = re.compile(r"[\"“(•·]|[^“\"]{0,200}(?:”|[\w.,]\")")
 
 
 @dataclass(frozen=True)
