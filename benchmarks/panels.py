@@ -1,6 +1,7 @@
 """The three panels with their schemes, and the firms on which design choices may be made."""
 
 import csv
+import gzip
 import re
 import zlib
 from functools import cache
@@ -8,6 +9,7 @@ from typing import NamedTuple
 
 from benchmarks.data import DATA, Row, naics, read_panel, split_last_period
 from classifier import Industry, IndustryTree
+from classifier.text.words import words
 from reviewer.schemes.readers import read_scheme
 
 _BUSINESS = re.compile(
@@ -73,3 +75,17 @@ def write_in(summary: str) -> str:
     """Six words from a summary's first statement of business, as a form's one-line answer might be."""
     start = _BUSINESS.search(summary)
     return " ".join(summary[start.start() if start else 0 :].split()[:6])
+
+
+def ten_ks_by_naics() -> list[Row]:
+    """The last 10-K of each filer that also has a NAICS 2017 code, under that code."""
+    csv.field_size_limit(2**30)
+    with gzip.open(DATA / "benchmarks" / "sic_10k_items.csv.gz", "rt", encoding="utf-8", newline="") as file:
+        codes = {row["firm_id"]: row["naics2017"] for row in csv.DictReader(file) if row["naics2017"]}
+    return [row._replace(code=codes[row.firm_id]) for row in latest(ten_ks()) if row.firm_id in codes]
+
+
+def namesakes_removed(rows: list[Row], others: list[Row]) -> list[Row]:
+    """The panels share no ids, so across them a firm is known by the first two words of its name."""
+    names = {tuple(words(row.name)[:2]) for row in others}
+    return [row for row in rows if tuple(words(row.name)[:2]) not in names]

@@ -18,6 +18,7 @@ from benchmarks.panels import (
     is_design_firm,
     latest,
     naics_split,
+    namesakes_removed,
     sic_tree,
     ten_ks,
     titles_only,
@@ -30,16 +31,13 @@ from classifier.deepia.combiner import Choices, Quadratic, newton
 from classifier.deepia.dossier import Dossier
 from classifier.deepia.model import SOURCES, TEXTS_AT_ONCE
 from classifier.deepia.standing import standing_cases
-from classifier.text.words import words
 
 PENALTY = 1.0
 
 
 def untested(rows: list[Row]) -> list[Row]:
-    """The panels share no ids, so a tested firm is known by the first two words of its name."""
     tested = [*naics_split().test, *gics_split().test, *(row for row in ten_ks() if not is_design_firm(row))]
-    names = {tuple(words(row.name)[:2]) for row in tested}
-    return [row for row in latest(rows) if tuple(words(row.name)[:2]) not in names]
+    return namesakes_removed(latest(rows), tested)
 
 
 def projects() -> Iterator[tuple[IndustryTree, list[Row], list[Row]]]:
@@ -72,7 +70,9 @@ def simulate(tree: IndustryTree, coded: list[Row], scored: list[Row]) -> tuple[l
         rows = scored[start : start + TEXTS_AT_ONCE]
         features = dossier.features(dossier.query([row.text for row in rows]))
         nodes = np.array([tree.position(row.code) for row in rows])
-        parts.append(Choices.along_paths(dossier.hierarchy, features, nodes, np.arange(len(rows))))
+        parts.append(
+            Choices.along_paths(dossier.hierarchy, features, nodes, np.arange(len(rows)), np.ones(len(rows)))
+        )
     choices, warmth = Choices.join(parts), priors.warmth(len(coded))
     both = np.hstack([(1 - warmth) * choices.features, warmth * choices.features])
     return dossier.measures, replace(choices, features=both)

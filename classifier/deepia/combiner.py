@@ -42,6 +42,7 @@ class Choices:
         sizes: (choices,) the number of options, which lie side by side.
         taken: (choices,) the place of the right option within its choice.
         firms: (choices,) the firm's place among the examples.
+        recency: (choices,) how much the choice counts.
     """
 
     features: NDArray[np.float32]
@@ -49,10 +50,16 @@ class Choices:
     taken: NDArray[np.intp]
     levels: NDArray[np.intp]
     firms: NDArray[np.intp]
+    recency: NDArray[np.float32]
 
     @classmethod
     def along_paths(
-        cls, hierarchy: Hierarchy, features: NDArray[np.float64], nodes: NDArray[np.intp], firms: NDArray
+        cls,
+        hierarchy: Hierarchy,
+        features: NDArray[np.float64],
+        nodes: NDArray[np.intp],
+        firms: NDArray,
+        recency: NDArray,
     ) -> Self:
         """A code above the leaves gives the choices down to it, and no more."""
         paths = hierarchy.tree.paths[nodes]
@@ -62,15 +69,15 @@ class Choices:
         sizes, firsts = family_sizes[steps], hierarchy.firsts[hierarchy.family[steps]]
         options = np.arange(sizes.sum()) + np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes)
         gathered = features[:, np.repeat(rows, sizes), options].T.astype(np.float32)
-        return cls(gathered, sizes, steps - firsts, depths + 1, firms[rows])
+        return cls(gathered, sizes, steps - firsts, depths + 1, firms[rows], recency[rows])
 
     @classmethod
     def join(cls, parts: list[Self]) -> Self:
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def where(self, kept: NDArray[np.bool_]) -> "Choices":
-        features = self.features[np.repeat(kept, self.sizes)]
-        return Choices(features, self.sizes[kept], self.taken[kept], self.levels[kept], self.firms[kept])
+        features, *others = vars(self).values()
+        return Choices(features[np.repeat(kept, self.sizes)], *(each[kept] for each in others))
 
     def loss(self, weights: NDArray[np.float64]) -> Quadratic:
         """The negative log likelihood of the options taken."""
@@ -81,12 +88,12 @@ class Choices:
         scores = features @ weights
         scores -= np.repeat(np.maximum.reduceat(scores, starts), self.sizes)
         totals = np.add.reduceat(np.exp(scores), starts)
-        weighted = features * (np.exp(scores) / np.repeat(totals, self.sizes))[:, None]
+        weighted = features * (np.exp(scores) / np.repeat(totals / self.recency, self.sizes))[:, None]
         expected = np.add.reduceat(weighted, starts)
         right = starts + self.taken
-        gradient = (expected - features[right]).sum(axis=0)
-        hessian = weighted.T @ features - expected.T @ expected
-        return float((np.log(totals) - scores[right]).sum()), gradient, hessian
+        gradient = expected.sum(axis=0) - self.recency @ features[right]
+        hessian = weighted.T @ features - expected.T @ (expected / self.recency[:, None])
+        return float(self.recency @ (np.log(totals) - scores[right])), gradient, hessian
 
 
 def fit_weights(choices: Choices, prior: NDArray[np.float64], depth: int) -> NDArray[np.float64]:

@@ -1,6 +1,7 @@
 """Every kind of evidence, fitted to one scheme and its coded firms."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,10 @@ from classifier.text.learned import Learned
 from classifier.text.vectors import Vectoriser, Vectors
 from classifier.tree import IndustryTree
 
+Kind = TypeVar("Kind", bound=Evidence)
 Source = Callable[[Hierarchy, Examples], Evidence]
+# The same similarity proves less in five words than in five thousand.
+USUAL_TERMS, LENGTH_POWER = 200, 0.1
 
 
 class Dossier(Learned):
@@ -42,9 +46,10 @@ class Dossier(Learned):
             Labelled(profiles, self.hierarchy.leaves), Labelled(coded, firms.nodes), weights
         )
         folds = np.random.default_rng(seed).permutation(len(firms)) % FOLDS
+        lengths = np.concatenate([profiles.lengths, coded.lengths])
         knowledge = Knowledge(
             texts=profile_texts + firms.texts,
-            vectors=Vectors(csr_array(examples.terms_.T), examples.dense_, examples.lead_),
+            vectors=Vectors(csr_array(examples.terms_.T), examples.dense_, examples.lead_, lengths),
             folds=np.concatenate([np.full(len(profiles), -1), folds]),
             entries=Labelled(entries, np.array([entry.node for entry in self.entries])),
             seed=seed,
@@ -54,6 +59,13 @@ class Dossier(Learned):
             each.fit(knowledge)
         return knowledge
 
+    def layout(self) -> dict[str, object]:
+        """What saved arrays must agree with, since it is worked out from the tree again on loading."""
+        return {"measures": self.measures, "entries": len(self.entries)}
+
+    def find(self, kind: type[Kind]) -> Kind:
+        return next(each for each in self.evidence if isinstance(each, kind))
+
     def query(self, texts: list[str]) -> Query:
         return self.examples_.compare(texts, self.vectoriser_.read(texts))
 
@@ -62,7 +74,9 @@ class Dossier(Learned):
         return self.examples_.compare([knowledge.texts[row] for row in own], knowledge.vectors[own], own)
 
     def features(self, query: Query) -> NDArray[np.float64]:
-        return expand([measure for each in self.evidence for measure in each.score(query)])
+        features = expand([measure for each in self.evidence for measure in each.score(query)])
+        features *= ((query.vectors.lengths[:, None] + 1) / USUAL_TERMS) ** LENGTH_POWER
+        return features
 
     def _read(self, profile_texts: list[str], firm_texts: list[str]) -> tuple[Vectors, Vectors, Vectors]:
         profiles = count_terms(profile_texts, by_position=False)

@@ -30,6 +30,8 @@ from classifier.tree import IndustryTree
 
 SOURCES = (IndustryVectors, Definitions, IndexEntries, Regression, Neighbours, Centroids, TermVotes, Sizes)
 MAX_VALIDATION_FIRMS = 4000
+# Bounds the memory for fitting the weights where an industry has hundreds of siblings.
+MAX_OPTIONS = 500_000
 TEXTS_AT_ONCE = 64
 
 
@@ -72,16 +74,18 @@ class DeepIA(IndustryClassifier):
 
     def _weigh(self, knowledge: Knowledge, prior: NDArray[np.float64], progress: Progress) -> list[HeldOut]:
         """Fit the weights, and predict each validation firm by weights that its fold had no part in."""
-        hierarchy, nodes = self.dossier_.hierarchy, self.dossier_.examples_.nodes_
+        hierarchy, examples = self.dossier_.hierarchy, self.dossier_.examples_
         progress(0.6, "Weighing the evidence")
+        rows = self._validation_rows()
+        affordable = rows[: MAX_OPTIONS // np.bincount(hierarchy.family).max()]
         choices = Choices.join(
             [
-                Choices.along_paths(hierarchy, features, nodes[own], own)
-                for own, features in self._as_new(knowledge, self._validation_rows())
+                Choices.along_paths(hierarchy, features, examples.nodes_[own], own, examples.weights_[own])
+                for own, features in self._as_new(knowledge, affordable)
             ]
         )
         self.weights_ = fit_weights(choices, prior, self.tree.depth)
-        rows, frontier, held_out = self._validation_rows(), self.tree.frontier(self.level), []
+        frontier, held_out = self.tree.frontier(self.level), []
         for fold in range(FOLDS):
             progress(0.8 + 0.2 * fold / FOLDS, "Validating")
             weights = fit_weights(
@@ -97,7 +101,7 @@ class DeepIA(IndustryClassifier):
     def _validation_rows(self) -> NDArray[np.intp]:
         """Places among the examples of every coded firm, or of a sample that later versions share."""
         drawn = np.argsort(firm_lottery(self.firm_ids_))[:MAX_VALIDATION_FIRMS]
-        return len(self.dossier_.hierarchy.leaves) + np.sort(drawn)
+        return len(self.dossier_.hierarchy.leaves) + drawn
 
     def _as_new(
         self, knowledge: Knowledge, rows: NDArray[np.intp]
@@ -123,12 +127,12 @@ class DeepIA(IndustryClassifier):
         return explain(self.dossier_, self.firm_ids_, text, codes)
 
     def _state(self) -> tuple[dict[str, Any], Arrays]:
-        state = {"firm_ids": self.firm_ids_, "measures": self.dossier_.measures}
+        state = {"firm_ids": self.firm_ids_, "layout": self.dossier_.layout()}
         return state, nest("dossier", self.dossier_.arrays()) | {"weights": self.weights_}
 
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
         dossier = Dossier(self.tree, self._sources())
-        if state["measures"] != dossier.measures:
+        if state.get("layout") != dossier.layout():
             raise ModelFileError("This model weighs other evidence than this release has. Train it again.")
         self.dossier_ = dossier.restore(unnest("dossier", arrays))
         self.firm_ids_, self.weights_ = state["firm_ids"], arrays["weights"]

@@ -20,38 +20,38 @@ LONGEST_PHRASE = 80
 
 
 def explain(dossier: Dossier, firm_ids: Sequence[str], text: str, codes: Sequence[str]) -> list[Reasons]:
-    tree = dossier.hierarchy.tree
-    query = dossier.query([text])
-    # (industries, codes): which industries lie at or below each code.
-    below = dossier.hierarchy.paths[:, [tree.position(code) for code in codes]].toarray() > 0
-    evidence = {type(each): each for each in dossier.evidence}
-    index, regression = evidence[IndexEntries], evidence[Regression]
-    assert isinstance(index, IndexEntries) and isinstance(regression, Regression)
+    query, index = dossier.query([text]), dossier.find(IndexEntries)
+    positions = [dossier.hierarchy.tree.position(code) for code in codes]
+    # (codes, industries): which industries lie at or below each code.
+    below = dossier.hierarchy.paths[:, positions].toarray().T > 0
     keys = dossier.vectoriser_.keys_[query.vectors.lexical.indices]
-    terms = [keys[_strongest(each, 4 * PHRASES)].tolist() for each in _support(regression, query, below).T]
+    support = _support(dossier.find(Regression), query, below)
+    terms = [keys[_strongest(each, 4 * PHRASES)].tolist() for each in support]
     places = _locate(text, {key for each in terms for key in each})
     entry_likeness = _likeness(*index.similarities(query.vectors)) * [each.listed for each in dossier.entries]
     firm_likeness = _likeness(query.lexical, query.dense)[index.firms]
     firm_nodes = dossier.examples_.nodes_[index.firms]
-    return [
-        Reasons(
-            _phrases(text, [places[key] for key in wanted if key in places]),
-            tuple(
-                dossier.entries[row].text for row in _strongest(entry_likeness * under[index.nodes_], ENTRIES)
-            ),
-            tuple(firm_ids[row] for row in _strongest(firm_likeness * under[firm_nodes], FIRMS)),
+    reasons = []
+    for wanted, under in zip(terms, below, strict=True):
+        entries = _strongest(entry_likeness * under[index.nodes_], 2 * ENTRIES)
+        reasons.append(
+            Reasons(
+                _phrases(text, [places[key] for key in wanted if key in places]),
+                tuple(dict.fromkeys(dossier.entries[row].text for row in entries))[:ENTRIES],
+                tuple(firm_ids[row] for row in _strongest(firm_likeness * under[firm_nodes], FIRMS)),
+            )
         )
-        for wanted, under in zip(terms, below.T, strict=True)
-    ]
+    return reasons
 
 
 def _support(regression: Regression, query: Query, below: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """(terms of the text, codes) each term's part in the regression's score for each code."""
-    ridge, lexical = regression.ridge_, query.vectors.lexical
-    holders = regression.examples.terms_[lexical.indices][:, ridge.landmarks_]
-    coefficients = ridge.coefficients_ @ below[ridge.nodes_].astype(np.float32)
-    slopes = regression.lexical_slopes(query)[0]
-    return lexical.data[:, None] * (holders @ (slopes[:, None] * coefficients))
+    """(codes, terms of the text) each term's part in the regression, and in the best match to a profile."""
+    ridge, lexical, leaves = regression.ridge_, query.vectors.lexical, regression.hierarchy.leaves
+    holders = regression.examples.terms_[lexical.indices]
+    coefficients = ridge.coefficients_ @ below[:, ridge.nodes_].T.astype(np.float32)
+    fitted = holders[:, ridge.landmarks_] @ (regression.lexical_slopes(query).T * coefficients)
+    closest = np.where(below[:, leaves], query.lexical[0, regression.profiles], -1).argmax(axis=1)
+    return (fitted + holders[:, closest].toarray()).T * lexical.data
 
 
 def _likeness(lexical: NDArray[np.float32], dense: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -75,7 +75,7 @@ def _locate(text: str, keys: set[int]) -> dict[int, tuple[int, int]]:
             continue
         if key in keys:
             places.setdefault(key, (start, end))
-        if BREAK_KEY not in (previous, key) and (pair := pair_keys(previous, key)) in keys:
+        if (pair := pair_keys(previous, key)) in keys and end - previous_start <= LONGEST_PHRASE:
             places.setdefault(pair, (previous_start, end))
         previous, previous_start = key, start
     return places

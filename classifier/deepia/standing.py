@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from classifier.cases import Cases
 from classifier.text.words import is_placeholder
 
-HALF_LIFE_PERIODS = 3
+HALF_LIFE_PERIODS = 2
 LEAST_WEIGHT = 0.25
 
 

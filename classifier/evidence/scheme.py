@@ -54,7 +54,7 @@ def profiles(tree: IndustryTree, scheme_entries: list[Entry]) -> list[str]:
     for entry in scheme_entries:
         said[entry.node].append(entry.text)
     texts = []
-    for leaf in np.flatnonzero(tree.is_leaf):
+    for leaf in np.flatnonzero(tree.is_leaf).tolist():
         path = tree.paths[leaf, : tree.levels[leaf]]
         parts = [tree.industries[node].title for node in [leaf, *path]] + said[leaf]
         # Some schemes describe their industries only above the leaves.

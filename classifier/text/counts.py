@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain, count
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +40,7 @@ class Counts(NamedTuple):
 
 def count_terms(texts: Sequence[str], *, by_position: bool = True) -> Counts:
     """A text's counts depend on that text alone. A scheme's lists have no lead, so need no positions."""
+    # The charge for each text keeps a part's row numbers within the bits that keys leave free.
     sizes = np.cumsum([len(text) + 200 for text in texts])
     cuts = [0, *np.flatnonzero(np.diff(sizes // CHARACTERS_AT_ONCE)) + 1, len(texts)]
     parts = [_count(texts[cuts[i] : cuts[i + 1]], by_position) for i in range(len(cuts) - 1)]
@@ -77,11 +78,13 @@ def _number_words(texts: Sequence[str]) -> tuple[list[bytes], NDArray[np.intp], 
     Words are numbered alphabetically, so a text's are added in one order, and round alike, in any batch.
     """
     numbers: dict[bytes, int] = defaultdict(count().__next__)
-    documents = [list(map(numbers.__getitem__, split(text))) for text in texts]
+    documents = [
+        np.fromiter(map(numbers.__getitem__, each), np.intp, len(each)) for each in map(split, texts)
+    ]
     spellings = sorted(numbers)
     ranks = np.argsort(np.fromiter(map(numbers.__getitem__, spellings), np.intp))
     rows = np.repeat(np.arange(len(texts)), [len(each) for each in documents])
-    return spellings, ranks[np.fromiter(chain.from_iterable(documents), np.intp, len(rows))], rows
+    return spellings, ranks[np.concatenate([np.empty(0, np.intp), *documents])], rows
 
 
 def _position_weights(rows: NDArray[np.intp]) -> NDArray[np.float64]:

@@ -6,7 +6,7 @@ import re
 import threading
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from hashlib import blake2b
 from typing import TypeVar
 
@@ -30,8 +30,12 @@ _STOP_WORDS = frozenset(
     )
 )
 _FOLD = "deepia.fold"
-_PIECE = re.compile(r"(?:&#?\w+;|[A-Za-z0-9]|[^\x00-\xbf\u2000-\u3040\uff00-\uff0f])+|[.;:()|]")
-_UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff\u0e00-\u0eff]")
+# Thai, Lao, Japanese and Chinese.
+_UNSPACED = re.compile(r"[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]")
+_PIECE = re.compile(
+    rf"{_UNSPACED.pattern}|[.;:()|]"
+    rf"|(?:&#?\w+;|[A-Za-z0-9\xad]|(?!{_UNSPACED.pattern})[^\x00-\xbf\u2000-\u303f\uff00-\uff0f])+"
+)
 _stemmer, _stemmer_lock = Stemmer.Stemmer("english", 0), threading.Lock()
 
 
@@ -57,8 +61,9 @@ def split(text: str) -> list[bytes]:
 
 def spans(text: str) -> Iterator[tuple[bytes, int, int]]:
     """The words of ``split``, each with the place of the written word that it came from."""
+    split_once = cache(split)
     for piece in _PIECE.finditer(text):
-        for word in split(piece[0]):
+        for word in split_once(piece[0]):
             yield word, piece.start(), piece.end()
 
 

@@ -34,17 +34,19 @@ class Vectors:
         lexical: (texts, terms) TF-IDF of stems and stem pairs.
         dense: (texts, d) centred mean word vectors.
         lead: (texts, d) the same for the opening words.
+        lengths: (texts,) the number of distinct terms, known or not.
     """
 
     lexical: csr_array
     dense: NDArray[np.float32]
     lead: NDArray[np.float32]
+    lengths: NDArray[np.int64]
 
     def __len__(self) -> int:
         return len(self.dense)
 
     def __getitem__(self, rows: NDArray[np.intp] | slice) -> "Vectors":
-        return Vectors(self.lexical[rows], self.dense[rows], self.lead[rows])
+        return Vectors(self.lexical[rows], self.dense[rows], self.lead[rows], self.lengths[rows])
 
 
 class Vectoriser(Learned):
@@ -76,12 +78,13 @@ class Vectoriser(Learned):
 
     def of_firms(self, counts: Counts) -> Vectors:
         whole, lead = self.centres_
-        return Vectors(self._lexical(counts), _centre(counts.dense, whole), _centre(counts.lead, lead))
+        dense = _centre(counts.dense, whole), _centre(counts.lead, lead)
+        return Vectors(self._lexical(counts), *dense, np.diff(counts.ends))
 
     def of_scheme(self, counts: Counts) -> Vectors:
         """A scheme has its own manner of speaking, so its texts are centred among themselves."""
         dense = _centre(counts.dense, counts.dense.sum(0, np.float64) / (len(counts.dense) + 1))
-        return Vectors(self._lexical(counts), dense, dense)
+        return Vectors(self._lexical(counts), dense, dense, np.diff(counts.ends))
 
     def _lexical(self, counts: Counts) -> csr_array:
         texts = len(counts.dense)
