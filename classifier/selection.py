@@ -76,6 +76,26 @@ class Sample:
         return Tally(int(accepted.sum()), int((accepted & ~self.correct).sum()))
 
 
+class MatchedSample(Sample):
+    """Firms from another population, weighted so that their scores are spread like those of ``wanted``.
+
+    A tally's size is then the effective one: that of a random sample which would be as precise.
+    """
+
+    def __init__(self, scores: ArrayLike, correct: ArrayLike, wanted: ArrayLike) -> None:
+        super().__init__(scores, correct)
+        edges = np.quantile(self.scores, np.arange(1, 10) / 10, method="lower") if len(self) else []
+        own, theirs = np.searchsorted(edges, self.scores), np.searchsorted(edges, np.asarray(wanted))
+        self.weights = np.bincount(theirs, minlength=10)[own] / np.bincount(own, minlength=10)[own]
+
+    def above(self, threshold: float) -> Tally:
+        weights = self.weights * self.accepted(threshold)
+        if not weights.any():
+            return Tally()
+        firms = round(weights.sum() ** 2 / (weights**2).sum())
+        return Tally(firms, round(firms * weights[~self.correct].sum() / weights.sum()))
+
+
 class Certified(NamedTuple):
     """With no threshold, ``needed`` more firms are the fewest that could certify one: all sure, all right."""
 

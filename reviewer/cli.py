@@ -13,6 +13,8 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "reviewer.settings"
     # Spinning threads make several workers on one machine many times slower.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
     try:
         if arguments == ["--version"]:

@@ -8,7 +8,7 @@ from reviewer.coding.models import Decision, Outcome
 from reviewer.coding.options import Option, options_for, suggest
 from reviewer.coding.passages import Changes, changes, marked
 from reviewer.errors import Refusal
-from reviewer.firms.models import Document, Filing, Project
+from reviewer.firms.models import Document, Filing, Lane, Project
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,15 @@ class Card:
     """What people have already said of this filing."""
     warnings: list[str]
     blind: bool = False
+
+    @property
+    def first_pick(self) -> str:
+        """What Enter confirms at first. An adjudicator is not nudged, and an amendment starts from the code."""
+        if self.blind or self.filing.lane == Lane.SUPERVISORS:
+            return ""
+        if standing := self.filing.assignment:
+            return standing.industry.code if standing.industry else ""
+        return self.options[0].code if self.options else ""
 
 
 def card_for(project: Project, filing_id: int, *, supervises: bool) -> Card:

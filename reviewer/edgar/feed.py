@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from io import BytesIO
-from pathlib import PurePosixPath
 from zoneinfo import ZoneInfo
 
 from django.db import transaction
@@ -105,13 +104,13 @@ def _read_indexes(feed: Feed, client: Client, report: Report) -> None:
 
 
 def _import(registrant: Registrant, client: Client) -> bool:
-    project, name = registrant.project, PurePosixPath(registrant.path).name
+    project = registrant.project
     period = period_for_arrivals(project, registrant.filed_on)
     try:
         data = client.get(registrant.path)
         if data is None:
             raise Unavailable(f"{registrant.path} is not on EDGAR.")
-        entry = filing_entry(BytesIO(data), name, ReadOptions(project.scheme.name, period))
+        entry = filing_entry(BytesIO(data), registrant.path, ReadOptions(project.scheme.name, period))
     except Blocked:
         raise
     except Refusal as error:
@@ -120,9 +119,11 @@ def _import(registrant: Registrant, client: Client) -> bool:
         if registrant.failures < MAX_FAILURES:
             raise Unavailable(str(error)) from error
         # The firm is still a registrant, so it goes to a coder without its text rather than being lost.
-        entry = Entry(name, period=period, warning=f"The filing could not be read. {error}", is_filing=True)
+        entry = Entry(
+            registrant.path, period=period, warning=f"The filing could not be read. {error}", is_filing=True
+        )
     with transaction.atomic():
-        # Several firms can share one filing, whose header names only the first.
+        # Several firms can share one filing, so the index says which this is.
         new = import_entry(project, entry._replace(firm_id=registrant.cik, name=registrant.name))
         registrant.imported = True
         registrant.save()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Exists, OuterRef, Q
 
-from classifier.selection import Sample, Tally
+from classifier.selection import MatchedSample, Sample, Tally
 from reviewer.coding.decisions import ANSWERS
 from reviewer.firms.models import Aim, Filing, Lane, Project
 from reviewer.quality import certificates
@@ -41,6 +41,7 @@ class Outlook:
     seconds: float
     timed: int
     certificate: Certificate | None
+    certified_rate: float
     remarks: list[str]
 
     @property
@@ -64,17 +65,15 @@ def outlook(policy: Project, version: ModelVersion) -> Outlook:
     batches = certificates.current_batches(version)
     audited = audit_sample(policy, batches)
     held = list(version.held_out.values_list("score", "correct"))
-    held_out = Sample([score for score, _ in held], [correct for _, correct in held])
-    scores = np.sort(certificates.scores_of(batches) or held_out.scores)[::-1]
+    held_scores = [score for score, _ in held]
+    scores = np.sort(certificates.scores_of(batches) or held_scores)[::-1]
+    # Coded firms often score higher than those that arrive, and would flatter every rate if taken as they are.
+    held_out = MatchedSample(held_scores, [correct for _, correct in held], scores)
     certificate = certificates.draft(policy, version) if policy.target_accuracy is not None else None
-    if policy.aim == Aim.RATE:
-        rate = float(policy.production_rate) / 100
-    else:
-        rate = (
-            float((scores >= certificate.cutoff).mean())
-            if certificate and certificate.cutoff is not None
-            else 0
-        )
+    certified = (
+        float((scores >= certificate.cutoff).mean()) if certificate and certificate.cutoff is not None else 0
+    )
+    rate = float(policy.production_rate) / 100 if policy.aim == Aim.RATE else certified
     accepted, to_code, cutoffs, remarks = _moves(policy, version, certificate)
     cutoff = median(cutoffs) if cutoffs else _cutoff(scores, rate)
     from_audits = audited.above(cutoff).firms >= MIN_AUDITS
@@ -94,6 +93,7 @@ def outlook(policy: Project, version: ModelVersion) -> Outlook:
         seconds=float(np.minimum(seconds, 600).mean()) if timed else USUAL_SECONDS,
         timed=timed,
         certificate=certificate,
+        certified_rate=certified,
         remarks=remarks,
     )
 

@@ -4,7 +4,7 @@ Conditions on the filing itself stay out of subqueries: only then does PostgreSQ
 waiting for a row that a coder was taking.
 """
 
-from django.db.models import Case, Exists, F, OuterRef, QuerySet, Subquery, Value, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.utils import timezone
 
 from reviewer.firms.models import RELEASED, Aim, Assignment, Blind, FilingQuerySet, Lane, Source, Status
@@ -36,8 +36,12 @@ def apply_policy(batch: Batch) -> None:
     _settle(batch, chosen, Source.AUTO_ACCEPTED)
     _draw(batch, filings)
     batch.rate_asked, batch.cutoff = project.production_rate if project.aim == Aim.RATE else None, top.cutoff
-    batch.accepted = batch.filings.filter(Exists(own(batch.ranked)), status=Status.AUTO_ACCEPTED).count()
-    if with_people := chosen.exclude(filing__batch=batch, filing__status=Status.AUTO_ACCEPTED).count():
+    # An audit does not lower the rate reached: the firm was accepted, and then checked.
+    was_accepted = Exists(Assignment.objects.filter(filing=OuterRef("filing"), source=Source.AUTO_ACCEPTED))
+    audited = Q(was_accepted, filing__blind=Blind.AUDIT, filing__blind_answers=1)
+    accepted = Q(filing__batch=batch) & (Q(filing__status=Status.AUTO_ACCEPTED) | audited)
+    batch.accepted = batch.ranked.filter(accepted).count()
+    if with_people := chosen.exclude(accepted).count():
         remarks.append(
             f"{counted(with_people, 'firm')} in the top slice had been decided, taken or replaced."
         )

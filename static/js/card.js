@@ -10,8 +10,9 @@ export class Card {
   code = "";
   picking = Promise.resolve();
 
-  constructor(element) {
+  constructor(element, fail) {
     this.element = element;
+    this.fail = fail;
     this.filing = element.dataset.filing;
     this.locked = "locked" in element.dataset;
     element.addEventListener("change", ({ target }) => target.name === "code" && this.select(target.value));
@@ -29,7 +30,9 @@ export class Card {
     setTimeout(() => (this.element.dataset.ready = ""), SETTLE_MS);
     stage.replaceChildren(this.element);
     this.shownAt = performance.now();
-    this.select(this.code || this.find(".option")?.dataset.code || "");
+    const code = this.code || this.element.dataset.start;
+    if (code) this.picking = this.pick(code).catch(this.fail);
+    else this.select("");
     this.rest();
   }
 
@@ -55,8 +58,9 @@ export class Card {
   }
 
   selectKey(key) {
-    const option = this.find(`.option[data-key="${key}"]`);
-    if (option) this.select(option.dataset.code);
+    const { code, pick } = this.find(`[data-key="${key}"]`)?.dataset ?? {};
+    if (code) this.select(code);
+    else if (pick) this.find(`[data-key="${key}"]`).click();
   }
 
   /** Pick any industry. One that is not among the suggestions joins them as the sixth. */

@@ -29,7 +29,7 @@ export class Deck {
   async #draw(fields) {
     const element = (await fragment(await post("next", { ...this.view, ...fields }))).firstElementChild;
     localiseTimes(element);
-    return element.matches(".card") ? this.prepare(new Card(element)) : element;
+    return element.matches(".card") ? this.prepare(new Card(element, this.fail)) : element;
   }
 
   async fill() {

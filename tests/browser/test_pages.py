@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from classifier import IndustryTree
 from reviewer.accounts.models import User
 from reviewer.firms.projects import create_project
+from reviewer.quality.periods import close_period
 from reviewer.quality.policy import set_policy
 from reviewer.schemes.services import store_scheme
 from reviewer.scoring.training import train
@@ -46,14 +47,15 @@ def marked_up(live_server, member):
         (firm, MARKUP, period, text + MARKUP, code)
         for firm, _, period, text, code in toy_rows(35, "2020", coded=True)
     ]
-    new = [(f"f000{n}", MARKUP, "2021", f"wheat {MARKUP} barley. Since then, films.", "") for n in range(3)]
-    import_rows(project, rows + new)
+    new = [(f"n{n}", MARKUP, "2021", f"wheat {MARKUP} barley. Since then, films.", "") for n in range(3)]
+    import_rows(project, rows + new + [(f"n{n}", MARKUP, "2020", f"Once, {MARKUP}.", "") for n in range(3)])
+    close_period(period=project.periods.first())
     train(project=project)
     set_policy(project=project, production_rate=0, audit_share=0)
     classify(project)
     other = member("other", of=project)
-    answer(project, other, "f0000", outcome="skip", note=MARKUP)
-    answer(project, member("supervisor", "supervisor", of=project), "f0002", "C", note=MARKUP)
+    answer(project, other, "n0", outcome="skip", note=MARKUP)
+    answer(project, member("supervisor", "supervisor", of=project), "n2", "C", note=MARKUP)
     User.objects.filter(username="supervisor").update(is_superuser=True)
     return project
 
@@ -90,7 +92,7 @@ def tour(page, address, project):
     paths = [
         "decisions/",
         "firms/",
-        f"firms/{filing_of(project, 'f0002').firm_id}/",
+        f"firms/{filing_of(project, 'n2').firm_id}/",
         "scheme/?code=A11&q=wheat",
     ]
     paths += [

@@ -126,7 +126,8 @@ def test_skipping_referring_and_the_reasons_for_an_empty_queue(
     boss.goto(f"{page.url}?lane=supervisors")
     assert on_screen(boss) == referred
     expect(boss.locator(".card")).to_contain_text("who knows?")
-    boss.keyboard.press("Enter")
+    expect(boss.get_by_role("button", name="Confirm")).to_be_disabled()
+    boss.keyboard.type("1\n")
     expect(boss.get_by_role("heading", name="All done")).to_be_visible()
 
 
@@ -141,6 +142,8 @@ def test_a_recent_decision_can_be_amended(page):
     page.keyboard.press("Enter")
     saved(page)
     assert (code_of(firm), Decision.objects.count()) == ("A22", 2)
+    page.goto(f"{page.url}?filing={firm}")
+    expect(page.locator("[data-picked]")).to_have_text("A22")
 
 
 def test_the_order_and_sector_are_kept_for_the_next_visit(page):

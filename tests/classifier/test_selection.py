@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.stats import binomtest
 
 from benchmarks.certificates import simulate
-from classifier.selection import Sample, Tally, certify, firms_to_pass, threshold_grid
+from classifier.selection import MatchedSample, Sample, Tally, certify, firms_to_pass, threshold_grid
 
 
 def test_certifying_95_percent_takes_59_firms_with_no_error_or_336_with_ten():
@@ -40,3 +40,10 @@ def test_too_small_a_sample_says_how_many_more_it_needs():
     assert certify(Sample(scores[:40], [True] * 40), 0.95, threshold_grid(scores))[::2] == (None, 19)
     assert certify(Sample(scores, [True] * 59), 0.95, threshold_grid(scores)).threshold == 0.5
     assert certify(Sample([], []), 0.95, [])[::2] == (None, 59)
+
+
+def test_easy_held_out_firms_are_weighted_to_look_like_a_hard_batch():
+    scores, correct = [0.99] * 900 + [0.3] * 100, [True] * 900 + [False] * 100
+    assert MatchedSample(scores, correct, scores).above(0) == (1000, 100)
+    assert MatchedSample(scores, correct, [0.99, 0.3]).above(0) == (360, 180)
+    assert MatchedSample([], [], [0.5]).above(0) == (0, 0)

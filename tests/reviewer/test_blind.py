@@ -76,6 +76,8 @@ def test_an_agreeing_audit_settles_the_firm_and_counts_as_right(trained, audited
     decision = answer(trained, coder, audited, "B12")
     assert (filing_of(trained, audited).status, decision.assignment.prediction) == ("reviewed", None)
     assert accepted_tally(audits_of(trained)) == (1, 0)
+    set_policy(project=trained)
+    assert trained.batches.get().rate_reached == 0.6
 
 
 def test_a_disagreement_counts_against_the_model_until_it_is_adjudicated(trained, audited, coder, supervisor):

@@ -50,6 +50,7 @@ BAD = [
     (("007", "", "2020", "other", "A11"), "row 4: firm 007 is in 2020 already.*firms.csv, row 2"),
     (("x", "", "2020", "a", "b", "c"), "row 4: the row has 6 cells and the header has 5"),
     (("x", "cut off"), "row 4: the row has 2 cells"),
+    (("Total", "", "4041", "", ""), "row 4: this is a row of totals"),
     (("1.23E+11", "", "2020", "t", ""), "row 4: a spreadsheet has rounded"),
     (("x", "", "12/31/21", "t", ""), "row 4: .* year is unclear"),
 ]

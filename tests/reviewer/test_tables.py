@@ -114,7 +114,7 @@ FORMS = {
     "xlsx": lambda: xlsx([["Read me"]], [["A title"], [], HEADER, *DATED]),
     "xlsx gzipped": lambda: gzip.compress(xlsx([HEADER, *ROWS])),
     "xls": xls,
-    "json lines": lambda: "\n\n".join(map(json.dumps, RECORDS)).encode(),
+    "json lines": lambda: "\n\n".join(["# firms", *map(json.dumps, RECORDS)]).encode(),
     "json array": lambda: json.dumps(RECORDS, indent=1, ensure_ascii=False).encode("utf-16"),
     "parquet": lambda: saved(
         lambda file: pyarrow.parquet.write_table(pyarrow.Table.from_pylist(RECORDS[::-1]), file)
@@ -266,6 +266,7 @@ CODES = IndustryTree(Industry(code, "Title", parent) for code, parent in PARENTS
         (["111"], 3, "0111"),
         (["522110.0"], 3, "522110"),
         (["522,110"], 3, "522110"),
+        (["5.2211E+05"], 3, "522110"),
         (["32"], 1, "31-33"),
         (["211", "0111"], 3, "211"),
         (["'211"], 3, "211"),
@@ -291,7 +292,21 @@ def test_a_column_of_two_digit_codes_has_lost_no_third_digit():
 
 
 @pytest.mark.parametrize(
-    "cell", ["2021", "2021.0", "FY2021", "2021-03-31", "20210331", "3/31/2021", "31MAR2021", "March 31, 2021"]
+    "cell",
+    [
+        "2021",
+        "2021.0",
+        "2,021",
+        "2 021",
+        "2.021E+03",
+        "２０２１",
+        "FY2021",
+        "2021-03-31",
+        "20210331",
+        "3/31/2021",
+        "31MAR2021",
+        "March 31, 2021",
+    ],
 )
 def test_a_date_stands_for_its_year(cell):
     assert clean_period(cell) == "2021"

@@ -13,7 +13,7 @@ from reviewer.firms.importing.limits import MAX_TEXT
 FORMULA_STARTS = ("=", "+", "-", "@")
 # Only with the semicolon: "R&D&notes" is not an entity.
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[a-zA-Z][a-zA-Z0-9]{1,30});")
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
+_CONTROL = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 _MOJIBAKE = re.compile("[ÂÃÄÅâÐÑ][^\x00-\x7f]")
 _WHOLE_NUMBER = re.compile(r"([0-9]+)[.,]0+")
 _YEAR = r"((?:19|20)[0-9]{2})"
@@ -29,6 +29,8 @@ _YEAR_FORMS = [
         rf"[0-9]{{1,2}}[a-z]{{3}}{_YEAR}",
     )
 ]
+# A year in a column that is formatted as numbers: 2,020 or 2.02E+03.
+_FORMATTED_YEAR = re.compile(r"([12])[., '’]([0-9]{3}|[0-9]{1,3}(?=0*E))(?:0*E\+?0*3|[.,]0+)?", re.IGNORECASE)
 _UNCLEAR_DATE = re.compile(rf"[0-9]{{1,2}}[-/.]\w{{1,3}}[-/.][0-9]{{2}}{_TIME}|[34][0-9]{{4}}(\.[0-9]+)?")
 
 
@@ -70,12 +72,15 @@ def clean_firm_id(cell: str) -> str:
         raise Refusal("the firm id is longer than 100 characters")
     if re.fullmatch(r"[0-9]([.,][0-9]+)?E\+[0-9]+", identifier, re.IGNORECASE):
         raise Refusal(f"a spreadsheet has rounded the firm id to {identifier}. Format the column as text")
-    return identifier
+    # A column with one empty cell comes back from a data frame as floats.
+    return identifier.removesuffix(".0") if re.fullmatch(r"[1-9][0-9]*\.0", identifier) else identifier
 
 
 def clean_period(cell: str) -> str:
     """A date stands for its year. Any other label, such as 2024-Q1, is a period of its own."""
-    period = clean_line(cell)
+    period = unicodedata.normalize("NFKC", clean_line(cell))
+    if formatted := _FORMATTED_YEAR.fullmatch(period):
+        return formatted[1] + formatted[2].ljust(3, "0")
     for form in _YEAR_FORMS:
         if year := form.fullmatch(period):
             return year[1]

@@ -1,6 +1,7 @@
 """Industry codes as spreadsheets leave them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
@@ -44,7 +45,10 @@ class CodeReader:
             return cell
         if cell.casefold() in NO_CODE:
             return ""
-        readings = self._readings(cell)
+        plain = unicodedata.normalize("NFKC", cell)
+        if re.fullmatch(r"[0-9][.,][0-9]+E\+?[0-9]{1,2}", plain, re.IGNORECASE):
+            plain = f"{_number(plain):.10g}"
+        readings = self._readings(plain)
         if len(readings) > 1:
             options = " or ".join(f"{code} ({self.tree[code].title})" for code in readings)
             raise Refusal(

@@ -1,7 +1,7 @@
 """From a path to its entries."""
 
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
 from reviewer.errors import Refusal
@@ -32,12 +32,12 @@ def read_entries(path: Path, options: ReadOptions) -> Iterator[Entry]:
 def is_filing(file: IO[bytes], name: str) -> bool:
     head = file.read(1 << 16)
     file.seek(0)
-    return not head.startswith((*WORKBOOKS, PARQUET)) and looks_like_filing(head, _file_name(name))
+    return not head.startswith((*WORKBOOKS, PARQUET)) and looks_like_filing(head, name.removesuffix(".gz"))
 
 
 def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> Entry:
     limits.check_size(name, size_of(file), limits.MAX_FILING, "one filing")
-    filing = read_filing(file.read(), _file_name(name))
+    filing = read_filing(file.read(), name.removesuffix(".gz"))
     period = options.period or filing.year or options.default_period
     source = ", ".join(filter(None, [name, filing.form, filing.section]))
     if not period:
@@ -54,7 +54,3 @@ def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> Entry:
         header_sic=filing.sic,
         is_filing=True,
     )
-
-
-def _file_name(name: str) -> str:
-    return PurePosixPath(name).name.removesuffix(".gz")

@@ -27,6 +27,7 @@ NOT_TEXT = {
     b"7z\xbc\xaf": "a 7z archive",
 }
 MAX_JSON_KEYS = 1000
+NOT_DATA = ("#", "//", "```")
 
 
 def tables_in(file: IO[bytes], name: str, options: ReadOptions) -> Iterator[Table]:
@@ -95,7 +96,9 @@ def _text_table(file: IO[bytes], name: str, head: bytes, options: ReadOptions) -
         raise Refusal(f"{name} is {kind}, not a table or a filing.")
     encoding, guessed = (options.encoding, False) if options.encoding else detect_encoding(file, name)
     with closing(text_lines(file, encoding, name)) as lines:
-        start = next(filter(None, map(str.strip, lines)), "")[:1000]
+        start = next((line for line in map(str.strip, lines) if line and not line.startswith(NOT_DATA)), "")[
+            :1000
+        ]
     if sum(character < "\t" for character in start) > max(2, len(start) / 50):
         raise Refusal(f"{name} is not text, a workbook or a Parquet file.")
     if guessed:
@@ -117,7 +120,9 @@ def _json_rows(file: IO[bytes], encoding: str, name: str, whole: bool) -> Iterat
     def records() -> Iterator[Any]:
         with closing(text_lines(file, encoding, name)) as lines:
             if not whole:
-                yield from (_parse(line) if line.strip() else {} for line in lines)
+                yield from (
+                    {} if not line.strip() or line.startswith(NOT_DATA) else _parse(line) for line in lines
+                )
             elif isinstance(array := _parse("".join(lines)), list):
                 yield from array
             else:

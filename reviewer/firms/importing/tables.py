@@ -90,6 +90,8 @@ def _cleaned(entry: Entry, options: ReadOptions) -> Entry:
                 "Drop --period, or ignore the column with --column period="
             )
         firm_id, name, text = cells.clean_firm_id(firm_id), cells.clean_line(name), cells.clean_text(text)
+        if not text and firm_id.casefold().rstrip(":") in ("total", "totals", "grand total", "sum"):
+            raise Refusal("this is a row of totals, not a firm. Delete it")
         return Entry(entry.source, firm_id, name, period, text, cells.clean_line(code))
     except Refusal as error:
         return entry._replace(problem=str(error))
