@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "reviewer.quality",
     "reviewer.edgar",
     "reviewer.nightly",
+    "reviewer.api",
     "reviewer.demo",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -5,6 +5,7 @@ from reviewer.quality.views import projects
 urlpatterns = [
     path("", projects.home, name="home"),
     path("", include("reviewer.accounts.urls")),
+    path("api/v1/", include("reviewer.api.urls")),
     path("projects/", projects.project_list, name="projects"),
     path("schemes/", projects.schemes, name="schemes"),
     path("schemes/<int:scheme_id>/new-project/", projects.new_project, name="new_project"),

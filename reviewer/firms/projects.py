@@ -36,8 +36,8 @@ def create_project(
     user: User | None = None,
 ) -> Project:
     name = name.strip()
-    if not 0 < len(name) <= 100:
-        raise Refusal("A project's name must have 1 to 100 characters.")
+    if not 0 < len(name) <= 100 or "/" in name or not name.isprintable():
+        raise Refusal("A project's name must have 1 to 100 printable characters, and no slash.")
     if not 1 <= level <= scheme.tree.depth:
         raise Refusal(
             f"{scheme} has levels 1 to {scheme.tree.depth}, not {level}. "
@@ -51,6 +51,7 @@ def create_project(
             log(project, f"Created the project on {scheme}, level {level}.", user)
     except IntegrityError as error:
         raise Refusal(f"There is already a project named {name}.") from error
+    project.inbox.mkdir(parents=True, exist_ok=True)
     return project
 
 

@@ -65,7 +65,7 @@ def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> P
     lock_project(old)
     if Project.objects.filter(moved_from=old).exists():
         raise Refusal(f"{old} has already been moved.")
-    name, old.name = old.name, f"{old.name[:50]} ({old.scheme.name[:40]})"
+    name, old.name = old.name, f"{old.name[:50]} ({old.scheme.name[:40]})".replace("/", "-")
     if Project.objects.filter(name=old.name).exists():
         old.name = f"{old.name} {old.pk}"
     old.save()

@@ -15,6 +15,7 @@ WHO_MAY = {
     "supervisor": "overview jobs classify dismiss policy data upload rejects run_nightly export versions train "
     "make_live suspects movement period people log",
     "administrator": "schemes new_project",
+    "a token, as test_api.py checks": "api_imports api_job api_rejects",
 }
 
 
@@ -44,7 +45,7 @@ def test_a_route_turns_away_everyone_else(project, member, client, visitor):
     }[visitor]
     given = {"project_id": project.pk, "key": uuid.uuid4(), "scheme_id": project.scheme_id}
     for audience, names in WHO_MAY.items():
-        for name in names.split() if audience != "anyone" else ():
+        for name in names.split() if audience != "anyone" and "token" not in audience else ():
             address = reverse(name, kwargs={each: given.get(each, 1) for each in dict(routes())[name]})
             answers = {
                 send(address, headers={"HX-Request": "true"}).status_code

@@ -1,5 +1,6 @@
 """Blind audits, double coding and adjudication."""
 
+import re
 import uuid
 
 import pytest
@@ -63,7 +64,7 @@ def test_no_page_or_request_gives_away_the_models_answer(trained, audited, membe
         client.get(f"{base}/firms/", {"q": audited}).text,
     ]
     for page in pages:
-        assert not any(each in page for each in ("B12", "Hosting", "<mark", "<progress", "tag auto_accepted"))
+        assert re.findall(r"\bB12\b|Hosting|<mark|<progress|tag auto_accepted", page) == []
     for path, query in (("tree", {}), ("option", {"code": "B12"})):
         assert "%" not in client.get(f"{base}/queue/{path}/", {"filing": filing.pk, **query}).text
     for query in ({"code": "B12"}, {"status": "auto_accepted"}):

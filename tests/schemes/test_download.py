@@ -6,8 +6,11 @@ from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from django.core.management import call_command
 
 from reviewer.errors import Refusal
+from reviewer.jobs.models import Job
+from reviewer.jobs.tasks import run_job
 from reviewer.schemes.readers import download, download_scheme, read_scheme
 from tests.schemes.files import workbook
 from tests.schemes.test_census import CROSS, DESCRIPTIONS, INDEX
@@ -106,3 +109,12 @@ def test_a_scheme_with_no_download_or_a_bad_folder_asks_nothing_of_the_server(ce
     with pytest.raises(Refusal, match="Cannot write to"):
         download_scheme("naics2022", tmp_path / "Descriptions", census.url)
     assert census.agents == []
+
+
+def test_the_command_and_the_button_load_what_they_download(census, settings, admin_client):
+    settings.CENSUS_URL = census.url
+    admin_client.post("/schemes/", {"action": "download", "name": "naics2022"})
+    run_job(Job.objects.get().pk)
+    assert "1 index entry" in Job.objects.get().result
+    assert "1 index entry" in call_command("load_scheme", "naics2022", "--download")
+    assert len(census.agents) == 6

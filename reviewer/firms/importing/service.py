@@ -142,6 +142,8 @@ def _store(
             f"The rows name {len(periods):,} periods, such as {periods[0]}. Is that the right column?"
         )
     lock_project(project)
+    if successor := Project.objects.filter(moved_from=project).first():
+        raise Refusal(f"{project} has moved to a new edition. Import into {successor}.")
     store = Store(project, ensure_periods(project, periods), user, crosswalk)
     done, total = 0, staging.count(bad=False)
     for chunk in staging.chunks():

@@ -7,9 +7,8 @@ from uuid import UUID
 
 from django import forms
 from django.conf import settings
-from django.core.files.storage import default_storage
-from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import FileResponse, HttpResponse, StreamingHttpResponse
+from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
@@ -19,23 +18,14 @@ from reviewer.firms.importing.cells import clean_period
 from reviewer.firms.importing.columns import FIELDS
 from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.importing.preview import preview
-from reviewer.firms.jobs import rejects_of
 from reviewer.firms.models import Role
 from reviewer.firms.projects import period_named
+from reviewer.firms.uploads import ImportForm, chosen_columns, rejected_rows
 from reviewer.jobs.services import start_job
 from reviewer.quality.views.overview import job_panel, jobs_response
 from reviewer.schemes.models import Scheme, Succession
 from reviewer.stored import local_copies, store_upload, uploaded_names
 from reviewer.web import cleaned, from_script, refusal_as_message
-
-
-class ImportForm(forms.Form):
-    period = forms.CharField(required=False, max_length=40)
-    encoding = forms.CharField(required=False, max_length=30)
-    from_scheme = forms.CharField(required=False, max_length=100)
-    header_sic = forms.BooleanField(required=False)
-    skip_bad_rows = forms.BooleanField(required=False)
-    dry_run = forms.BooleanField(required=False)
 
 
 class ExportForm(forms.Form):
@@ -77,12 +67,7 @@ def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
             | {"dry_run": False}
         )
     names, options = uploaded_names(str(project.pk), key), cleaned(ImportForm, sent)
-    # A column that was only guessed stays a guess, so that other files of the upload can name it otherwise.
-    columns = {
-        field: sent[f"column_{field}"]
-        for field in FIELDS
-        if f"column_{field}" in sent and sent[f"column_{field}"] != sent.get(f"guess_{field}")
-    }
+    columns = chosen_columns(sent)
     if request.method == "POST":
         start_job(
             "import", project_id=project.pk, user=request.user, upload=str(key), columns=columns, **options
@@ -111,10 +96,7 @@ def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
 @require_GET
 @requires(Role.SUPERVISOR)
 def rejects(request: ProjectRequest, job_id: int) -> FileResponse:
-    name = rejects_of(get_object_or_404(request.project.jobs, pk=job_id, kind="import"))
-    if not default_storage.exists(name):
-        raise Http404
-    return FileResponse(default_storage.open(name), as_attachment=True, filename="rejected rows.csv")
+    return rejected_rows(request.project, job_id)
 
 
 @require_GET
