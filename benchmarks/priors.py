@@ -45,6 +45,7 @@ def projects() -> Iterator[tuple[IndustryTree, list[Row], list[Row]]]:
     chance = random.Random(0)
     naics, gics = untested(naics_split().training), untested(gics_split().training)
     filers = untested([row for row in ten_ks() if is_design_firm(row)])
+    chance.shuffle(naics)
     short = [row._replace(text=write_in(row.text)) for row in naics]
     for tree, rows, sizes, scored in (
         (naics_split().tree, naics, (0, 0, 0, 5, 20, 80, 300, 1000), 500),
@@ -56,6 +57,8 @@ def projects() -> Iterator[tuple[IndustryTree, list[Row], list[Row]]]:
         for size in sizes:
             shuffled = chance.sample(rows, len(rows))
             yield tree, shuffled[:size], shuffled[size : size + scored]
+    for size in (300, 1000):
+        yield naics_split().tree, naics[:size], short[size : size + 500]
 
 
 def simulate(tree: IndustryTree, coded: list[Row], scored: list[Row]) -> tuple[list[str], Choices]:

@@ -5,10 +5,12 @@ import numpy as np
 from classifier.evidence.base import Evidence, Knowledge, Query
 from classifier.evidence.hierarchy import Scores
 
+FEW_TERMS = 20
+
 
 class Sizes(Evidence):
     name = "sizes"
-    measures = ("firms", "leaves")
+    measures = ("firms", "firms_if_short", "leaves")
 
     def fit(self, knowledge: Knowledge) -> None:
         self.firms_ = self.hierarchy.paths[self.examples.nodes_[self.firms]].sum(axis=0)
@@ -18,5 +20,8 @@ class Sizes(Evidence):
         if query.own is not None:
             firms -= self.hierarchy.paths[self.examples.nodes_[query.own]].toarray()
         leaves = np.broadcast_to(np.log(self.hierarchy.leaf_counts), firms.shape)
+        # The less a text says, the more the common industries should be believed.
+        shortness = FEW_TERMS / (FEW_TERMS + query.vectors.lengths[:, None])
         # Scaled to about the range of a similarity, since one penalty holds all weights near their priors.
-        return [np.log1p(firms) / 10, leaves / 10]
+        common = np.log1p(firms) / 10
+        return [common, common * shortness, leaves / 10]

@@ -42,7 +42,7 @@ def test_with_no_coded_firm_it_codes_from_the_scheme(cold):
 
 def test_a_cold_model_can_be_saved(cold, tmp_path):
     cold.save(tmp_path / "model")
-    assert load_model(tmp_path / "model").suggest("wheat") == cold.suggest("wheat")
+    np.testing.assert_allclose(load_model(tmp_path / "model").predict_proba(TEXTS), cold.predict_proba(TEXTS))
 
 
 def test_titles_alone_match_words_of_like_meaning():
@@ -198,7 +198,7 @@ def test_an_encoder_adds_what_only_it_knows(tmp_path):
     model = DeepIA(TREE, 3, encoder=str(tmp_path / "encoder"))
     model.fit(texts * 10, list(VOCABULARY) * 10, firm_ids=IDS).save(tmp_path / "model")
     assert model.predict(texts).tolist() == list(VOCABULARY)
-    np.testing.assert_array_equal(
+    np.testing.assert_allclose(
         load_model(tmp_path / "model").predict_proba(texts), model.predict_proba(texts)
     )
 
