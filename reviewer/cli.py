@@ -45,7 +45,7 @@ def _version() -> str:
 
 def _overview() -> str:
     ours = {name: app for name, app in get_commands().items() if app.startswith("reviewer.")}
-    lines = [f"  {name:<16}{load_command_class(app, name).help}" for name, app in sorted(ours.items())]
+    lines = [f"  {name:<18}{load_command_class(app, name).help}" for name, app in sorted(ours.items())]
     closing = (
         "`deepia COMMAND --help` gives its options. Django's commands, such as changepassword, work too."
     )

@@ -38,7 +38,7 @@ def measured(tally: Tally) -> str:
     return f"{percent(tally.accuracy, 1)} of {tally.firms:,} (95% interval {percent(low)} to {percent(high)})"
 
 
-# Messages name the command line's options. On a page, the same choices are fields of the import form.
+# Messages name the command line's options. On a page, the same choices are fields and buttons.
 _ON_PAGES = {
     r"--column \w+=NAME": "the column lists",
     r"--column period=": "“None” in its list",
@@ -46,6 +46,7 @@ _ON_PAGES = {
     r"--skip-bad-rows": "“Import the good rows”",
     r"--encoding": "“Encoding”",
     r"--rejects FILE": "The download",
+    r"run: deepia load_scheme \S+ --download": "download them below.",
 }
 
 

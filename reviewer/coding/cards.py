@@ -34,7 +34,7 @@ class Card:
         return self.options[0].code if self.options else ""
 
 
-def card_for(project: Project, filing_id: int, *, supervises: bool) -> Card:
+def card_for(project: Project, filing_id: int, *, blind: bool) -> Card:
     filing = Filing.objects.select_related(
         "firm",
         "period",
@@ -48,7 +48,7 @@ def card_for(project: Project, filing_id: int, *, supervises: bool) -> Card:
     ).get(pk=filing_id, project=project)
     text, prediction = filing.document.text, filing.prediction
     warnings = [filing.document.problem] if filing.document.problem else []
-    if filing.blind_to(supervises=supervises):
+    if blind:
         return Card(filing, marked(text, {}), [], [], None, [], warnings, blind=True)
     explained = []
     if prediction is None:

@@ -9,6 +9,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.accounts.models import User
+from reviewer.coding.blindness import SECOND_THOUGHTS
 from reviewer.coding.models import Decision, Outcome, Pass, Reason
 from reviewer.coding.queue import lease
 from reviewer.errors import Refusal
@@ -105,6 +106,10 @@ def undo(*, project: Project, coder: User, key: UUID, target: UUID, page: UUID |
         return repeated
     if not in_effect(filing.decisions.filter(pk=undone.pk)).exists():
         raise Refusal(f"Your decision on {filing} is not in effect, so there is nothing to undo.")
+    if undone.blind and undone.outcome in ANSWERS and undone.created_at < timezone.now() - SECOND_THOUGHTS:
+        raise Refusal(
+            f"It is too late to undo your blind answer for {filing}. You can amend its code once settled."
+        )
     later = in_effect(filing.decisions.filter(pk__gt=undone.pk)).exclude(outcome=Outcome.SKIP)
     if later.exists() or undone.assignment_id not in (None, filing.assignment_id):
         raise Refusal(f"{filing} has been decided again since. Open it to see how.")

@@ -183,9 +183,6 @@ class FilingQuerySet(models.QuerySet):
         """Those that a change of policy may move."""
         return self.undecided().not_held()
 
-    def blind_to(self, *, supervises: bool) -> "FilingQuerySet":
-        return self.filter(blind__gt=Blind.NO, lane__in=_blind_lanes(supervises))
-
 
 class Blind(models.IntegerChoices):
     """How many people are to code a filing without seeing anything of the model's."""
@@ -193,10 +190,6 @@ class Blind(models.IntegerChoices):
     NO = 0
     AUDIT = 1
     DOUBLE = 2
-
-
-def _blind_lanes(supervises: bool) -> list[str]:
-    return [Lane.CODERS] if supervises else [Lane.CODERS, Lane.SUPERVISORS]
 
 
 class Filing(models.Model):
@@ -258,9 +251,6 @@ class Filing(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.firm.identifier
-
-    def blind_to(self, *, supervises: bool) -> bool:
-        return bool(self.blind) and self.lane in _blind_lanes(supervises)
 
 
 RELEASED = {"held_by": None, "held_until": None, "held_on_page": None}

@@ -14,6 +14,9 @@ SCORES_FOR_A_GRID = 20_000
 def current_batches(version: ModelVersion) -> QuerySet[Batch]:
     """A version's batches since its input last drifted. Earlier audits say nothing of today's firms."""
     batches = version.batches.filter(ranked_at__isnull=False)
+    # What people left of a batch is mostly its easy firms, and must not vouch for a whole one.
+    if batches.filter(rescored=False).exists():
+        batches = batches.filter(rescored=False)
     shifts = version.project.alarms.filter(first_batch__in=batches.values("pk"))
     return batches.filter(pk__gte=shifts.aggregate(first=Max("first_batch", default=0))["first"])
 

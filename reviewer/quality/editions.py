@@ -45,13 +45,15 @@ def describe_move(project: Project) -> str:
     filings = project.filings.all()
     old_code = filings.filter(old_industry__isnull=False)
     counts = {
-        "carried": filings.filter(assignment__source=Source.CROSSWALK).count(),
+        "carried": filings.filter(assignment__carried_from__filing__project=project.moved_from).count(),
         "chosen by the model": old_code.filter(
             status=Status.AUTO_ACCEPTED, prediction__basis=Basis.CHOSEN
         ).count(),
         "queued": old_code.filter(status=Status.QUEUED).count(),
     }
-    counts["classified anew, having no code with a successor"] = filings.count() - sum(counts.values())
+    counts["classified anew, having no settled code with a successor"] = filings.count() - sum(
+        counts.values()
+    )
     return (
         f"{project} is on {project.scheme}, with {counted(filings.count(), 'filing')} "
         f"of {counted(project.firms.count(), 'firm')}: "
@@ -71,8 +73,9 @@ def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> P
     old.save()
     new = create_project(name=name, scheme=scheme, level=level)
     crosswalk = Crosswalk(old.scheme, scheme, level)
-    if latest := old.periods.filter(closed_at=None).last():
-        close_period(period=latest)
+    were_open = list(old.periods.filter(closed_at=None))
+    if were_open:
+        close_period(period=were_open[-1])
     new.moved_from = old
     new.save()
     settings = {setting: getattr(old, setting) for setting in SETTINGS}
@@ -84,7 +87,7 @@ def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> P
     periods = ensure_periods(new, old.periods.values_list("name", flat=True))
     done, total, last = 0, old.firms.count(), 0
     while firms := list(old.firms.filter(pk__gt=last).order_by("pk")[:CHUNK]):
-        _copy_firms(firms, new, periods, crosswalk)
+        _copy_firms(firms, new, periods, crosswalk, were_open)
         done, last = done + len(firms), firms[-1].pk
         report(done / total, "Carrying codes over")
     moved.send(Project, old=old, new=new)
@@ -94,7 +97,11 @@ def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> P
 
 
 def _copy_firms(
-    firms: Sequence[Firm], project: Project, periods: dict[str, Period], crosswalk: Crosswalk
+    firms: Sequence[Firm],
+    project: Project,
+    periods: dict[str, Period],
+    crosswalk: Crosswalk,
+    were_open: list[Period],
 ) -> None:
     created = Firm.objects.bulk_create(
         Firm(project=project, identifier=each.identifier, name=each.name) for each in firms
@@ -112,7 +119,7 @@ def _copy_firms(
             firm=new_firm[each.firm_id],
             name=each.name,
             document_id=each.document_id,
-            old_industry_id=each.assignment.given_industry_id if each.assignment else None,
+            old_industry_id=_old_industry(each, were_open),
         )
         for each in originals
     )
@@ -127,6 +134,12 @@ def _copy_firms(
         ).update(status=status, assignment=own)
 
 
+def _old_industry(filing: Filing, were_open: list[Period]) -> int | None:
+    """What the model accepted in an open period is not settled yet, and stays subject to policy and audit."""
+    provisional = filing.status == Status.AUTO_ACCEPTED and filing.period in were_open
+    return filing.assignment.given_industry_id if filing.assignment and not provisional else None
+
+
 def _carry(original: Filing, filing: Filing, crosswalk: Crosswalk) -> Assignment | None:
     """A person's code in the new scheme, if it is certain. The model's own codes stay the model's to give."""
     before = original.assignment
@@ -134,7 +147,7 @@ def _carry(original: Filing, filing: Filing, crosswalk: Crosswalk) -> Assignment
         return None
     after = Assignment(
         filing=filing,
-        source=Source.CROSSWALK,
+        source=Source.CARRIED_FORWARD if original.status == Status.CARRIED_FORWARD else Source.CROSSWALK,
         document_id=before.document_id,
         carried_from=before,
         user_id=before.user_id if original.status in (Status.REVIEWED, Status.UNCODABLE) else None,

@@ -76,6 +76,9 @@ def outlook(policy: Project, version: ModelVersion) -> Outlook:
     rate = float(policy.production_rate) / 100 if policy.aim == Aim.RATE else certified
     accepted, to_code, cutoffs, remarks = _moves(policy, version, certificate)
     cutoff = median(cutoffs) if cutoffs else _cutoff(scores, rate)
+    if cutoffs and len(scores):
+        # A small batch's cut-off can give another rate than the one asked for.
+        rate = float((scores >= cutoff).mean())
     from_audits = audited.above(cutoff).firms >= MIN_AUDITS
     times = policy.decisions.filter(outcome__in=ANSWERS, seconds__isnull=False).order_by("-pk")
     seconds = [each for each in times.values_list("seconds", flat=True)[:1000] if each is not None]
@@ -118,7 +121,16 @@ def _moves(
         to_code -= batch.ranked.filter(Exists(movable.filter(lane=Lane.CODERS))).count()
         cutoffs += [] if top.cutoff is None else [top.cutoff]
         remark = top.remark if policy.aim == Aim.RATE else ""
-    return accepted, to_code, cutoffs, [remark] if remark else []
+    remarks = [remark] if remark else []
+    if (
+        policy.filings.undecided()
+        .filter(batch__in=open_batches(policy).exclude(model_version=version))
+        .exists()
+    ):
+        remarks.append(
+            f"The plot is of model {version}. The counts include firms that another version scored."
+        )
+    return accepted, to_code, cutoffs, remarks
 
 
 def _cutoff(scores: np.ndarray, rate: float) -> float:

@@ -64,7 +64,7 @@ def unfinished(periods: list[Period]) -> list[str]:
     filings = Filing.objects.filter(period__in=periods).exclude(blind_answers=1)
     fates = {
         "not yet scored will stay without a code": filings.filter(status=Status.PENDING),
-        "in the queue will leave it without a code": filings.filter(status=Status.QUEUED, lane=Lane.CODERS),
+        "in the queue will stay without a code": filings.filter(status=Status.QUEUED, lane=Lane.CODERS),
         "awaiting adjudication will not be adjudicated": filings.filter(lane=Lane.SUPERVISORS),
         "awaiting audit will keep the model's code, unchecked": filings.filter(
             status=Status.AUTO_ACCEPTED, lane=Lane.CODERS

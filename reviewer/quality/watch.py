@@ -24,7 +24,7 @@ BATCH_WINDOW = 400
 
 def after_scoring(*, batch: Batch, **signal: Any) -> None:
     project = batch.project
-    for shift in list(shifts(batch)):
+    for shift in [] if batch.rescored else list(shifts(batch)):
         _raise_alarm(project, shift.trouble, shift.text, shift.first_batch)
     if project.aim == Aim.ACCURACY:
         certificates.issue(project, batch.model_version)
@@ -43,8 +43,8 @@ def after_decision(*, decision: Decision, **signal: Any) -> None:
             lock_project(project)
             if project.aim == Aim.ACCURACY and not project.suspended:
                 version = prediction.batch.model_version
-                certificates.issue(project, version)
-                reapply(project, certificates.current_batches(version))
+                certificate = certificates.issue(project, version)
+                reapply(project, version.batches.filter(pk__gte=certificate.first_batch))
 
 
 def check_accuracy(project: Project) -> None:

@@ -115,14 +115,24 @@ class SearchIndex:
         if len(word) >= 4 and word not in self.stems:
             slips = 1 if len(word) < 8 else 2
             near = process.extract(word, self.vocabulary, scorer=OSA.distance, score_cutoff=slips, limit=8)
-            readings = {self.stems[other]: MISTYPED**distance for other, distance, _ in reversed(near)}
+            # People rarely get the first letter wrong: "plumber" is not a slip for "lumber".
+            readings = {
+                self.stems[other]: MISTYPED ** (distance + (other[0] != word[0]))
+                for other, distance, _ in reversed(near)
+            }
+            # The stemmer does not take a trade's name to its activity, as "roofer" to "roofing".
+            root = re.sub(r"(?<=\w{4})(er|or|ist|ian)s?$", "", word)
+            readings |= self._starting_with(root) if root != word else {}
         if unfinished:
-            start, stop = (bisect_left(self.vocabulary, word + end) for end in ("", "\uffff"))
-            readings |= {self.stems[other]: COMPLETED for other in self.vocabulary[start:stop]}
+            readings |= self._starting_with(word)
         # A stemmer holds state, so threads cannot share one.
         if (stem := Stemmer("english").stemWord(word)) in self.postings:
             readings[stem] = 1
         return readings
+
+    def _starting_with(self, prefix: str) -> dict[str, float]:
+        start, stop = (bisect_left(self.vocabulary, prefix + end) for end in ("", "\uffff"))
+        return {self.stems[word]: COMPLETED for word in self.vocabulary[start:stop]}
 
 
 def search(scheme: Scheme, query: str, *, level: int | None = None, limit: int = 10) -> list[Hit]:

@@ -40,7 +40,7 @@ def apply_policy(batch: Batch) -> None:
     was_accepted = Exists(Assignment.objects.filter(filing=OuterRef("filing"), source=Source.AUTO_ACCEPTED))
     audited = Q(was_accepted, filing__blind=Blind.AUDIT, filing__blind_answers=1)
     accepted = Q(filing__batch=batch) & (Q(filing__status=Status.AUTO_ACCEPTED) | audited)
-    batch.accepted = batch.ranked.filter(accepted).count()
+    batch.accepted = chosen.filter(accepted).count()
     if with_people := chosen.exclude(accepted).count():
         remarks.append(
             f"{counted(with_people, 'firm')} in the top slice had been decided, taken or replaced."

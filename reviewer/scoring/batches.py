@@ -46,7 +46,11 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
     for period in project.periods.filter(closed_at=None):
         filings = period.filings.undecided().filter(wanted)
         if filings.exists():
-            filings.update(batch=Batch.objects.create(project=project, period=period, model_version=version))
+            rescored = filings.exclude(status=Status.PENDING).exists()
+            batch = Batch.objects.create(
+                project=project, period=period, model_version=version, rescored=rescored
+            )
+            filings.update(batch=batch)
 
 
 def unranked(project: Project) -> QuerySet[Batch]:

@@ -109,13 +109,17 @@ class Certificate(Record):
     needed = models.PositiveIntegerField()
 
     def __str__(self) -> str:
-        evidence = f"{counted(self.errors, 'error')} in {counted(self.firms, 'audited firm')}"
-        if self.cutoff is None:
+        errors, target = counted(self.errors, "error"), rate(self.target)
+        if self.cutoff is not None:
+            evidence = f"{errors} in {counted(self.firms, 'audited firm')}"
             return (
-                f"No rate can be certified for {rate(self.target)} yet ({evidence}). "
-                f"It takes at least {counted(self.needed, 'more audited firm')} with high scores."
+                f"Scores from {self.cutoff:.3f} are certified {target} right at 95% confidence ({evidence})."
             )
-        return f"Scores from {self.cutoff:.3f} are certified {rate(self.target)} right at 95% confidence ({evidence})."
+        closest = (
+            f" The {self.firms:,} audited firms that scored highest have {errors}." if self.firms > 1 else ""
+        )
+        needed = counted(self.needed, "more audited firm")
+        return f"No rate can be certified for {target} yet.{closest} It takes at least {needed} with high scores."
 
 
 class Batch(models.Model):
@@ -127,6 +131,7 @@ class Batch(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     ranked_at = models.DateTimeField(null=True)
     size = models.PositiveIntegerField(default=0, help_text="The firms ranked: those with no code to go on.")
+    rescored = models.BooleanField(default=False, help_text="It is what people had left of other batches.")
     audit_share = models.FloatField(default=0, help_text="The largest share ever drawn for audit.")
     rate_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
     cutoff = models.FloatField(null=True, help_text="The lowest score that the policy accepts.")

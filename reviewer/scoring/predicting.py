@@ -22,7 +22,9 @@ CLEAR_SUCCESSOR = 0.9
 def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     model, scheme = open_model(batch.model_version), batch.project.scheme
     texts = [filing.document.text for filing in filings]
-    lotteries = firm_lottery(f"{batch.period}/{filing.firm.identifier}" for filing in filings)
+    lotteries = firm_lottery(
+        f"{batch.model_version.number}/{batch.period}/{filing.firm.identifier}" for filing in filings
+    )
     standing = _standing_assignments(batch, filings)
     old_schemes = {filing.old_industry.scheme for filing in filings if filing.old_industry}
     crosswalks = {old.pk: Crosswalk(old, scheme, batch.project.level) for old in old_schemes}
@@ -77,9 +79,9 @@ def _standing_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, 
 
 
 def _among(model: "IndustryClassifier", text: str, candidates: list[str]) -> list[tuple[str, float]]:
-    """The likeliest candidates, given that the firm is in one of them."""
+    """The likeliest candidates, given that the firm is in one of them. A lone one keeps its own score."""
     proba = dict(zip(model.classes_, model.predict_proba([text])[0] + 1e-300, strict=True))
-    total = sum(proba[code] for code in candidates)
+    total = sum(proba[code] for code in candidates) if len(candidates) > 1 else 1
     return sorted(((code, float(proba[code] / total)) for code in candidates), key=lambda each: -each[1])[
         :SUGGESTIONS
     ]

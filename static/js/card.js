@@ -33,7 +33,9 @@ export class Card {
     const code = this.code || this.element.dataset.start;
     if (code) this.picking = this.pick(code).catch(this.fail);
     else this.select("");
-    this.rest();
+    // With nothing to pick from, the coder will type, and those letters must not act as keys.
+    if (this.find(".option") || this.locked) this.rest();
+    else this.find("#search").focus();
   }
 
   /** Put the focus where single keys work and the arrows scroll the text. */

@@ -65,9 +65,10 @@ export class Deck {
   }
 
   /** Put one filing on the screen, ahead of the others. */
-  async open(filing) {
+  async open(filing, note = "") {
     const card = await this.#draw({ filing });
     this.cards = [card, ...this.cards.filter((each) => each.filing !== card.filing)];
+    card.find("#note").value = note;
     card.show(this.stage);
   }
 

@@ -50,6 +50,7 @@ export class Search {
     if (step) {
       this.#highlight((place() + step + this.#hits.length) % this.#hits.length);
     } else if (event.key === "Enter" && !event.isComposing && !event.repeat) {
+      if (!this.input.value.trim()) return;
       // A quick typist presses Enter before the hits are back, and again to confirm.
       this.card.select("");
       this.card.rest();

@@ -6,11 +6,13 @@ import { get, newKey, post } from "./server.js";
 import { clear, countDecision, fail, say, showDay, warn } from "./status.js";
 
 const RENEW_MS = 30_000;
+const TYPING_MS = 700;
 const byId = (id) => document.getElementById(id);
 const [stage, viewForm, uncodable, singleKeys] = ["stage", "view", "uncodable", "single-keys"].map(byId);
 const { coder, base } = stage.dataset;
 const undoable = JSON.parse(byId("undoable").textContent);
 let undoing = "";
+let typingUntil = 0;
 
 const outbox = new Outbox(`${base}:${coder}`, {
   saving: () => say("saving", "Saving…"),
@@ -21,7 +23,7 @@ const outbox = new Outbox(`${base}:${coder}`, {
       const text = `Your answer for ${reply.firm}, ${reply.decision}, is kept in its history but was not applied. ${reply.obstacle}`;
       warn(answer.key, text, { textContent: "Open the firm", href: reply.url });
     } else say("saved", `Saved: ${reply.firm} → ${reply.decision}`);
-    if (answer.outcome === "undo") deck.open(reply.filing).then(renew, fail).finally(() => (undoing = ""));
+    if (answer.outcome === "undo") deck.open(reply.filing, reply.note).then(renew, fail).finally(() => (undoing = ""));
     else if (!reply.obstacle) countDecision(answer.outcome);
   },
   refused(answer, cause) {
@@ -120,8 +122,12 @@ document.addEventListener("keydown", (event) => {
     if (!event.repeat) act("confirm");
   } else if (target.matches("#search, #note, select") || !singleKeys.checked) return;
   else if (digit) deck.current?.selectKey(key);
-  else if (!action) return;
-  else if (!event.repeat || action === "next" || action === "previous") act(action);
+  else if (key.length !== 1) return;
+  else if (!action || (action === "search" && !deck.current) || (event.timeStamp < typingUntil && action !== "search")) {
+    // A word typed outside the search box must not skip, refer and undo its way through the queue.
+    typingUntil = event.timeStamp + TYPING_MS;
+    return;
+  } else if (!event.repeat || action === "next" || action === "previous") act(action);
   event.preventDefault();
 });
 

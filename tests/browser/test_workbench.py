@@ -172,3 +172,25 @@ def test_a_pasted_description_is_coded_as_it_is_typed(page):
     page.get_by_role("link", name="Code a description").click()
     page.get_by_label("What does the firm do?").fill("mortgages savings deposits loans")
     expect(page.locator("#described summary").first).to_contain_text("Banking")
+
+
+def test_a_blind_firm_is_coded_by_just_typing(queued, coder, live_server, new_page):
+    set_policy(project=queued, audit_share=100)
+    page = sign_in(new_page(), live_server.url, "coder")
+    firm = on_screen(page)
+    expect(page.locator(".option, mark")).to_have_count(0)
+    page.keyboard.type("raising cattle\n\n")
+    saved(page)
+    assert list(Decision.objects.values_list("filing", "industry__code", "blind")) == [(firm, "A21", 1)]
+
+
+def test_a_stray_word_decides_nothing_and_undo_brings_the_note_back(page):
+    firm = on_screen(page)
+    page.keyboard.type("brush")
+    assert on_screen(page) == firm
+    page.get_by_label("Note").fill("a note")
+    page.keyboard.press("Enter")
+    on_screen(page, other_than=firm)
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_label("Note")).to_have_value("a note")
+    assert list(Decision.objects.order_by("pk").values_list("outcome", flat=True)) == ["code", "undo"]

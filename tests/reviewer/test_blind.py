@@ -4,10 +4,13 @@ import re
 import uuid
 
 import pytest
+from django.utils import timezone
 from sklearn.metrics import cohen_kappa_score
 
+from reviewer.coding.blindness import SECOND_THOUGHTS
 from reviewer.coding.decisions import undo
 from reviewer.coding.queue import Queue, take
+from reviewer.errors import Refusal
 from reviewer.quality.agreement import agreement_by_level, coder_records, confused_pairs, kappa
 from reviewer.quality.audits import accepted_tally, audit_sample, audits_of
 from reviewer.quality.periods import close_period, unfinished
@@ -98,12 +101,27 @@ def test_undoing_an_audit_makes_it_blind_and_open_again(trained, audited, coder,
     decision = answer(trained, coder, audited, code)
     undo(project=trained, coder=coder, key=uuid.uuid4(), target=decision.key)
     filing = filing_of(trained, audited)
-    assert (filing.status, filing.blind_to(supervises=True), filing.blind_answers) == (
+    assert (filing.status, filing.lane, filing.blind, filing.blind_answers) == (
         "auto_accepted",
-        True,
+        "coders",
+        1,
         0,
     )
     assert audits_of(trained) == []
+
+
+def test_a_blind_answer_can_be_undone_or_compared_with_the_model_but_never_both(
+    trained, audited, coder, client, monkeypatch
+):
+    decision = answer(trained, coder, audited, "B12")
+    client.force_login(coder)
+    page = f"/projects/{trained.pk}/firms/{decision.filing.firm_id}/"
+    assert "Scored in batch" not in client.get(page).text
+    later = timezone.now() + SECOND_THOUGHTS
+    monkeypatch.setattr(timezone, "now", lambda: later)
+    assert "Scored in batch" in client.get(page).text
+    with pytest.raises(Refusal, match="too late to undo"):
+        undo(project=trained, coder=coder, key=uuid.uuid4(), target=decision.key)
 
 
 def test_firms_coded_in_plain_view_before_the_draw_do_not_skew_the_sample(trained, coder):
@@ -168,7 +186,7 @@ def test_closing_says_what_becomes_of_each_unfinished_firm_and_keeps_a_lone_answ
     take(filing_of(doubled, "c").pk, coder=coder)
     period = doubled.periods.last()
     assert unfinished([period]) == [
-        "1 firm in the queue will leave it without a code.",
+        "1 firm in the queue will stay without a code.",
         "1 firm awaiting adjudication will not be adjudicated.",
         "1 firm with one blind answer will take that answer.",
     ]

@@ -76,7 +76,12 @@ def test_a_move_loses_no_firm_and_keeps_who_decided_and_the_old_history(project,
     set_policy(project=before, production_rate=100, audit_share=0, always_review=["oldB2"])
     coder = member("coder", of=before)
     import_rows(
-        before, old_rows(70) + [(firm, "", "2021", "banking loans", "") for firm in ("auto", "seen", "shell")]
+        before,
+        old_rows(70)
+        + [
+            (firm, "", "2021", text, "")
+            for firm, text in {"auto": "banking loans", "seen": "cloud", "shell": "company"}.items()
+        ],
     )
     train(project=before)
     classify(before)
@@ -101,6 +106,7 @@ def test_a_move_loses_no_firm_and_keeps_who_decided_and_the_old_history(project,
         rows[firm]["code"] in (code, "") and rows[firm]["old_code"] == OLD[code]
         for firm, code in truth.items()
     )
+    assert filing_of(moved, "auto").prediction.basis == "new"
     assert (moved.always_review, moved.memberships.get().user) == (["B2"], coder)
     assert "73 filings of 73 firms: 52 carried" in describe_move(moved)
 

@@ -51,6 +51,7 @@ BAD = [
     (("x", "", "2020", "a", "b", "c"), "row 4: the row has 6 cells and the header has 5"),
     (("x", "cut off"), "row 4: the row has 2 cells"),
     (("Total", "", "4041", "", ""), "row 4: this is a row of totals"),
+    (("x", "", "20225", "t", ""), "row 4: the period 20225 is not a year, as the others are"),
     (("1.23E+11", "", "2020", "t", ""), "row 4: a spreadsheet has rounded"),
     (("x", "", "12/31/21", "t", ""), "row 4: .* year is unclear"),
 ]
@@ -138,3 +139,11 @@ def test_an_export_imports_again_without_passing_the_models_codes_off_as_peoples
         (row["firm_id"], row["name"], row["text"]) for row in before
     ]
     assert sum(bool(row["code"]) for row in after) == 141
+
+
+def test_a_code_that_is_corrected_in_an_export_is_imported(trained, tmp_path):
+    batch_with_scores(trained, falling_scores(200))
+    table = b"".join(as_csv(export_rows(trained, with_text=True)))
+    (tmp_path / "e.csv").write_bytes(table.replace(b"auto_accepted,A11", b"auto_accepted,C", 1))
+    assert import_firms(project=trained, paths=[tmp_path / "e.csv"]).tally["updated"] == 1
+    assert filing_of(trained, "n0000").assignment.industry.code == "C"

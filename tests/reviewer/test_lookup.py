@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from benchmarks.data import naics
 from reviewer.coding.passages import changes, marked
 from reviewer.schemes.profiles import profile
+from reviewer.schemes.readers import read_scheme
 from reviewer.schemes.search import SearchIndex
 from tests.building import answer, batch_with_scores, falling_scores, filing_of, import_rows
 from tests.toy import TREE
@@ -39,6 +40,11 @@ def naics_index(real_data):
 )
 def test_the_real_scheme_is_found_by_code_word_prefix_and_typo(naics_index, query, code):
     assert naics_index.search(query)[0].code == code
+
+
+@pytest.mark.parametrize("trade", ["plumber", "roofers"])
+def test_a_trade_finds_its_activity_among_titles_alone(trade):
+    assert "238" in [hit.code[:3] for hit in SearchIndex(read_scheme("naics2022"), 3).search(trade, 2)]
 
 
 def test_a_search_reaches_definitions_entries_and_ancestors():

@@ -270,7 +270,7 @@ CODES = IndustryTree(Industry(code, "Title", parent) for code, parent in PARENTS
         (["32"], 1, "31-33"),
         (["211", "0111"], 3, "211"),
         (["'211"], 3, "211"),
-        (["0111 Title"], 3, "0111"),
+        (["211 Title"], 3, "211"),
         (["N/A"], 3, ""),
     ],
 )
@@ -279,7 +279,8 @@ def test_a_code_with_one_valid_reading_is_read(column, level, code):
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"), [("211", "ambiguous.*211 .* or 0211"), ("10.1", "ambiguous"), ("5221.10", "not a")]
+    ("cell", "cause"),
+    [("211", "ambiguous.*211 Title. or .0211 Title"), ("10.1", "ambiguous"), ("5221.10", "not a")],
 )
 def test_any_other_code_is_named(cell, cause):
     with pytest.raises(Refusal, match=cause):

@@ -175,3 +175,14 @@ def test_auto_accepted_codes_teach_only_on_request_and_never_validate(trained):
     version = train_quickly(trained)
     assert version.lessons.filter(assignment__source="auto_accepted").count() == 126
     assert not version.held_out.filter(firm__identifier__startswith="n").exists()
+
+
+def test_the_easy_remainder_of_a_rescored_batch_does_not_vouch_for_a_whole_one(trained, coder):
+    import_toy_firms(trained, 70, "2021", prefix="n")
+    classify(trained)
+    release(version=train_quickly(trained, seed=1))
+    set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
+    classify(trained, rescore=True)
+    code_audits(trained, coder)
+    assert trained.batches.latest("pk").accepted > 20
+    assert batch_with_scores(trained, {"sure": 1}).accepted == 0

@@ -7,20 +7,17 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_GET
 
+from reviewer.coding.blindness import hidden_from
 from reviewer.coding.decisions import obstacle_to
 from reviewer.coding.forms import FirmFilterForm
 from reviewer.coding.history import history_of
 from reviewer.coding.models import Outcome
 from reviewer.errors import Refusal
 from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.models import Filing, FilingQuerySet, Role, Status
+from reviewer.firms.models import Filing, Role, Status
 from reviewer.web import cleaned
 
 PAGE = 50
-
-
-def _blind(request: ProjectRequest) -> FilingQuerySet:
-    return Filing.objects.blind_to(supervises=request.supervises)
 
 
 @require_GET
@@ -37,7 +34,7 @@ def firm_list(request: ProjectRequest) -> HttpResponse:
         filings = filings.filter(period__in=project.periods.filter(name=asked["period"]))
     if asked["status"] or asked["code"]:
         # A firm that is being coded blind must not show up by what the model gave it.
-        filings = filings.filter(~Exists(_blind(request).filter(firm=OuterRef("firm"))))
+        filings = filings.filter(~Exists(hidden_from(request).filter(firm=OuterRef("firm"))))
     if asked["status"]:
         filings = filings.filter(status=asked["status"])
     if code := asked["code"]:
@@ -52,7 +49,7 @@ def firm_list(request: ProjectRequest) -> HttpResponse:
     shown = filings.select_related("period", "assignment__industry", "prediction__industry").order_by(
         "-period__position"
     )
-    firms = firms.annotate(blind=Exists(_blind(request).filter(firm=OuterRef("pk"))))
+    firms = firms.annotate(blind=Exists(hidden_from(request).filter(firm=OuterRef("pk"))))
     page = list(
         firms.order_by("identifier").prefetch_related(Prefetch("filings", shown, "shown"))[: PAGE + 1]
     )
@@ -69,7 +66,7 @@ def firm_list(request: ProjectRequest) -> HttpResponse:
 @requires(Role.CODER)
 def firm(request: ProjectRequest, firm_id: int) -> HttpResponse:
     found = get_object_or_404(request.project.firms, pk=firm_id)
-    if blind := _blind(request).filter(firm=found).first():
+    if blind := hidden_from(request).filter(firm=found).first():
         return render(request, "coding/firm.html", {"firm": found, "blind": blind})
     filings = found.filings.select_related("period", "document", "assignment__industry").order_by(
         "-period__position"

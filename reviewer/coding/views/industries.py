@@ -6,12 +6,13 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_GET, require_http_methods
 
+from reviewer.coding.blindness import hidden_from, is_held_blind
 from reviewer.coding.forms import DescriptionForm, LookupForm
 from reviewer.coding.options import Option, options_for, probabilities, suggest
 from reviewer.errors import Refusal
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.importing.cells import clean_text
-from reviewer.firms.models import Blind, Filing, Lane, Role
+from reviewer.firms.models import Role
 from reviewer.schemes.profiles import profile
 from reviewer.schemes.search import search
 from reviewer.scoring.releases import live_version
@@ -30,15 +31,10 @@ def _probabilities(request: ProjectRequest, filing_id: int | None, level: int) -
     if filing_id:
         filing = get_object_or_404(request.project.filings, pk=filing_id)
         prediction = filing.prediction
-        if prediction and prediction.suggestions and not filing.blind_to(supervises=request.supervises):
+        if prediction and prediction.suggestions and not hidden_from(request).filter(pk=filing_id).exists():
             with suppress(Refusal):
                 return probabilities(prediction.batch.model_version, prediction.document.text, level)
     return {}
-
-
-def _shares_a_passage(pasted: str, held: str) -> bool:
-    pasted, held = " ".join(pasted.split()), " ".join(held.split())
-    return bool(held) and (held in pasted or (len(pasted) >= 40 and pasted[:200] in held))
 
 
 @require_GET
@@ -101,10 +97,7 @@ def scheme(request: ProjectRequest) -> HttpResponse:
 def describe(request: ProjectRequest) -> HttpResponse:
     """Code a pasted description with the live model. Nothing is stored."""
     text, version = clean_text(cleaned(DescriptionForm, request.POST)["text"]), live_version(request.project)
-    held_blind = Filing.objects.filter(held_by=request.user, blind__gt=Blind.NO, lane=Lane.CODERS)
-    if text and any(
-        _shares_a_passage(text, each) for each in held_blind.values_list("document__text", flat=True)
-    ):
+    if is_held_blind(text, request.user):
         raise Refusal("This is the text of a firm that you are coding blind, so the model must not help.")
     found = suggest(version, text) if version and text else []
     options = options_for(request.project, [(each.code, each.score) for each in found], found)

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.coding import decisions, queue
+from reviewer.coding.blindness import hidden_from
 from reviewer.coding.cards import card_for
 from reviewer.coding.forms import MAX_NOTE, AnswerForm, PageForm, QueueForm, UndoForm
 from reviewer.coding.models import Outcome, Reason
@@ -65,7 +66,7 @@ def next_card(request: ProjectRequest) -> HttpResponse:
         filing_id = view.claim(page=asked["page"], skip=asked["have"])
     if filing_id is None:
         return render(request, "coding/standstill.html", {"queue": view, "why": view.standstill()})
-    card = card_for(request.project, filing_id, supervises=request.supervises)
+    card = card_for(request.project, filing_id, blind=hidden_from(request).filter(pk=filing_id).exists())
     obstacle = decisions.obstacle_to(request.user, card.filing, request.supervises)
     return render(request, "coding/card.html", {"card": card, "obstacle": obstacle, "max_note": MAX_NOTE})
 
@@ -91,6 +92,7 @@ def decide(request: ProjectRequest) -> HttpResponse:
             "firm": str(decision.filing),
             "decision": str(decision),
             "obstacle": decision.obstacle,
+            "note": (decision.undoes or decision).note,
             "url": f"{reverse('workbench', args=[request.project.pk])}?filing={decision.filing_id}",
         }
     )

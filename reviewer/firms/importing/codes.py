@@ -50,10 +50,9 @@ class CodeReader:
             plain = f"{_number(plain):.10g}"
         readings = self._readings(plain)
         if len(readings) > 1:
-            options = " or ".join(f"{code} ({self.tree[code].title})" for code in readings)
+            options = " or ".join(f"“{code} {self.tree[code].title}”" for code in readings)
             raise Refusal(
-                f"{cell} is ambiguous, as spreadsheets drop zeros: it may be {options}. "
-                f"Write the one that you mean after an apostrophe, as in '{readings[0]}"
+                f"{cell} is ambiguous, as spreadsheets drop zeros. Write it with its title: {options}"
             )
         if not readings:
             other = next((each for each in self.others if cell in each.tree), None)

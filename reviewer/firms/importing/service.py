@@ -1,5 +1,6 @@
 """An import from start to end."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import closing
@@ -102,6 +103,7 @@ def import_firms(
             scheme.name, scheme.tree, min(project.level, scheme.tree.depth), staging.distinct("code"), others
         )
         staging.resolve_codes(codes.read)
+        _reject_stray_periods(project, staging)
         repeated = staging.resolve_repeats()
         with transaction.atomic():
             tally = (
@@ -152,6 +154,15 @@ def _store(
         done += len(chunk)
         report(0.35 + 0.65 * done / total, "Storing")
     return store.tally
+
+
+def _reject_stray_periods(project: Project, staging: Staging) -> None:
+    """A period cannot be removed again, so a mistyped year must not become one."""
+    known, named = set(project.periods.values_list("name", flat=True)), set(staging.distinct("period"))
+    years = {name for name in known | named if re.fullmatch("(19|20)[0-9]{2}", name)}
+    for name in named - known - years if years else ():
+        if name.isdecimal():
+            staging.reject_period(name, f"the period {name} is not a year, as the others are")
 
 
 def _problems(staging: Staging) -> list[str]:

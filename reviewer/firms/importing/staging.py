@@ -88,6 +88,9 @@ class Staging:
     def reject(self, row: int, problem: str) -> None:
         self.db.execute("UPDATE entries SET problem = ? WHERE rowid = ?", [problem, row])
 
+    def reject_period(self, period: str, problem: str) -> None:
+        self.db.execute("UPDATE entries SET problem = ? WHERE period = ? AND problem = ''", [problem, period])
+
     def chunks(self) -> Iterator[dict[int, Entry]]:
         """The good entries by row, in order."""
         last = 0

@@ -52,8 +52,8 @@ def table_entries(table: Table, options: ReadOptions) -> Iterator[Entry]:
     names = [simplify(cell) for cell in header]
     if renamed := [f"{header[at].strip()} as {f}" for f, at in columns.items() if names[at] != simplify(f)]:
         options.notes.append(f"{name}: read {', '.join(renamed)}.")
-    # In an export, a code that the model gave must not come back as an expert's.
-    status = names.index("status") if {"status", "suggestedcode"} <= set(names) else None
+    # In an export, a code that the model gave must not come back as an expert's. A corrected one may.
+    exported = [names.index(each) for each in ("status", "suggestedcode") if each in names]
     likely = [cell.strip() for cell in header if CODE_LIKE.search(simplify(cell))]
     if likely and "code" not in columns and "code" not in options.columns:
         options.notes.append(
@@ -66,7 +66,7 @@ def table_entries(table: Table, options: ReadOptions) -> Iterator[Entry]:
         if isinstance(row, BadRow) or row == header:
             continue
         values = {field: row[at] if at < len(row) else "" for field, at in columns.items()}
-        if status is not None and row[status : status + 1] == ["auto_accepted"]:
+        if [row[at] for at in exported if at < len(row)] == ["auto_accepted", values.get("code")]:
             values["code"] = ""
         entry = Entry._make(
             [f"{name}, row {number}", *(values.get(field, "") for field in FIELDS), *Entry("")[6:]]

@@ -87,7 +87,7 @@ def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
         "preview": found,
         "fields": [(field, found.columns.get(field, ""), field not in columns) for field in FIELDS],
         "options": options,
-        "notes": reading.notes,
+        "notes": dict.fromkeys(reading.notes),
         "old_schemes": Scheme.objects.filter(pk__in=predecessors),
     }
     return render(request, "quality/upload.html", context)

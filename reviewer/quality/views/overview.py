@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Count, Min, QuerySet, Sum
+from django.db.models import Count, F, Min, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.models import Lane, Project, Role, Status
+from reviewer.firms.models import Blind, Filing, Lane, Project, Role, Source, Status
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import start_job, workers_alive
 from reviewer.quality import policy
@@ -20,9 +20,15 @@ from reviewer.quality.agreement import confused_pairs
 from reviewer.quality.audits import Audit, accepted_tally, audits_of
 from reviewer.quality.charts import Plot, history_plot
 from reviewer.quality.periods import status_counts
+from reviewer.scoring.models import Basis
 from reviewer.scoring.releases import live_version, may_auto_accept
 
 WEEKS = 6
+AUDITED_AND_ACCEPTED = Q(
+    blind=Blind.AUDIT,
+    assignment__supersedes__source=Source.AUTO_ACCEPTED,
+    prediction__score__gte=F("batch__cutoff"),
+)
 
 
 def job_panel(jobs: QuerySet[Job], address: str) -> dict[str, Any]:
@@ -54,8 +60,11 @@ def overview(request: ProjectRequest) -> HttpResponse:
     waiting = project.filings.filter(lane__in=[Lane.CODERS, Lane.SUPERVISORS])
     backlog = waiting.aggregate(firms=Count("pk"), since=Min("batch__ranked_at"))
     audits = audits_of(project)
-    at_work = policy.open_batches(project)
-    reached = at_work.aggregate(firms=Sum("size"), accepted=Sum("accepted"))
+    at_work = Filing.objects.filter(period__in=[each for each in periods if not each.closed_at])
+    # Counted by filing, since a rescored one is in two batches.
+    reached = at_work.filter(prediction__basis=Basis.NEW).aggregate(
+        firms=Count("pk"), accepted=Count("pk", filter=Q(status=Status.AUTO_ACCEPTED) | AUDITED_AND_ACCEPTED)
+    )
     context = {
         "periods": [(period, [counts[period.pk][status] for status in Status]) for period in periods],
         "statuses": Status.labels,
@@ -70,8 +79,9 @@ def overview(request: ProjectRequest) -> HttpResponse:
         "live": live,
         "untrusted": live and not may_auto_accept(live),
         "held_back": (newest := project.model_versions.first()) and not newest.releases.exists() and newest,
-        "outdated": live
-        and at_work.exclude(model_version=live).filter(filings__status=Status.QUEUED).exists(),
+        "outdated": at_work.undecided()
+        .filter(batch__in=project.batches.exclude(model_version=live))
+        .exists(),
         "batches": project.batches.filter(size__gt=0)
         .select_related("period", "model_version")
         .order_by("-pk")[:10],

@@ -15,10 +15,11 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from reviewer.accounts.models import User
 from reviewer.accounts.services import create_user, generate_password
+from reviewer.coding.blindness import hidden_from
 from reviewer.coding.models import Decision
 from reviewer.errors import Refusal
 from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.models import Event, Filing, Role
+from reviewer.firms.models import Event, Lane, Role
 from reviewer.firms.projects import set_role
 from reviewer.quality.agreement import agreement_by_level, coder_records
 from reviewer.web import cleaned, refusal_as_message
@@ -88,7 +89,7 @@ def log(request: ProjectRequest) -> HttpResponse:
     events = project.events.select_related("user")
     # A first blind answer stays hidden from everyone who might give the second.
     decisions = project.decisions.exclude(
-        filing__in=Filing.objects.filter(project=project).blind_to(supervises=True)
+        filing__in=hidden_from(request).filter(project=project, lane=Lane.CODERS)
     )
     decisions = decisions.select_related("coder", "industry", "filing__firm", "filing__period")
     for word in asked["q"].split()[:5]:

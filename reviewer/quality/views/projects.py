@@ -102,12 +102,12 @@ def _load(request: UserRequest) -> str:
         start_job("download_scheme", project_id=None, user=request.user, name=asked["name"])
         return ""
     if asked["action"] == "built_in":
-        return describe(load_scheme(name=asked["name"]))
+        return f"Loaded {load_scheme(name=asked['name'])}."
     names = uploaded_names("schemes", store_upload("schemes", request.FILES.getlist("files")))
     try:
         with local_copies(names) as paths:
             if asked["action"] == "files":
-                return describe(load_scheme(name=asked["name"], paths=paths))
+                return f"Loaded {load_scheme(name=asked['name'], paths=paths)}."
             return load_concordance(
                 old=scheme_named(asked["old"]), new=scheme_named(asked["name"]), path=paths[0]
             )

@@ -177,6 +177,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "rescored",
+                    models.BooleanField(
+                        default=False, help_text="It is what people had left of other batches."
+                    ),
+                ),
+                (
                     "audit_share",
                     models.FloatField(default=0, help_text="The largest share ever drawn for audit."),
                 ),

@@ -35,4 +35,6 @@ class Command(DeepIACommand):
         return (
             f"Created {project}: {counted(len(industries), 'industry')} of {scheme}, such as "
             f"{tree.codes[industries[-1]]}, at a production rate of {rate(project.production_rate)}."
+            + " The rate is in percent: for six firms in ten, give 60."
+            * (0 < project.production_rate < 1)
         )
