@@ -1,10 +1,12 @@
 """Files that are dropped into a project's inbox folder."""
 
+import logging
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
 
+from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
 from reviewer.errors import Refusal
@@ -12,6 +14,8 @@ from reviewer.firms.importing.service import import_firms
 from reviewer.firms.importing.unpacking import is_litter
 from reviewer.firms.models import Project
 from reviewer.firms.projects import period_for_arrivals
+
+logger = logging.getLogger(__name__)
 
 DONE, FAILED = "done", "failed"
 UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
@@ -33,7 +37,12 @@ def _import(project: Project, path: Path) -> str:
             result = import_firms(
                 project=project, paths=[path], default_period=period, skip_bad_rows=True, rejects=rejects
             )
-        except Refusal as error:
+        except (OperationalError, InterfaceError, OSError):
+            # Not the file's fault, so it stays for the next run.
+            raise
+        except Exception as error:
+            if not isinstance(error, Refusal):
+                logger.exception("Importing %s failed.", path)
             _free_name(path, FAILED, ".error.txt").write_text(f"{error}\n", encoding="utf-8")
             path.rename(_free_name(path, FAILED))
             return f"not imported, and moved to {FAILED}/. {error}"

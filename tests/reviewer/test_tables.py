@@ -192,11 +192,11 @@ def test_columns_can_be_named_by_hand(project, tmp_path):
         (b'firm_id,period,text\n1,2020,"open\n2,2020,next\n', "row 2: a quotation mark is not closed"),
         (b'{"id": 1, "year": 2020, "text": "a"}\n{"id": 2,\n', "row 2: it is not valid JSON"),
         (b"firm_id,text,period,Text\n1,a,2020,b\n", "two columns named text"),
+        (xlsx([[], [], HEADER, [], ["", "no id", "2020", "text"]]), "row 5: the firm id is empty"),
         (b"firm_id,text\n1,a\n", "no period column"),
         (delimited() * 2 + "3,é,2020,a,\n".encode("cp1252"), "line 9: this line is not UTF-8"),
         (gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"a")))), "archives deep"),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_file_that_cannot_be_read_is_named(project, tmp_path, data, cause):
     with pytest.raises(Refusal, match=f"upload.*{cause}"):

@@ -7,8 +7,6 @@ from datetime import date
 from functools import partial
 from typing import IO, Any
 
-from python_calamine import CalamineError, CalamineWorkbook
-
 from reviewer.decoding import detect_encoding, text_lines
 from reviewer.errors import Refusal
 from reviewer.firms.importing import limits
@@ -16,6 +14,7 @@ from reviewer.firms.importing.delimited import delimited_rows
 from reviewer.firms.importing.entries import BadRow, ReadOptions, Table
 from reviewer.firms.importing.tables import COMPLETE, header_merit
 from reviewer.firms.importing.unpacking import size_of
+from reviewer.schemes.readers.workbook import open_sheets
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 PARQUET = b"PAR1"
@@ -55,11 +54,7 @@ def cell_text(value: Any) -> str:
 def _sheets(file: IO[bytes], name: str, options: ReadOptions) -> Iterator[Table]:
     """Each sheet that is a table of firms; if none is, the likeliest, so that its fault can be named."""
     limits.check_size(name, size_of(file), limits.MAX_WORKBOOK, "a workbook")
-    try:
-        book = CalamineWorkbook.from_filelike(file)
-        sheets = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
-    except CalamineError as error:
-        raise Refusal(f"{name} is not a workbook, or is damaged or has a password ({error}).") from error
+    sheets = open_sheets(file, name, max_bytes=limits.MAX_WORKBOOK, max_cells=limits.MAX_CELLS)
     sheets = {title: sheet for title, sheet in sheets.items() if sheet.start is not None}
     if not sheets:
         raise Refusal(f"{name} is empty.")
@@ -87,7 +82,7 @@ def _parquet_rows(file: IO[bytes], name: str, options: ReadOptions) -> Iterator[
         for batch in table.iter_batches(batch_size=256, use_threads=False):
             for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
                 yield list(map(cell_text, row))
-    except (ArrowException, OSError) as error:
+    except (ArrowException, OSError, ValueError, OverflowError) as error:
         raise Refusal(f"{name} is a damaged Parquet file ({error}).") from error
 
 

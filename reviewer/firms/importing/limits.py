@@ -7,6 +7,7 @@ MAX_FILE = 20 * GIB
 """Bytes of one table, and of all that one archive unpacks to."""
 MAX_WORKBOOK = 2 * GIB
 """Unpacked bytes of a workbook, which unlike other tables is read into memory."""
+MAX_CELLS = 60_000_000
 MAX_FILING = GIB // 4
 MAX_ARCHIVE_FILES = 500_000
 MAX_ROWS = 20_000_000

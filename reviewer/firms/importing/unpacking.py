@@ -102,7 +102,6 @@ class _Archive:
         declared = sum(member.file_size for member in archive.infolist())
         limits.check_unpacked(self.name, self.unpacked + declared, self.packed)
         if WORKBOOK_MEMBERS & set(archive.namelist()):
-            limits.check_size(name, declared, limits.MAX_WORKBOOK, "an unpacked workbook")
             file.seek(0)
             yield Plain(name, file)
             return

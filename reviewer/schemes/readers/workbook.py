@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from reviewer.errors import Refusal
 
@@ -24,56 +24,61 @@ def read_sheets(path: Path) -> list[list[list[str]]]:
 def read_named_sheets(path: Path) -> dict[str, list[list[str]]]:
     try:
         with path.open("rb") as file:
-            if file.read(2) == b"PK":
-                _check_archive(file, path.name)
-            file.seek(0)
-            return _sheets(CalamineWorkbook.from_filelike(file), path.name)
+            sheets = open_sheets(file, path.name, max_bytes=MAX_UNPACKED_BYTES, max_cells=MAX_CELLS)
     except OSError as error:
         raise Refusal(f"{path}: {error.strerror or error}.") from error
+    return {
+        title: [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+        for title, sheet in sheets.items()
+    }
+
+
+def open_sheets(file: IO[bytes], name: str, *, max_bytes: int, max_cells: int) -> dict[str, CalamineSheet]:
+    """A workbook's worksheets by title, unless it is damaged or too large to hold in memory."""
+    try:
+        if file.read(2) == b"PK":
+            _check_archive(file, name, max_bytes, max_cells)
+        file.seek(0)
+        workbook, sheets, cells = CalamineWorkbook.from_filelike(file), {}, 0
+        for about in workbook.sheets_metadata:
+            if about.typ == SheetTypeEnum.WorkSheet:
+                sheets[about.name] = workbook.get_sheet_by_name(about.name)
+                last_row, last_column = sheets[about.name].end or (0, 0)
+                cells += (last_row + 1) * (last_column + 1)
+                _check_cells(cells, max_cells, name)
+        return sheets
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise _damaged(path, error) from error
+        raise _damaged(name, error) from error
     except BaseException as error:
         # calamine panics on some damaged files, and that exception has no class to import.
         if type(error).__name__ == "PanicException":
-            raise _damaged(path, error) from error
+            raise _damaged(name, error) from error
         raise
 
 
-def _sheets(workbook: CalamineWorkbook, name: str) -> dict[str, list[list[str]]]:
-    sheets, cells = {}, 0
-    for about in workbook.sheets_metadata:
-        if about.typ == SheetTypeEnum.WorkSheet:
-            sheet = workbook.get_sheet_by_name(about.name)
-            last_row, last_column = sheet.end or (0, 0)
-            cells += (last_row + 1) * (last_column + 1)
-            _check_cells(cells, name)
-            sheets[about.name] = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-    return sheets
-
-
-def _check_archive(file: IO[bytes], name: str) -> None:
+def _check_archive(file: IO[bytes], name: str, max_bytes: int, max_cells: int) -> None:
     with zipfile.ZipFile(file) as archive:
         if not {"[Content_Types].xml", "xl/workbook.xml", "content.xml"} & set(archive.namelist()):
             raise Refusal(f"{name} is a zip archive, not a workbook. Unpack it and give the files in it.")
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+        if sum(member.file_size for member in archive.infolist()) > max_bytes:
             raise Refusal(
-                f"{name} unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB. "
+                f"{name} unpacks to more than {max_bytes >> 20} MB. "
                 "Save only the sheet that is needed, or save it as CSV."
             )
         # Reading each member also fails where the archive understates its size.
         for member in archive.infolist():
             with archive.open(member) as part:
-                _check_extent(part, name)
+                _check_extent(part, max_cells, name)
 
 
-def _check_extent(part: IO[bytes], name: str) -> None:
+def _check_extent(part: IO[bytes], max_cells: int, name: str) -> None:
     """calamine allocates a sheet's whole rectangle, so one stray cell far out would end the process."""
     rows, columns, tail = 0, 0, b""
     while block := part.read(_BLOCK):
         if cells := _FILLED_CELL.findall(tail + block):
             rows = max(rows, *(int(row) for _, row in cells))
             columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-            _check_cells(rows * columns, name)
+            _check_cells(rows * columns, max_cells, name)
         tail = block[-200:]
 
 
@@ -81,16 +86,16 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def _check_cells(cells: int, name: str) -> None:
-    if cells > MAX_CELLS:
+def _check_cells(cells: int, max_cells: int, name: str) -> None:
+    if cells > max_cells:
         raise Refusal(
-            f"{name} spans more than {MAX_CELLS:,} cells. Delete any stray cells far from the table."
+            f"{name} spans more than {max_cells:,} cells. Delete any stray cells far from the table."
         )
 
 
-def _damaged(path: Path, error: BaseException) -> Refusal:
+def _damaged(name: str, error: BaseException) -> Refusal:
     return Refusal(
-        f"{path.name} is not an Excel workbook, is damaged or has a password ({error}). "
+        f"{name} is not an Excel workbook, is damaged or has a password ({error}). "
         "Save it again as xlsx or CSV."
     )
 
