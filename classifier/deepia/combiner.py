@@ -13,6 +13,8 @@ from classifier.tree import ROOT
 
 # Gaussian penalties, in nats: on the shared weights' distance from the prior, and on each level's from them.
 SHARED_PENALTY, LEVEL_PENALTY = 0.15, 1.5
+# Below this many firms the penalties rise, or one surprising firm would pull the weights far off.
+ENOUGH_FIRMS = 250
 
 Quadratic = tuple[float, NDArray[np.float64], NDArray[np.float64]]
 """A function's value, gradient and Hessian at a point."""
@@ -96,11 +98,11 @@ class Choices:
         return float(self.recency @ (np.log(totals) - scores[right])), gradient, hessian
 
 
-def fit_weights(choices: Choices, prior: NDArray[np.float64], depth: int) -> NDArray[np.float64]:
+def fit_weights(choices: Choices, prior: NDArray[np.float64], depth: int, firms: int) -> NDArray[np.float64]:
     """(depth, features) weights. With few choices they stay near the prior."""
     by_level = [choices.where(choices.levels == level) for level in range(1, depth + 1)]
     covariance = 1 / SHARED_PENALTY + np.eye(depth) / LEVEL_PENALTY
-    precision = np.kron(np.linalg.inv(covariance), np.eye(len(prior)))
+    precision = np.kron(np.linalg.inv(covariance) * max(1, ENOUGH_FIRMS / firms), np.eye(len(prior)))
 
     def objective(shift: NDArray[np.float64]) -> Quadratic:
         weights = prior + shift.reshape(depth, -1)

@@ -84,12 +84,12 @@ class DeepIA(IndustryClassifier):
                 for own, features in self._as_new(knowledge, affordable)
             ]
         )
-        self.weights_ = fit_weights(choices, prior, self.tree.depth)
+        self.weights_ = fit_weights(choices, prior, self.tree.depth, len(rows))
         frontier, held_out = self.tree.frontier(self.level), []
         for fold in range(FOLDS):
             progress(0.8 + 0.2 * fold / FOLDS, "Validating")
             weights = fit_weights(
-                choices.where(knowledge.folds[choices.firms] != fold), prior, self.tree.depth
+                choices.where(knowledge.folds[choices.firms] != fold), prior, self.tree.depth, len(rows)
             )
             for own, features in self._as_new(knowledge, rows[knowledge.folds[rows] == fold]):
                 for row, log_proba in zip(own, self._assign(features, weights)[:, frontier], strict=True):

@@ -98,8 +98,10 @@ def test_the_gradient_and_hessian_are_those_of_the_loss():
 
 def test_weights_move_from_the_prior_to_the_truth_as_firms_arrive():
     prior = np.array([0.5, 0.5])
-    np.testing.assert_array_equal(fit_weights(choices(0), prior, 3), [prior] * 3)
-    np.testing.assert_allclose(fit_weights(choices(3000), prior, 3), [[2, -1]] * 3, atol=0.25)
+    np.testing.assert_array_equal(fit_weights(choices(0), prior, 3, 1), [prior] * 3)
+    held, free = (np.abs(fit_weights(choices(3), prior, 3, firms) - prior).max() for firms in (3, 3000))
+    assert held < free / 2
+    np.testing.assert_allclose(fit_weights(choices(3000), prior, 3, 3000), [[2, -1]] * 3, atol=0.25)
 
 
 def test_what_an_industry_sends_elsewhere_describes_the_other_industry():
