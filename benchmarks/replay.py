@@ -5,9 +5,12 @@
 python -m benchmarks.replay
 """
 
+import sys
 import uuid
 from collections import Counter
 from decimal import Decimal
+
+import numpy as np
 
 from benchmarks.application import table_of
 from benchmarks.data import Row, naics_files, read_panel
@@ -16,7 +19,7 @@ from reviewer.accounts.models import User
 from reviewer.coding.decisions import Answer, decide
 from reviewer.coding.queue import Queue
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.models import Lane, Project, Status
+from reviewer.firms.models import Blind, Lane, Project, Status
 from reviewer.firms.projects import create_project
 from reviewer.formats import measured
 from reviewer.jobs.services import run_job_here
@@ -61,7 +64,10 @@ def run_period(project: Project, period: str, coder: User) -> tuple[Batch, set[s
     )
     accepted = [(firm, code) for firm, code, _, status in ranked if status == Status.AUTO_ACCEPTED]
     known = Counter(batch.predictions.values_list("basis", flat=True))
+    drawn = set(batch.filings.filter(blind=Blind.AUDIT).values_list("firm__identifier", flat=True))
     code_everything(project, coder)
+    if audited(batch.period) != tally([(firm, code) for firm, code in accepted if firm in drawn]):
+        sys.exit("The audit does not report what is true of the firms that it drew.")
     print(
         f"{period}: {batch.size} ranked, rate {batch.rate_reached:.1%}; "
         f"{known['kept']} kept their code, {known['changed']} queued as changed"
@@ -93,14 +99,18 @@ def run_period(project: Project, period: str, coder: User) -> tuple[Batch, set[s
     return batch, {code for code in sizes if taken[code] > sizes[code] / 2}
 
 
-def compare(versions: dict[str, ModelVersion], firms: list[Row], label: str) -> None:
-    results = []
-    for name, version in versions.items():
-        codes = open_model(version).predict([row.text for row in firms])
-        results.append(
-            f"{name} {tally([(row.firm_id, code) for row, code in zip(firms, codes, strict=True)]).accuracy:.3f}"
-        )
-    print(f"  {label} ({len(firms)}): {', '.join(results)}")
+def compare(without: ModelVersion, with_learning: ModelVersion, firms: list[Row], label: str) -> None:
+    truth, hits, losses = [row.code[:4] for row in firms], [], []
+    for model in map(open_model, (without, with_learning)):
+        proba = model.predict_proba([row.text for row in firms])
+        hits.append(model.classes_[proba.argmax(axis=1)] == truth)
+        losses.append(-np.log(proba[np.equal.outer(np.array(truth, dtype=object), model.classes_)]))
+    gain = losses[0] - losses[1]
+    print(
+        f"  {label} ({len(firms)}), without and with learning: accuracy {hits[0].mean():.3f}, {hits[1].mean():.3f} "
+        f"({(hits[1] & ~hits[0]).sum()} gained, {(hits[0] & ~hits[1]).sum()} lost); log loss {losses[0].mean():.3f}, "
+        f"{losses[1].mean():.3f} (standard error of the difference {gain.std() / len(gain) ** 0.5:.3f})"
+    )
 
 
 def main() -> None:
@@ -117,12 +127,12 @@ def main() -> None:
         second, _ = train(project=project)
         print(f"  {second.comparison} {'It went live.' if second.releases.exists() else 'It was held back.'}")
         run_period(project, "2021", coder)
-        versions = {"without learning": first, "with": second}
-        compare(versions, new, "accuracy on the firms new in 2021")
+        compare(first, second, new, "the firms new in 2021")
         compare(
-            versions,
+            first,
+            second,
             [row for row in new if row.code[:4] in easy],
-            "in industries mostly auto-accepted in 2020",
+            "of them, in industries mostly auto-accepted in 2020",
         )
 
 

@@ -119,7 +119,7 @@ def describe(version: ModelVersion) -> str:
     sentences = [f"Model {version} ({version.model}) learned from {source}."]
     if version.validated:
         sentences.append(
-            f"It was right on {percent(version.accuracy, 1)} of {version.held_out_firms:,} held-out firms."
+            f"It was right on {percent(version.accuracy, 1)} of {version.held_out_firms:,} held-out firms; new ones may be harder."
         )
     sentences.append(version.comparison)
     live = live_version(version.project)

@@ -89,7 +89,6 @@ def test_beat_starts_the_run_that_is_due(distributed):
     )
     deepia.run("shell", "--no-imports", "-c", backdate)
     inbox = deepia.folder / "home" / "inbox" / "new"
-    inbox.mkdir(parents=True)
     (inbox / "firms.csv").write_text("firm_id,text\nx1,a regional bank\n")
     deepia.start_worker()
     deepia.start("beat", until="schedule is running")
