@@ -14,6 +14,7 @@ import numpy as np
 
 from benchmarks.application import table_of
 from benchmarks.data import Row, naics_files, read_panel
+from classifier.cases import firm_lottery
 from classifier.selection import Tally
 from reviewer.accounts.models import User
 from reviewer.coding.decisions import Answer, decide
@@ -117,11 +118,13 @@ def main() -> None:
     scheme, coder = load_scheme(name="naics2017", paths=naics_files(2017)), User.objects.create_user("truth")
     earlier = {row.firm_id for row in PANEL if row.period != "2021"}
     new = [row for row in PANEL if row.firm_id not in earlier]
-    for share in (5, 40):
-        print(f"\nAudit share {share}%")
-        project = create_project(name=f"audit {share}", scheme=scheme, level=3)
+    first_year = [row for row in PANEL if row.period == "2017"]
+    few = [first_year[row] for row in firm_lottery(row.firm_id for row in first_year).argsort()[:200]]
+    for share, imported in ((5, first_year), (40, first_year), (5, few)):
+        print(f"\nAudit share {share}%, {len(imported):,} firms imported")
+        project = create_project(name=f"{share} {len(imported)}", scheme=scheme, level=3)
         set_policy(project=project, audit_share=share)
-        import_firms(project=project, paths=table_of(row for row in PANEL if row.period == "2017"))
+        import_firms(project=project, paths=table_of(imported))
         first, _ = train(project=project)
         _, easy = run_period(project, "2020", coder)
         second, _ = train(project=project)

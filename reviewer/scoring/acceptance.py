@@ -34,8 +34,8 @@ def apply_policy(batch: Batch) -> None:
         status=Status.QUEUED, lane=Lane.CODERS, assignment=None
     )
     _settle(batch, chosen, Source.AUTO_ACCEPTED)
-    _draw(batch, filings)
     batch.rate_asked, batch.cutoff = project.production_rate if project.aim == Aim.RATE else None, top.cutoff
+    _draw(batch, filings)
     # An audit does not lower the rate reached: the firm was accepted, and then checked.
     was_accepted = Exists(Assignment.objects.filter(filing=OuterRef("filing"), source=Source.AUTO_ACCEPTED))
     audited = Q(was_accepted, filing__blind=Blind.AUDIT, filing__blind_answers=1)
@@ -101,8 +101,10 @@ def _draw(batch: Batch, filings: FilingQuerySet) -> None:
     lottery = Subquery(own(scored).values("lottery"))
     blind = {"lane": Lane.CODERS, "sector": ""}
     if audit:
-        # Under a target, nothing is accepted until the audit is in, so it goes to the head of the queue.
-        place = Value(2.0 if project.aim == Aim.ACCURACY else 1.0) - lottery / Value(audit)
+        # Audits are spread among the queued scores. Under a target nothing is accepted until they are in,
+        # so there they go first.
+        highest, lowest = (2.0, 1.0) if project.aim == Aim.ACCURACY else (batch.cutoff or 1.0, 0.0)
+        place = Value(highest) - lottery * Value((highest - lowest) / audit)
         filings.filter(Exists(own(scored.filter(lottery__lt=audit)))).update(
             blind=Blind.AUDIT, score=place, **blind
         )

@@ -118,9 +118,8 @@ def describe(version: ModelVersion) -> str:
     )
     sentences = [f"Model {version} ({version.model}) learned from {source}."]
     if version.validated:
-        sentences.append(
-            f"It was right on {percent(version.accuracy, 1)} of {version.held_out_firms:,} held-out firms; new ones may be harder."
-        )
+        right = f"{percent(version.accuracy, 1)} of {version.held_out_firms:,} held-out firms"
+        sentences.append(f"It was right on {right}; new ones may be harder.")
     sentences.append(version.comparison)
     live = live_version(version.project)
     if live != version:
