@@ -69,7 +69,8 @@ def _score_shift(new: list[float], old: list[float], *, falls_only: bool) -> str
     # The test sees only order, and a move from 0.9990 to 0.9999 is no cause for alarm.
     if (fall if falls_only else abs(fall)) < 0.05 or test.statistic < LARGE or test.pvalue >= CHANCE:
         return ""
-    return f"The median is {median(new):.2f} in the latest {len(new):,} firms, and was {median(old):.2f} in {len(old):,}."
+    now, then = (f"{median(each):.2f} in {len(each):,}" for each in (new, old))
+    return f"The median is {now} latest firms, and was {then}."
 
 
 def _mix_shift(new: Counter[str], old: Counter[str], tree: IndustryTree) -> str:
