@@ -56,9 +56,8 @@ def shifts(batch: Batch) -> Iterator[Shift]:
             [score for score, _ in recent], [score for score, _ in before], falls_only=held_out
         ):
             yield Shift(Trouble.SCORES, text, first)
-        if text := _mix_shift(
-            *(Counter(sector for _, sector in each) for each in (recent, mix_before)), project.scheme.tree
-        ):
+        new, old = (Counter(sector for _, sector in each) for each in (recent, mix_before))
+        if text := _mix_shift(new, old, project.scheme.tree):
             yield Shift(Trouble.MIX, text, first)
 
 
