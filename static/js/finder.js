@@ -1,10 +1,11 @@
 // Finding an industry that is not suggested: search as you type, and the tree.
 import { fragment, get } from "./server.js";
+import { fail } from "./status.js";
 
 export class Search {
   #latest = Promise.resolve();
 
-  constructor(card, { pick, fail }) {
+  constructor(card, pick) {
     Object.assign(this, { card, pick, input: card.find("#search"), list: card.find("#hits") });
     this.input.addEventListener("input", () => (this.#latest = this.#run().catch(fail)));
     this.input.addEventListener("keydown", (event) => this.#key(event));
@@ -69,10 +70,23 @@ const branches = document.getElementById("branches");
 
 export async function openTree(card) {
   branches.replaceChildren(await fragment(await get("tree", { filing: card.filing })));
-  htmx.process(branches);
+  branches.dataset.filing = card.filing;
   dialog.showModal();
   const nodes = [...branches.querySelectorAll(".node")];
   nodes.reduce((best, node) => (Number(node.dataset.score) > Number(best.dataset.score) ? node : best)).focus();
+}
+
+// Toggling does not bubble, so it is caught on its way down.
+branches.addEventListener("toggle", ({ target }) => target.open && loadBranch(target), true);
+
+async function loadBranch(node) {
+  try {
+    const children = await fragment(await get("tree", { code: node.dataset.code, filing: branches.dataset.filing }));
+    if (!node.querySelector("ul")) node.append(children);
+  } catch (error) {
+    node.open = false;
+    fail(error);
+  }
 }
 
 branches.addEventListener("keydown", (event) => {

@@ -45,7 +45,7 @@ const deck = new Deck(stage, {
   view: Object.fromEntries(new FormData(viewForm)),
   unsaved: () => outbox.answers.map((answer) => answer.filing).filter(Boolean),
   prepare(card) {
-    new Search(card, { pick: (code) => card.pick(code).catch(fail), fail });
+    new Search(card, (code) => card.pick(code).catch(fail));
     return card;
   },
   fail,

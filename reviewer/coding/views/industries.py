@@ -75,7 +75,7 @@ def branch(request: ProjectRequest) -> HttpResponse:
         (tree[code], scores.get(code), tree.level(code) < project.level and bool(tree.children(code)))
         for code in codes
     ]
-    return render(request, "coding/branch.html", {"nodes": nodes, "filing": asked["filing"]})
+    return render(request, "coding/branch.html", {"nodes": nodes})
 
 
 @require_GET
