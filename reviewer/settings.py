@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
+from reviewer.api.settings import API_APPS, REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 from reviewer.home import prepare_home, secret_key
 
 HOME = prepare_home()
@@ -38,6 +39,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django_htmx",
+    *API_APPS,
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
