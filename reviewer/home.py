@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import warnings
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
@@ -22,8 +23,26 @@ def prepare_home() -> Path:
 def secret_key(home: Path) -> str:
     """The installation's key, made on first use and readable only by its owner."""
     path = home / "secret_key"
-    with FileLock(home / "locks" / "secret_key"):
-        if not path.exists() or not path.stat().st_size:
-            path.touch(mode=0o600)
-            path.write_text(secrets.token_urlsafe(50))
-        return path.read_text().strip()
+    try:
+        with FileLock(home / "locks" / "secret_key"):
+            if not path.exists():
+                path.touch(mode=0o600)
+            _keep_private(path)
+            if not path.read_text().strip():
+                path.write_text(secrets.token_urlsafe(50))
+            return path.read_text().strip()
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"{error.filename or path} cannot be used: {error.strerror}. "
+            "Run as its owner, or set DEEPIA_SECRET_KEY."
+        ) from error
+
+
+def _keep_private(path: Path) -> None:
+    """A copy or an unpacked archive often has looser rights than the original."""
+    if path.stat().st_mode & 0o077:
+        try:
+            path.chmod(0o600)
+        except OSError as error:
+            # A key mounted read-only is still the key.
+            warnings.warn(f"Others can read {path} ({error.strerror}). Give it mode 600.", stacklevel=1)

@@ -9,8 +9,10 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
+from reviewer.accounts.settings import *  # noqa: F403
 from reviewer.api.settings import API_APPS, REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 from reviewer.home import prepare_home, secret_key
+from reviewer.monitoring.settings import *  # noqa: F403
 
 HOME = prepare_home()
 SECRET_KEY = os.environ.get("DEEPIA_SECRET_KEY") or secret_key(HOME)
@@ -41,12 +43,17 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_htmx",
     *API_APPS,
 ]
 MIDDLEWARE = [
+    "reviewer.accounts.proxy.forwarded",
+    "reviewer.monitoring.middleware.observe",
+    "reviewer.monitoring.middleware.admit_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "reviewer.accounts.middleware.page_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -54,7 +61,7 @@ MIDDLEWARE = [
     "reviewer.accounts.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "reviewer.accounts.middleware.page_headers",
+    "axes.middleware.AxesMiddleware",
     "reviewer.web.RefusalMiddleware",
 ]
 ROOT_URLCONF = "reviewer.urls"
@@ -95,9 +102,12 @@ def _database() -> dict[str, Any]:
     if urlsplit(url).scheme not in ("postgres", "postgresql"):
         raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Unset it to use SQLite.")
     try:
-        return dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        database: dict[str, Any] = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
     except ValueError as error:
         raise ImproperlyConfigured(f"DATABASE_URL cannot be read: {error}") from error
+    # Otherwise a host that drops packets holds each of the server's threads for minutes.
+    database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    return database
 
 
 DATABASES = {"default": _database()}
@@ -112,7 +122,20 @@ if PUBLIC_URL and not (_public.scheme in ("http", "https") and _public.hostname)
     raise ImproperlyConfigured("DEEPIA_URL must be an address such as https://coding.example.org.")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _public.scheme == "https"
+SECURE_SSL_HOST = _public.netloc or None
+SECURE_HSTS_SECONDS = 180 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+# These two ask for HSTS on every subdomain, and in browsers' built-in lists. That binds an organisation's
+# other sites and takes months to undo, so it is for the domain's owner to set, at the proxy.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
+
+_proxies = os.environ.get("DEEPIA_PROXIES", "")
+if not re.fullmatch(r"[0-9]?", _proxies):
+    raise ImproperlyConfigured("DEEPIA_PROXIES must be the number of proxies before the server, such as 1.")
+# The server does not speak TLS, so an https address means at least one.
+PROXIES = int(_proxies or SECURE_SSL_REDIRECT)
+# An inner proxy may say "http" of a visitor who came by https, and a redirect would then never end.
+PROXY_NAMES_SCHEME = bool(_proxies) and PROXIES > 0
 
 _smtp = urlsplit(os.environ.get("DEEPIA_SMTP_URL", ""))
 if _smtp.geturl() and not (_smtp.scheme in ("smtp", "smtp+tls", "smtps") and _smtp.hostname):
@@ -135,21 +158,5 @@ if not re.fullmatch(r"off|([01][0-9]|2[0-3]):[0-5][0-9]", NIGHTLY_AT):
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
-AUTH_USER_MODEL = "accounts.User"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("MinimumLength", "CommonPassword", "NumericPassword", "UserAttributeSimilarity")
-]
-LOGIN_URL = LOGOUT_REDIRECT_URL = "sign_in"
-LOGIN_REDIRECT_URL = "home"
-
 TIME_ZONE = os.environ.get("DEEPIA_TIME_ZONE", "UTC")
 USE_I18N = False
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {name: {"level": "ERROR"} for name in ("django", "gensim", "waitress.queue")},
-}

@@ -1,10 +1,15 @@
 from django.urls import include, path
 
+from reviewer.monitoring import views as monitoring
 from reviewer.quality.views import projects
 
+handler500 = monitoring.server_error
 urlpatterns = [
     path("", projects.home, name="home"),
     path("", include("reviewer.accounts.urls")),
+    path("healthz", monitoring.health, name="health"),
+    path("readyz", monitoring.ready, name="ready"),
+    path("metrics", monitoring.metrics, name="metrics"),
     path("api/v1/", include("reviewer.api.urls")),
     path("projects/", projects.project_list, name="projects"),
     path("schemes/", projects.schemes, name="schemes"),

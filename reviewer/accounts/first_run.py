@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods
 
 from reviewer import locks
 from reviewer.accounts.models import User
+from reviewer.accounts.settings import ACCOUNT_BACKEND
 
 
 class FirstAccountForm(UserCreationForm):
@@ -35,13 +36,15 @@ def _key() -> str:
 @login_not_required
 @require_http_methods(["GET", "POST"])
 def first_account(request: HttpRequest) -> HttpResponse:
+    if not needs_administrator():
+        return redirect("home")
+    if not constant_time_compare(request.GET.get("key", ""), _key()):
+        return render(request, "accounts/first_account.html", status=403)
     with locks.hold("first-account"):
-        if not needs_administrator():
-            return redirect("home")
-        if not constant_time_compare(request.GET.get("key", ""), _key()):
-            return render(request, "accounts/first_account.html", status=403)
-        form = FirstAccountForm(request.POST or None, instance=User(is_superuser=True))
-        if not form.is_valid():
-            return render(request, "accounts/first_account.html", {"form": form})
-        login(request, form.save())
+        # The same link may be open in two browsers.
+        if needs_administrator():
+            form = FirstAccountForm(request.POST or None, instance=User(is_superuser=True))
+            if not form.is_valid():
+                return render(request, "accounts/first_account.html", {"form": form})
+            login(request, form.save(), ACCOUNT_BACKEND)
     return redirect("home")

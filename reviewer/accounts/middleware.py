@@ -16,6 +16,12 @@ CONTENT_POLICY = (
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
+    def process_view(self, request: HttpRequest, view_func: Callable[..., Any], *arguments: Any) -> Any:  # type: ignore[override]
+        # Django looks the user up first, and a probe must answer while the database is away.
+        if getattr(view_func, "login_required", True):
+            return super().process_view(request, view_func, *arguments)
+        return None
+
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
         # A script would follow a redirect and take the sign-in page for its answer.
         if from_script(request):

@@ -1,4 +1,4 @@
-"""Making accounts."""
+"""Making accounts, and shutting them."""
 
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
@@ -25,3 +25,15 @@ def create_user(*, username: str, password: str, email: str = "", administrator:
         raise Refusal(" ".join(error.messages)) from error
     user.save()
     return user
+
+
+def user_named(username: str) -> User:
+    user = User.objects.filter(username=username).first()
+    if user is None:
+        raise Refusal(f"There is no account named {username}. Capitals count.")
+    return user
+
+
+def set_active(*, user: User, active: bool) -> None:
+    """A deactivated account keeps its history and its roles, but no session, token or sign-in works."""
+    User.objects.filter(pk=user.pk).update(is_active=active)

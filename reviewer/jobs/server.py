@@ -28,6 +28,8 @@ def serve(*, host: str, port: int, announce: Callable[[str], None]) -> None:
             threads=8,
             ident="deepia",
             max_request_body_size=MAX_UPLOAD,
+            # reviewer.accounts.proxy weighs these headers, so that every WSGI server behaves alike.
+            clear_untrusted_proxy_headers=False,
         )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

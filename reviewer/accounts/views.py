@@ -1,0 +1,46 @@
+"""Signing in, and changing a password."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import views as auth
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.messages.views import SuccessMessageMixin
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse_lazy
+from django.utils.module_loading import import_string
+
+from reviewer.accounts.models import Identity, User
+
+
+class ChangePassword(SuccessMessageMixin, auth.PasswordChangeView):
+    template_name = "accounts/password.html"
+    success_url = reverse_lazy("home")
+    success_message = "Your password is changed."
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        connected = Identity.objects.filter(user__pk=self.request.user.pk, issuer=settings.OIDC_ISSUER)
+        return super().get_context_data(provider=_provider_name(), connected=connected.exists, **context)
+
+
+class SignIn(auth.LoginView):
+    template_name = "accounts/sign_in.html"
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return super().get(request, *args, **kwargs) if User.objects.exists() else redirect("first_account")
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(provider=_provider_name(), **context)
+
+
+@login_not_required
+def single_sign_on(request: HttpRequest, step: str) -> HttpResponse:
+    """Imported late, as its library is an extra."""
+    if not settings.OIDC_ISSUER:
+        raise Http404
+    return import_string(f"reviewer.accounts.sso.views.{step}").as_view()(request)
+
+
+def _provider_name() -> str:
+    return settings.OIDC_NAME if settings.OIDC_ISSUER else ""

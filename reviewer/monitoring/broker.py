@@ -1,0 +1,13 @@
+"""A look at the broker that does not wait for it to come back."""
+
+from django.conf import settings
+
+from reviewer.jobs.celery import app
+
+PATIENCE = {"socket_connect_timeout": 2, "socket_timeout": 2, "max_retries": 0}
+
+
+def waiting_messages() -> int:
+    """Raises if the broker cannot be reached."""
+    with app.connection_for_write(transport_options=PATIENCE) as connection:
+        return connection.default_channel.queue_declare(settings.JOB_QUEUE).message_count

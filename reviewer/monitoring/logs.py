@@ -1,0 +1,23 @@
+"""Log records as lines of JSON."""
+
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from logging import LogRecord
+from typing import Any
+
+from pythonjsonlogger.json import JsonFormatter
+
+request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+
+
+class JsonLines(JsonFormatter):
+    """Writes only the extras under ``fields``. Django's own hold the request, with its query string."""
+
+    def add_fields(self, line: dict[str, Any], record: LogRecord, parts: dict[str, Any]) -> None:
+        line["time"] = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        line.update(level=record.levelname.lower(), logger=record.name, message=record.getMessage())
+        if current := request_id.get():
+            line["request_id"] = current
+        line.update(getattr(record, "fields", {}))
+        if "exc_info" in parts:
+            line["traceback"] = parts["exc_info"]

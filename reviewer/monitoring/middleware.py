@@ -1,0 +1,77 @@
+"""An id, a line in the log and a measurement for each request."""
+
+import logging
+import re
+import time
+import uuid
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils.encoding import escape_uri_path
+from django.utils.functional import SimpleLazyObject
+
+from reviewer.monitoring.logs import request_id
+from reviewer.monitoring.metrics import LATENCY, REQUESTS
+
+logger = logging.getLogger("reviewer.requests")
+
+Handler = Callable[[HttpRequest], HttpResponse]
+METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+
+
+def observe(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        given = request.headers.get("X-Request-ID", "")
+        own_id = given if re.fullmatch(r"[A-Za-z0-9_.-]{8,64}", given) else uuid.uuid4().hex
+        before, started = request_id.set(own_id), time.perf_counter()
+        try:
+            response = get_response(request)
+            response["X-Request-ID"] = own_id
+            _record(request, response.status_code, time.perf_counter() - started)
+            return response
+        finally:
+            request_id.reset(before)
+
+    return middleware
+
+
+def admit_probes(get_response: Handler) -> Handler:
+    """A probe names the container or its address as the host. Its routes build nothing from the host."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path_info in settings.PROBE_PATHS:
+            request.META["HTTP_HOST"] = "localhost"
+        return get_response(request)
+
+    return middleware
+
+
+def _record(request: HttpRequest, status: int, seconds: float) -> None:
+    # Labels come from closed sets, or any visitor could make the metrics grow without end.
+    method = request.method if request.method in METHODS else "other"
+    unrouted = "static" if request.path_info.startswith(settings.STATIC_URL) else "none"
+    route = (request.resolver_match and request.resolver_match.url_name) or unrouted
+    REQUESTS.labels(route, method, status).inc()
+    LATENCY.labels(route).observe(seconds)
+    # No query string: it may hold a search, a sign-on code or the first account's key.
+    path = escape_uri_path(request.path)[:300]
+    fields = {
+        "method": method,
+        "path": path,
+        "route": route,
+        "status": status,
+        "ms": round(1000 * seconds, 1),
+        "user": _known_user(request),
+        "address": request.META.get("REMOTE_ADDR"),
+    }
+    level = logging.DEBUG if request.path_info in settings.PROBE_PATHS and status == 200 else logging.INFO
+    logger.log(level, "%s %s %s in %.0f ms", method, path, status, 1000 * seconds, extra={"fields": fields})
+
+
+def _known_user(request: HttpRequest) -> str | None:
+    """Without a query, as the database may be what failed."""
+    user = getattr(request, "user", None)
+    if type(user) is SimpleLazyObject:
+        user = getattr(request, "_cached_user", None)
+    return getattr(user, "username", None) or None
