@@ -1,5 +1,6 @@
 """Files in Django's storage, which every machine of an installation can reach."""
 
+import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,6 +9,7 @@ from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
@@ -32,13 +34,36 @@ def local_copies(names: Sequence[str]) -> Iterator[list[Path]]:
         yield paths
 
 
+def store_whole(name: str, file: File) -> str:
+    """Store a file that a row is about to name: all of it, safely on the disk, or none of it."""
+    name = default_storage.get_available_name(name)
+    try:
+        name = default_storage.save(name, file)
+        with suppress(NotImplementedError):
+            path = Path(default_storage.path(name))
+            sync_to_disk(path, path.parent)
+    except BaseException:
+        default_storage.delete(name)
+        raise
+    return name
+
+
+def sync_to_disk(*paths: Path) -> None:
+    """Make files, and their names in folders, outlast a power cut."""
+    for path in paths:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def upload_folder(owner: str, key: uuid.UUID | str) -> str:
     return f"uploads/{owner}-{key}"
 
 
 def store_upload(owner: str, files: Iterable[UploadedFile]) -> uuid.UUID:
     """Keep files for a job to read. ``owner`` is part of their address, so one project cannot name another's."""
-    forget_old_uploads()
     key = uuid.uuid4()
     names = [
         default_storage.save(f"{upload_folder(owner, key)}/in/{file.name}", file, max_length=250)

@@ -28,7 +28,12 @@ app.conf.update(
 if settings.REDIS_URL:
     app.conf.broker_url = settings.REDIS_URL
     # Lost work is found from the database, so Redis need never redeliver a job that is merely long.
-    app.conf.broker_transport_options = {"visibility_timeout": 7 * 24 * 3600, "socket_connect_timeout": 5}
+    # One that stops answering must not hold up a request or the watch for ever.
+    app.conf.broker_transport_options = {
+        "visibility_timeout": 7 * 24 * 3600,
+        "socket_connect_timeout": 3,
+        "socket_timeout": 3,
+    }
 else:
     _folder = str(settings.HOME / "queue")
     app.conf.broker_url = "filesystem://localhost"

@@ -19,7 +19,18 @@ class JobState(models.TextChoices):
 UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
 
 
-class Job(models.Model):
+class Step(models.Model):
+    """Work that one process at a time may claim."""
+
+    attempts = models.PositiveSmallIntegerField(default=0)
+    claim = models.UUIDField(null=True, help_text="Made by the process that is at work on it.")
+    claimed_at = models.DateTimeField(null=True, help_text="When that process last renewed its claim.")
+
+    class Meta:
+        abstract = True
+
+
+class Job(Step):
     """Long work. This row is the truth about it; a broker's message only says "look at this row"."""
 
     project = models.ForeignKey("firms.Project", models.PROTECT, null=True, related_name="jobs")
@@ -32,7 +43,6 @@ class Job(models.Model):
     stage = models.CharField(max_length=200, blank=True)
     result = models.TextField(blank=True)
     error = models.TextField(blank=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
     updated_at = models.DateTimeField(default=timezone.now)
 
@@ -62,16 +72,20 @@ class Job(models.Model):
         return f"{self.kind}-{self.project_id}"
 
 
-class Part(models.Model):
+class Part(Step):
     """A share of a job that any worker can do."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="parts")
     options = models.JSONField()
     done = models.BooleanField(default=False)
-    attempts = models.PositiveSmallIntegerField(default=0)
 
     def __str__(self) -> str:
         return f"Part {self.pk} of job {self.job_id}"
+
+    @property
+    def lock_name(self) -> str:
+        # A file lock leaves its file behind, so the names go round.
+        return f"part-{self.pk % 1000}"
 
 
 class Worker(models.Model):

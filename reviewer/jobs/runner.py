@@ -10,9 +10,11 @@ from django.db.models import F
 from django.utils import timezone
 
 from classifier import ClassifierError
+from reviewer import locks
 from reviewer.commands import Report
 from reviewer.errors import Refusal
-from reviewer.jobs.kinds import kinds
+from reviewer.jobs.claims import claim
+from reviewer.jobs.kinds import Parts, kinds
 from reviewer.jobs.models import UNFINISHED, Job, JobState, Part
 
 MAX_ATTEMPTS = 3
@@ -29,8 +31,7 @@ def advance(job: Job, report: Report | None = None) -> list[int]:
         kind = kinds()[job.kind]
         update(job, state=JobState.RUNNING)
         if kind.parts and not job.parts.exists():
-            with transaction.atomic():
-                Part.objects.bulk_create(Part(job=job, options=options) for options in kind.parts.plan(job))
+            _plan(job, kind.parts)
         if undone := list(job.parts.filter(done=False).order_by("pk").values_list("pk", flat=True)):
             return undone
         _count_attempt(job)
@@ -41,17 +42,21 @@ def advance(job: Job, report: Report | None = None) -> list[int]:
 
 
 def do_part(part_id: int, report: Report | None = None) -> Job | None:
-    """Do a part unless it is done. Return its job if no other part is left."""
+    """Do a part unless it is done or under way. Return its job if no other part is left."""
     part = Part.objects.select_related("job").filter(pk=part_id, job__state__in=UNFINISHED).first()
     if part is None:
         return None
     job, parts = part.job, kinds()[part.job.kind].parts
     assert parts is not None
-    if not part.done:
-        with _failure_recorded(job):
-            _count_attempt(part)
-            parts.run(**part.options)
-            Part.objects.filter(pk=part.pk).update(done=True)
+    with claim(part) as ours:
+        if not ours:
+            return None
+        # Read again: another process may have done it since.
+        if part := Part.objects.filter(pk=part_id, done=False).first():
+            with locks.hold(part.lock_name), _failure_recorded(job):
+                _count_attempt(part)
+                parts.run(**part.options)
+                Part.objects.filter(pk=part_id).update(done=True)
     # Counted after this part's commit, so of two last parts at least one sees none left.
     left, total = job.parts.filter(done=False).count(), job.parts.count()
     _reporter(job, report)(PARTS_SHARE * (1 - left / max(total, 1)), parts.stage)
@@ -65,10 +70,22 @@ def update(job: Job, **fields: Any) -> None:
             setattr(job, name, value)
 
 
+def _plan(job: Job, parts: Parts) -> None:
+    earlier = job.attempts
+    _count_attempt(job)
+    with transaction.atomic():
+        Part.objects.bulk_create(Part(job=job, options=options) for options in parts.plan(job))
+        # A plan that was made is not an attempt that was lost.
+        update(job, attempts=earlier)
+
+
 def _count_attempt(step: Job | Part) -> None:
     # Work that kills its worker, by exhausting memory say, must not go round for ever.
     if step.attempts >= MAX_ATTEMPTS:
-        raise Refusal(f"A worker was lost {MAX_ATTEMPTS} times on this job. Check its log and its memory.")
+        raise Refusal(
+            f"A worker was lost {MAX_ATTEMPTS} times on this job, or could not write to the database. "
+            "Check the worker's log, its memory and the disk."
+        )
     type(step).objects.filter(pk=step.pk).update(attempts=F("attempts") + 1)
 
 

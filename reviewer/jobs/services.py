@@ -5,8 +5,8 @@ from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db import connection, transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
@@ -15,8 +15,9 @@ from reviewer.accounts.models import User
 from reviewer.commands import Report
 from reviewer.jobs import runner
 from reviewer.jobs.celery import app
+from reviewer.jobs.claims import MISSED_RENEWALS, Lookout, claim
 from reviewer.jobs.kinds import kinds
-from reviewer.jobs.models import UNFINISHED, Job, JobState, Worker
+from reviewer.jobs.models import UNFINISHED, Job, JobState, Part, Worker
 from reviewer.jobs.tasks import run_job
 
 logger = logging.getLogger(__name__)
@@ -41,25 +42,36 @@ def run_job_here(kind: str, *, project_id: int | None, report: Report | None = N
             runner.update(other, state=JobState.FAILED, error=runner.INTERRUPTED)
         job.save()
         try:
-            while parts := runner.advance(job, report):
-                for part in parts:
-                    runner.do_part(part, report)
+            with claim(job):
+                while parts := runner.advance(job, report):
+                    for part in parts:
+                        runner.do_part(part, report)
         except KeyboardInterrupt:
             runner.update(job, state=JobState.FAILED, error=runner.INTERRUPTED)
             raise
     return job
 
 
-def recover_jobs(*, at_once: bool = False) -> None:
-    """Send again each job that has gone quiet with no process at work on it."""
+def recover_jobs(*, at_once: bool = False, lookout: Lookout | None = None) -> None:
+    """Send again each job whose process has gone, and each that has gone quiet with no process on it."""
+    # A file lock lasts as long as its process, so there a free lock is proof enough.
+    patience = 0 if at_once and connection.vendor == "sqlite" else MISSED_RENEWALS
+    for job in (lookout or Lookout()).release_lapsed(patience=patience):
+        _take_up(job)
     quiet_since = timezone.now() - timedelta(seconds=0 if at_once else settings.JOB_STALL_SECONDS)
-    for job in Job.objects.filter(state__in=UNFINISHED, updated_at__lte=quiet_since).order_by("pk"):
-        with locks.hold(job.lock_name, wait=False) as abandoned:
-            if abandoned and job.in_foreground:
-                runner.update(job, state=JobState.FAILED, error=runner.INTERRUPTED)
-            elif abandoned:
-                runner.update(job)
-                _send(job)
+    quiet = Job.objects.filter(state__in=UNFINISHED, claim=None, updated_at__lte=quiet_since)
+    under_way = Part.objects.filter(job=OuterRef("pk")).exclude(claim=None)
+    for job in quiet.exclude(Exists(under_way)).order_by("pk"):
+        _take_up(job)
+
+
+def _take_up(job: Job) -> None:
+    with locks.hold(job.lock_name, wait=False) as free:
+        if free and job.in_foreground:
+            runner.update(job, state=JobState.FAILED, error=runner.INTERRUPTED)
+        elif free:
+            runner.update(job)
+            _send(job)
 
 
 @app.task(name="deepia.start_due_jobs")

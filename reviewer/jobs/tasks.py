@@ -7,6 +7,7 @@ from reviewer import locks
 from reviewer.errors import Refusal
 from reviewer.jobs import runner
 from reviewer.jobs.celery import app
+from reviewer.jobs.claims import claim
 from reviewer.jobs.models import UNFINISHED, Job
 
 
@@ -15,8 +16,12 @@ def run_job(job_id: int) -> None:
     if job := Job.objects.filter(pk=job_id, state__in=UNFINISHED).first():
         # A refusal is on the job's row for its owner to read; it is no fault of the worker.
         with suppress(Refusal, ClassifierError):
-            with locks.hold(job.lock_name):
-                parts = runner.advance(job)
+            # Claimed first, so that a second delivery does not keep a worker waiting for the lock.
+            with claim(job) as ours:
+                if not ours:
+                    return
+                with locks.hold(job.lock_name):
+                    parts = runner.advance(job)
             for part in parts:
                 run_part.delay(part)
 

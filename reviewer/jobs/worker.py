@@ -12,15 +12,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from celery.exceptions import SecurityWarning
-from django.conf import settings
-from django.db import connection
+from django.db import Error, connection
 from django.utils import timezone
 
 from reviewer.jobs.celery import app
+from reviewer.jobs.claims import Lookout, renewal_seconds
 from reviewer.jobs.models import Worker
 from reviewer.jobs.services import WORKER_SILENCE, recover_jobs, start_due_jobs
+from reviewer.stored import forget_old_uploads
 
 logger = logging.getLogger(__name__)
+
+TIDYING_SECONDS = 6 * 3600
 
 
 def run_worker(*, embedded: bool) -> None:
@@ -64,20 +67,26 @@ def embedded_worker() -> Iterator[None]:
 
 
 def _watch(name: str, keeps_schedule: bool) -> None:
-    starting = True
+    starting, lookout, tidy_at = True, Lookout(), time.monotonic()
     while True:
         try:
             Worker.objects.update_or_create(name=name, defaults={"seen_at": timezone.now()})
             Worker.objects.filter(seen_at__lt=timezone.now() - 10 * WORKER_SILENCE).delete()
-            recover_jobs(at_once=starting)
+            recover_jobs(at_once=starting, lookout=lookout)
             starting = False
             if keeps_schedule:
                 start_due_jobs()
+            if time.monotonic() >= tidy_at:
+                tidy_at = time.monotonic() + TIDYING_SECONDS
+                forget_old_uploads()
         except Exception as error:
+            if isinstance(error, Error):
+                # Others could not renew their claims either.
+                lookout = Lookout()
             logger.warning("The watch for lost jobs will try again: %s", error)
         finally:
             connection.close()
-        time.sleep(min(10, settings.JOB_STALL_SECONDS / 2))
+        time.sleep(renewal_seconds())
 
 
 def _exit_with_server(name: str) -> None:

@@ -19,7 +19,6 @@ from reviewer.jobs.services import run_job_here
 from reviewer.nightly import inbox
 from reviewer.scoring.models import Release
 from reviewer.scoring.releases import live_version
-from reviewer.stored import forget_old_uploads
 
 QUIET = "Nothing new arrived."
 
@@ -31,7 +30,6 @@ def active_projects() -> QuerySet[Project]:
 
 def _run(job: Job, report: Report) -> str:
     project = job.its_project
-    forget_old_uploads()
     report(0, "Reading the inbox")
     lines = list(inbox.collect(project))
     if subscription := Feed.objects.filter(project=project).first():
