@@ -1,6 +1,9 @@
 """Model files, through Django's storage API so that every machine can reach them."""
 
+import shutil
+import time
 import uuid
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,30 +11,43 @@ from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.core.files import File
-from django.core.files.storage import default_storage
 
 from classifier import ModelFileError
 from classifier.registry import load_model
 from reviewer.errors import Refusal
 from reviewer.scoring.models import ModelVersion
-from reviewer.stored import local_copies
+from reviewer.stored import local_copies, store_whole
 
 if TYPE_CHECKING:
     from classifier.base import IndustryClassifier
+
+SCRATCH = "saving-"
+SCRATCH_SECONDS = 24 * 3600
 
 
 def store_model(model: "IndustryClassifier") -> str:
     """Return the stored file's name. No row names it until it is whole."""
     name = f"models/{uuid.uuid4().hex}.safetensors"
-    with TemporaryDirectory(dir=settings.HOME) as folder:
-        path = Path(folder, "model")
-        model.save(path)
-        try:
+    _forget_scratch()
+    try:
+        with TemporaryDirectory(prefix=SCRATCH, dir=settings.HOME) as folder:
+            path = Path(folder, "model")
+            model.save(path)
             with path.open("rb") as file:
-                return default_storage.save(name, File(file))
-        except BaseException:
-            default_storage.delete(name)
-            raise
+                return store_whole(name, File(file))
+    except OSError as error:
+        raise Refusal(
+            f"The model could not be saved in {settings.HOME}: {error.strerror or error}. "
+            "Nothing has changed. Make room there, or mend the disk, and train again."
+        ) from error
+
+
+def _forget_scratch() -> None:
+    """Remove what processes left when they were killed while saving."""
+    for folder in settings.HOME.glob(f"{SCRATCH}*"):
+        with suppress(FileNotFoundError):
+            if folder.stat().st_mtime < time.time() - SCRATCH_SECONDS:
+                shutil.rmtree(folder)
 
 
 def open_model(version: ModelVersion) -> "IndustryClassifier":

@@ -66,7 +66,7 @@ def train(
     report(0.92, "Comparing and saving")
     live = live_version(project)
     verdict = compare(live, correct, standing)
-    file = store_model(estimator)
+    file, committing = store_model(estimator), False
     try:
         with transaction.atomic():
             lock_project(project)
@@ -104,8 +104,11 @@ def train(
             if verdict.goes_live and live_version(project) == live:
                 Release.objects.create(model_version=version)
             log(project, describe(version))
-    except Exception:
-        default_storage.delete(file)
+            committing = True
+    except BaseException:
+        # A commit may have succeeded though its answer was lost, and then the version needs its file.
+        if not committing:
+            default_storage.delete(file)
         raise
     return version, True
 

@@ -1,16 +1,27 @@
 """Rule 9: a job run twice, or cut off and run again, leaves the same result."""
 
+import os
 import threading
+import time
+import uuid
+from datetime import timedelta
 
 import pytest
-from django.db import connection
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import OperationalError, connection
+from django.utils import timezone
 
 from reviewer import locks
 from reviewer.errors import Refusal
 from reviewer.jobs import runner, tasks
+from reviewer.jobs.claims import MISSED_RENEWALS, Lookout
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import recover_jobs, start_job
 from reviewer.scoring import batches
+from reviewer.scoring.model_files import open_model, store_model
+from reviewer.scoring.releases import live_version
+from reviewer.stored import forget_old_uploads, store_upload, uploaded_names
 from tests.building import classify, exported, firms_with, import_rows, import_toy_firms
 
 
@@ -95,3 +106,62 @@ def test_a_commands_job_is_given_up_only_once_its_process_is_gone(project):
     with locks.hold(job.lock_name):
         assert state_after_a_watch() == "running"
     assert state_after_a_watch() == "failed"
+
+
+def test_a_plan_that_keeps_being_cut_off_fails_visibly(project, monkeypatch):
+    def cut_off(**options):
+        raise OperationalError
+
+    monkeypatch.setattr(batches, "open_batches", cut_off)
+    job = start_job("classify", project_id=project.pk)
+    for _ in range(runner.MAX_ATTEMPTS):
+        with pytest.raises(OperationalError):
+            tasks.run_job(job.pk)
+    tasks.run_job(job.pk)
+    job.refresh_from_db()
+    assert (job.state, "worker was lost" in job.error) == ("failed", True)
+
+
+@pytest.fixture
+def claimed(project):
+    long_ago = timezone.now() - timedelta(days=1)
+    return Job.objects.create(
+        project=project, kind="train", state="running", claim=uuid.uuid4(), claimed_at=long_ago
+    )
+
+
+def test_a_claim_lapses_by_missed_renewals_whatever_the_clocks_say(claimed):
+    lookout = Lookout()
+    assert not any(lookout.release_lapsed() for _ in range(MISSED_RENEWALS))
+    Job.objects.update(claimed_at=claimed.claimed_at + timedelta(seconds=1))
+    assert not any(lookout.release_lapsed() for _ in range(MISSED_RENEWALS))
+    assert lookout.release_lapsed() == [claimed]
+
+
+def test_a_starting_worker_trusts_a_free_lock_only_if_it_is_a_file(claimed):
+    recover_jobs(at_once=True)
+    assert (Job.objects.get().claim is None) == (connection.vendor == "sqlite")
+
+
+def age(path, days):
+    os.utime(path, (time.time() - days * 86_400,) * 2)
+
+
+def test_an_upload_is_forgotten_after_a_week():
+    old, recent = (store_upload("1", [ContentFile(b"x", "firms.csv")]) for _ in range(2))
+    for key, days in (old, 8), (recent, 6):
+        age(default_storage.path(*uploaded_names("1", key)), days)
+    forget_old_uploads()
+    assert len(uploaded_names("1", recent)) == 1
+    with pytest.raises(Refusal, match="upload is gone"):
+        uploaded_names("1", old)
+
+
+def test_what_a_killed_save_left_is_removed_by_a_later_one(trained, settings):
+    old, under_way = settings.HOME / "saving-old", settings.HOME / "saving-now"
+    for folder in old, under_way:
+        folder.mkdir()
+        (folder / "model").touch()
+    age(old, 2)
+    store_model(open_model(live_version(trained)))
+    assert (old.exists(), under_way.exists()) == (False, True)
