@@ -8,12 +8,13 @@ import subprocess
 import sys
 import time
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
 
+import django
 import psycopg2
 from redis import Redis
 
@@ -100,6 +101,13 @@ class Installation:
     def export(self, project: str, *options: str) -> list[dict[str, str]]:
         csv.field_size_limit(2**30)
         return list(csv.DictReader(io.StringIO(self.run("export", project, *options), newline="")))
+
+
+def enter(environment: Mapping[str, str]) -> None:
+    """Make a new Python process one of the installation that has this environment."""
+    os.environ.clear()
+    os.environ.update(environment, DJANGO_SETTINGS_MODULE="reviewer.settings")
+    django.setup()
 
 
 @contextmanager
