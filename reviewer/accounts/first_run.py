@@ -2,7 +2,6 @@
 
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import UserCreationForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -10,15 +9,9 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from django.views.decorators.http import require_http_methods
 
 from reviewer import locks
+from reviewer.accounts.forms import FirstAccountForm
 from reviewer.accounts.models import User
 from reviewer.accounts.settings import ACCOUNT_BACKEND
-
-
-class FirstAccountForm(UserCreationForm):
-    class Meta:
-        model = User
-        fields = ("username", "email")
-        help_texts = {"username": "", "email": "Optional. Alarms and nightly summaries go here."}
 
 
 def needs_administrator() -> bool:

@@ -16,7 +16,7 @@ CONTENT_POLICY = (
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
-    def process_view(self, request: HttpRequest, view_func: Callable[..., Any], *arguments: Any) -> Any:  # type: ignore[override]
+    def process_view(self, request: HttpRequest, view_func: Callable[..., Any], *arguments: Any) -> Any:
         # Django looks the user up first, and a probe must answer while the database is away.
         if getattr(view_func, "login_required", True):
             return super().process_view(request, view_func, *arguments)

@@ -1,6 +1,6 @@
 """Signing in, and changing a password."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.conf import settings
 from django.contrib.auth import views as auth
@@ -11,21 +11,24 @@ from django.shortcuts import redirect
 from django.urls import reverse_lazy
 from django.utils.module_loading import import_string
 
-from reviewer.accounts.models import Identity, User
+from reviewer.accounts.forms import ChangePasswordForm, SignInForm
+from reviewer.accounts.models import User
 
 
 class ChangePassword(SuccessMessageMixin, auth.PasswordChangeView):
     template_name = "accounts/password.html"
+    form_class = ChangePasswordForm
     success_url = reverse_lazy("home")
     success_message = "Your password is changed."
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        connected = Identity.objects.filter(user__pk=self.request.user.pk, issuer=settings.OIDC_ISSUER)
+        connected = cast(User, self.request.user).identities.filter(issuer=settings.OIDC_ISSUER)
         return super().get_context_data(provider=_provider_name(), connected=connected.exists, **context)
 
 
 class SignIn(auth.LoginView):
     template_name = "accounts/sign_in.html"
+    form_class = SignInForm
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return super().get(request, *args, **kwargs) if User.objects.exists() else redirect("first_account")

@@ -26,6 +26,9 @@ def serve(*, host: str, port: int, announce: Callable[[str], None]) -> None:
             host=host,
             port=port,
             threads=8,
+            # Each open browser keeps up to six idle connections, and Waitress stops accepting at 100.
+            connection_limit=500,
+            asyncore_use_poll=True,
             ident="deepia",
             max_request_body_size=MAX_UPLOAD,
             # reviewer.accounts.proxy weighs these headers, so that every WSGI server behaves alike.

@@ -1,13 +1,19 @@
-"""Log records as lines of JSON."""
+"""Log records as text or as lines of JSON, with the id of the request that they belong to."""
 
 from contextvars import ContextVar
 from datetime import UTC, datetime
-from logging import LogRecord
+from logging import Formatter, LogRecord
 from typing import Any
 
 from pythonjsonlogger.json import JsonFormatter
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+
+
+class TextLines(Formatter):
+    def formatMessage(self, record: LogRecord) -> str:
+        line = f"{self.formatTime(record)} {record.levelname} {record.name}: {record.message}"
+        return f"{line} (request {current})" if (current := request_id.get()) else line
 
 
 class JsonLines(JsonFormatter):

@@ -25,7 +25,7 @@ from reviewer.jobs.models import Job, Worker
 from reviewer.jobs.services import start_job
 from reviewer.jobs.tasks import run_job, run_part
 from reviewer.monitoring import broker, liveness
-from reviewer.monitoring.logs import JsonLines
+from reviewer.monitoring.logs import JsonLines, TextLines
 from tests.building import PASSWORD
 
 READY = {"database": True, "migrations": True, "storage": True, "broker": True}
@@ -179,6 +179,12 @@ def test_a_crash_shows_the_id_under_which_its_cause_is_logged(client, coder, log
     assert (request["status"], "db.internal" in crash["traceback"]) == (500, True)
     assert (crash["request_id"] in response.text, "db.internal" in response.text) == (True, False)
     assert "hush" not in str(log())
+
+
+def test_a_text_log_names_the_request_too(client, caplog):
+    caplog.set_level(logging.INFO, "reviewer")
+    caplog.handler.setFormatter(TextLines())
+    assert f"(request {client.get('/projects/')['X-Request-ID']})" in caplog.text
 
 
 def test_no_key_password_token_or_description_is_logged(client, coder, project, log):

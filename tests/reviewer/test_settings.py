@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from django.contrib.auth import get_backends
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.test import Client
@@ -94,6 +95,13 @@ def test_a_wrong_setting_is_named(configure, monkeypatch, variables, message):
     monkeypatch.setitem(sys.modules, "mozilla_django_oidc", None)
     with pytest.raises(ImproperlyConfigured, match=message):
         configure(**variables)
+
+
+def test_three_variables_turn_single_sign_on_on(configure, coder, client):
+    pytest.importorskip("mozilla_django_oidc")
+    configure(**SIGN_ON, OIDC_NAME="Office ID")
+    assert "Continue with Office ID" in client.get("/sign-in/").text
+    assert type(get_backends()[-1]).__name__ == "ProviderBackend"
 
 
 def test_every_setting_is_documented_and_reaches_the_containers():

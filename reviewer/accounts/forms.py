@@ -1,0 +1,32 @@
+"""Django's account forms, in fewer words."""
+
+from typing import Any
+
+from django.contrib.auth import forms
+
+from reviewer.accounts.models import User
+
+PASSWORD_RULES = "At least 8 characters. Not a common password, only digits, or like your name."
+
+
+class SignInForm(forms.AuthenticationForm):
+    error_messages = forms.AuthenticationForm.error_messages | {
+        "invalid_login": "The username or the password is wrong. Capitals count in both."
+    }
+
+
+class FirstAccountForm(forms.UserCreationForm):
+    class Meta:
+        model = User
+        fields = ("username", "email")
+        help_texts = {"username": "", "email": "Optional. Alarms and nightly summaries go here."}
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["password1"].help_text, self.fields["password2"].help_text = PASSWORD_RULES, ""
+
+
+class ChangePasswordForm(forms.PasswordChangeForm):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["new_password1"].help_text, self.fields["new_password2"].help_text = PASSWORD_RULES, ""
