@@ -1,11 +1,11 @@
 """Whether this process has all that it needs to serve."""
 
 import logging
-import uuid
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryFile
 
-from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
@@ -53,8 +53,12 @@ def _known_migrations() -> set[tuple[str, str]]:
 
 
 def _storage() -> None:
-    name = f"uploads/ready-{uuid.uuid4().hex}"
     try:
-        default_storage.save(name, ContentFile(b"ready"))
-    finally:
-        default_storage.delete(name)
+        folder = Path(default_storage.path(""))
+    except NotImplementedError:
+        default_storage.exists("models")
+        return
+    folder.mkdir(exist_ok=True)
+    # A file with no name, which a backup that is walking the folder cannot meet.
+    with TemporaryFile(dir=folder, buffering=0) as file:
+        file.write(b"ready")

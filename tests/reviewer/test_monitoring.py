@@ -95,7 +95,7 @@ def test_a_missing_migration_is_not_ready(db, client):
 
 def test_storage_is_tried_and_left_as_it_was(db, client, settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path
-    assert (client.get("/readyz").status_code, list(tmp_path.glob("*/*"))) == (200, [])
+    assert (client.get("/readyz").status_code, list(tmp_path.iterdir())) == (200, [])
     (tmp_path / "file").touch()
     settings.MEDIA_ROOT = tmp_path / "file"
     assert client.get("/readyz").json() == READY | {"storage": False}
