@@ -59,7 +59,7 @@ def measure(
     return {
         "accuracy": metrics.accuracy(truth, predicted),
         "macro-F1": metrics.macro_f1(truth, predicted),
-        "macro-F1, all": metrics.macro_f1(truth, predicted, [tree.codes[i] for i in tree.frontier(level)]),
+        "macro-F1, all": metrics.macro_f1(truth, predicted, tree.codes_at(level)),
         "at 60%": metrics.accuracy_at_rate(truth, predicted, scores, 0.6),
         "top 5": metrics.top_k_accuracy(truth, [[code for code, _ in each] for each in suggestions]),
         "ECE": metrics.calibration_error(truth, predicted, scores) if min(scores) >= 0 else np.nan,

@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from classifier.cases import Cases, as_texts
 from classifier.errors import ClassifierError
+from classifier.sharing import Result, shared
 from classifier.storage import Arrays, write_model
 from classifier.text.words import is_placeholder
 from classifier.tree import Industry, IndustryTree
@@ -59,6 +60,8 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
     """
 
     name: ClassVar[str]
+    _grid: ClassVar[dict[str, tuple[float, ...]]] = {}
+    """The settings that an evaluation tunes, with the values to try. The first of each is its default."""
     tree: IndustryTree
     level: int
     seed: int
@@ -83,6 +86,18 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
         """Take back what ``_state`` gave."""
 
+    def _validate(self, cases: Cases, progress: Progress) -> list[HeldOut]:
+        """The held-out predictions of ``_fit``, by which settings are tuned, for less work where possible."""
+        return self._fit(cases, progress)
+
+    def _once(self, cases: Cases, validate: Callable[[], Result]) -> Result:
+        """Validation that tuning has already done with these settings is not repeated."""
+        return shared((self.name, *self.get_params(deep=False).items(), cases.key), validate)
+
+    def _require_cases(self, cases: Cases) -> None:
+        if not len(cases):
+            raise ClassifierError(f"{self.name} needs coded firms. Import some, or train the deepia model.")
+
     def _reasons(self, text: str, codes: Sequence[str]) -> list[Reasons]:
         """A model that cannot trace its scores to the text gives no reasons."""
         return [Reasons() for _ in codes]
@@ -105,7 +120,7 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     def codes_at(self, level: int | None = None) -> NDArray[np.object_]:
         """The codes of ``predict_proba``'s columns at a level."""
-        return np.array(self.tree.codes, dtype=object)[self._frontier(level)]
+        return np.array(self.tree.codes_at(self.level if level is None else level), dtype=object)
 
     def predict_proba(self, texts: Iterable[str], *, level: int | None = None) -> NDArray[np.float64]:
         """(texts, industries) probabilities at a level, by default the focal one. Each row sums to one."""

@@ -1,7 +1,7 @@
 """Assignment cases: the firms, periods, texts and codes that a model learns from (DeepIA, equation 1)."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Self
@@ -85,6 +85,14 @@ class Cases:
 
     def __len__(self) -> int:
         return len(self.texts)
+
+    @property
+    def key(self) -> Hashable:
+        return tuple(zip(self.firm_ids, self.periods, self.nodes, self.texts, strict=True))
+
+    def targets(self, tree: IndustryTree, level: int) -> NDArray[np.intp]:
+        """(cases,) the position of each code, rolled up to a level if it is deeper."""
+        return tree.paths[self.nodes, np.minimum(tree.levels[self.nodes], level) - 1]
 
     def take(self, rows: NDArray[np.intp]) -> "Cases":
         texts = [self.texts[row] for row in rows]

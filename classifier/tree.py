@@ -94,6 +94,10 @@ class IndustryTree:
         span = self.span(level)
         return np.concatenate([np.flatnonzero(self.is_leaf[: span.start]), np.arange(span.start, span.stop)])
 
+    def codes_at(self, level: int) -> list[str]:
+        """The codes of the frontier at a level."""
+        return [self.codes[position] for position in self.frontier(level)]
+
     def ancestors(self, code: str) -> list[str]:
         """Codes from the top level down to the parent."""
         return [self.codes[i] for i in self.paths[self.position(code), : self.level(code) - 1]]

@@ -3,6 +3,7 @@
 import random
 
 from classifier import Industry, IndustryTree
+from classifier.registry import METHODS
 
 VOCABULARY = {
     "A11": "wheat barley oats harvest grain fields",
@@ -33,6 +34,24 @@ TREE = IndustryTree(
         Industry("C", "Banking", None, "Taking deposits and making loans."),
     ]
 )
+
+_VECTORS = {"dimension": 24, "doc2vec_epochs": 40}
+_NETWORK = _VECTORS | {"batch_size": 32, "max_epochs": 15, "patience": 5, "learning_rate": 0.005}
+# Settings at which each method learns these firms in a moment.
+SMALL = dict.fromkeys(METHODS, _NETWORK) | {
+    "deepia": {},
+    "svm": _VECTORS,
+    "hc": _VECTORS,
+    "tfidf-svm": {},
+    "ulmfit": {
+        "dimension": 16,
+        "hidden": 16,
+        "max_words": 13,
+        "pretraining_epochs": 2,
+        "epochs": 8,
+        "learning_rate": 0.03,
+    },
+}
 
 
 def firms(count, seed=0, prefix="f"):

@@ -4,14 +4,25 @@ import torch
 from torch import Tensor, nn
 
 
+def group_log_sum(scores: Tensor, groups: Tensor, count: int) -> Tensor:
+    """(count, ...) the log of the sum of exp(scores) over the (members, ...) of each group."""
+    peaks = _group_peaks(scores, groups, count)
+    shifted = scores - peaks.index_select(0, groups)
+    return peaks + torch.zeros_like(peaks).index_add(0, groups, shifted.exp()).log()
+
+
 def group_log_softmax(scores: Tensor, groups: Tensor, count: int) -> Tensor:
     """Normalise (members, ...) scores among the members of each of ``count`` groups."""
-    shape = (count, *scores.shape[1:])
-    index = groups.view(-1, *[1] * (scores.dim() - 1)).expand_as(scores)
-    peaks = scores.new_full(shape, -torch.inf).scatter_reduce(0, index, scores.detach(), "amax")
+    peaks = _group_peaks(scores, groups, count)
     shifted = scores - peaks.index_select(0, groups)
-    totals = scores.new_zeros(shape).index_add(0, groups, shifted.exp())
+    totals = torch.zeros_like(peaks).index_add(0, groups, shifted.exp())
     return shifted - totals.index_select(0, groups).log()
+
+
+def _group_peaks(scores: Tensor, groups: Tensor, count: int) -> Tensor:
+    index = groups.view(-1, *[1] * (scores.dim() - 1)).expand_as(scores)
+    lowest = scores.new_full((count, *scores.shape[1:]), -torch.inf)
+    return lowest.scatter_reduce(0, index, scores.detach(), "amax")
 
 
 def group_mean(members: Tensor, groups: Tensor, count: int) -> Tensor:

@@ -30,7 +30,7 @@ def movement(model: IndustryClassifier, cases: Cases) -> dict[str, Any]:
     """Each industry's nearest ones by period and its weights, and the pairs that converge, as JSON values."""
     tree, periods = model.tree, len(cases.period_names)
     frontier = tree.frontier(model.level)
-    codes = [tree.codes[position] for position in frontier]
+    codes = tree.codes_at(model.level)
     # The focal industry of each node; -1 for those above the focal level.
     focal = np.full(len(tree), -1)
     focal[frontier] = np.arange(len(frontier))

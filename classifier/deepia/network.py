@@ -1,9 +1,10 @@
 """The paper's network: firm vectors scored against dynamic industry vectors (DeepIA, section 4.4)."""
 
+from collections.abc import Callable
+
 from torch import Tensor, nn
 
-from classifier.deepia.assignment import path_log_proba
-from classifier.deepia.representation import IndustryRepresentation
+from classifier.deepia.representation import Industries
 from classifier.tree import IndustryTree
 
 
@@ -18,19 +19,21 @@ def transformation_layer(dimension: int, dropout: float) -> nn.Sequential:
 
 
 class Network(nn.Module):
-    """Has (8h + 6)d² + (leaves · periods + 5)d parameters."""
+    """With the paper's parts, it has (8h + 6)d² + (leaves · periods + 5)d parameters."""
 
     def __init__(
-        self, tree: IndustryTree, definitions: Tensor, *, periods: int, heads: int, dropout: float
+        self,
+        tree: IndustryTree,
+        firms: nn.Module,
+        industries: Industries,
+        assign: Callable[[Tensor, IndustryTree], Tensor],
     ) -> None:
         super().__init__()
-        self.tree = tree
-        self.firms = transformation_layer(definitions.shape[1], dropout)
-        self.industries = IndustryRepresentation(tree, definitions, periods, heads)
+        self.tree, self.firms, self.industries, self.assign = tree, firms, industries, assign
 
     def forward(self, documents: Tensor, periods: Tensor, level: int) -> Tensor:
         """(firms, industries down to ``level``) log probabilities of (firms, d) documents in their periods."""
         industries = self.industries(level)
         every_period = (self.firms(documents) @ industries.flatten(0, 1).T).unflatten(1, industries.shape[:2])
         own_period = periods.view(-1, 1, 1).expand(-1, len(industries), 1)
-        return path_log_proba(every_period.gather(2, own_period).squeeze(2), self.tree)
+        return self.assign(every_period.gather(2, own_period).squeeze(2), self.tree)

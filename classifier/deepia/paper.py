@@ -1,33 +1,16 @@
 """``deepia-paper``: DeepIA as published by Zhao, Fang, He and Huang (arXiv 2209.05943)."""
 
-from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
-import torch
-from numpy.typing import NDArray
-from torch import Tensor
-
-from classifier.base import HeldOut, IndustryClassifier, Progress
-from classifier.cases import Cases
 from classifier.deepia.assignment import path_log_proba
-from classifier.deepia.network import Network, transformation_layer
-from classifier.deepia.training import Examples, train_epochs
-from classifier.errors import ClassifierError
-from classifier.storage import Arrays, nest, unnest
-from classifier.text.doc2vec import Doc2VecEncoder
+from classifier.deepia.matching import MatchingClassifier
+from classifier.deepia.representation import Industries, IndustryRepresentation
 from classifier.tree import IndustryTree
 
 
-class PaperDeepIA(IndustryClassifier):
-    """Doc2Vec, dynamic industry representation and hierarchical assignment.
-
-    The number of epochs is found by early stopping on held-out firms; the network is then trained
-    again, for that many, on every firm. Levels below the focal one are not trained, so an industry's
-    probability is shared evenly among its children there.
-    """
+class PaperDeepIA(MatchingClassifier):
+    """Doc2Vec, dynamic industry representation and hierarchical assignment."""
 
     name = "deepia-paper"
+    _assign = staticmethod(path_log_proba)
 
     def __init__(
         self,
@@ -44,114 +27,19 @@ class PaperDeepIA(IndustryClassifier):
         patience: int = 10,
         doc2vec_epochs: int = 20,
     ) -> None:
-        self.tree = tree
-        self.level = level
-        self.seed = seed
-        self.dimension = dimension
+        super().__init__(
+            tree,
+            level,
+            seed=seed,
+            dimension=dimension,
+            dropout=dropout,
+            learning_rate=learning_rate,
+            batch_size=batch_size,
+            max_epochs=max_epochs,
+            patience=patience,
+            doc2vec_epochs=doc2vec_epochs,
+        )
         self.heads = heads
-        self.dropout = dropout
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.max_epochs = max_epochs
-        self.patience = patience
-        self.doc2vec_epochs = doc2vec_epochs
 
-    def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
-        if not len(cases):
-            raise ClassifierError("deepia-paper needs coded firms. Import some, or train the deepia model.")
-        definitions = self._encoder().fit_transform(
-            ["\n".join([each.title, each.definition, *each.examples]) for each in self.tree],
-            lambda done: progress(0.05 * done, "Embedding definitions"),
-        )
-        self.encoder_ = self._encoder()
-        documents = self.encoder_.fit_transform(
-            cases.texts, lambda done: progress(0.05 + 0.3 * done, "Embedding firms")
-        )
-        self._definitions, self._periods = torch.from_numpy(definitions), len(cases.period_names)
-        levels = np.minimum(self.tree.levels[cases.nodes], self.level)
-        targets = self.tree.paths[cases.nodes, levels - 1]
-        examples = Examples(*map(torch.from_numpy, (documents, cases.periods, targets)))
-        with torch.random.fork_rng(devices=[]):
-            self.epochs_, held_out = self._stop_early(cases, examples, progress)
-            for epoch, network in self._train(examples, self.epochs_):
-                progress(0.75 + 0.25 * epoch / self.epochs_, "Training on all firms")
-                self.firms_ = network.firms
-        with torch.no_grad():
-            # Period T's vectors score period T+1 (algorithm 2).
-            self.industry_vectors_ = network.industries(self.level).numpy()
-            self.attention_ = network.industries.attention(self.level).numpy()
-        self.firms_.double()
-        return held_out
-
-    def _stop_early(self, cases: Cases, examples: Examples, progress: Progress) -> tuple[int, list[HeldOut]]:
-        """The epoch that was most accurate on the held-out firms, and its predictions for them."""
-        training_rows, held_rows = cases.validation_split()
-        if not len(held_rows):
-            return self.max_epochs, []
-        held = examples.take(torch.from_numpy(held_rows))
-        training = examples.take(torch.from_numpy(training_rows))
-        last_period = training.periods.max().expand_as(held.periods)
-        frontier = self.tree.frontier(self.level)
-        best_epoch, best_merit, held_out = 0, (-1, 0.0), []
-        for epoch, network in self._train(training, self.max_epochs):
-            with torch.no_grad():
-                log_proba = network(held.documents, last_period, self.level)
-            scores, columns = log_proba[:, frontier].max(1)
-            nodes = frontier[columns.numpy()]
-            hits = (self.tree.paths[nodes] == held.targets.numpy()[:, None]).any(1)
-            merit = (int(hits.sum()), float(log_proba.gather(1, held.targets[:, None]).sum()))
-            if merit > best_merit:
-                best_epoch, best_merit = epoch, merit
-                codes = [self.tree.codes[node] for node in nodes]
-                held_out = list(map(HeldOut, cases.firm_ids[held_rows], codes, scores.exp().tolist()))
-            progress(0.35 + 0.4 * epoch / self.max_epochs, "Finding when to stop")
-            if epoch - best_epoch >= self.patience:
-                break
-        return best_epoch, held_out
-
-    def _train(self, examples: Examples, epochs: int) -> Iterator[tuple[int, Network]]:
-        torch.manual_seed(self.seed)
-        network = Network(
-            self.tree, self._definitions, periods=self._periods, heads=self.heads, dropout=self.dropout
-        )
-        for epoch in train_epochs(
-            network,
-            examples,
-            level=self.level,
-            epochs=epochs,
-            batch_size=self.batch_size,
-            learning_rate=self.learning_rate,
-        ):
-            yield epoch, network
-
-    def _encoder(self) -> Doc2VecEncoder:
-        return Doc2VecEncoder(self.dimension, self.doc2vec_epochs, self.seed)
-
-    @torch.no_grad()
-    def _log_proba(self, texts: list[str]) -> NDArray[np.float64]:
-        # In double precision, since single-precision products round differently with the batch's size.
-        firms: Tensor = self.firms_(torch.from_numpy(self.encoder_.transform(texts)).double())
-        scores = firms @ torch.from_numpy(self.industry_vectors_[:, -1]).double().T
-        untrained = len(self.tree) - scores.shape[1]
-        return path_log_proba(torch.nn.functional.pad(scores, (0, untrained)), self.tree).numpy()
-
-    def _knows_words(self, text: str) -> bool:
-        return self.encoder_.knows_words(text)
-
-    def _state(self) -> tuple[dict[str, Any], Arrays]:
-        encoder, encoder_arrays = self.encoder_.state()
-        firms = {name: weights.float().numpy() for name, weights in self.firms_.state_dict().items()}
-        arrays = nest("encoder", encoder_arrays) | nest("firms", firms)
-        return {"encoder": encoder, "epochs": self.epochs_}, arrays | {
-            "industries": self.industry_vectors_,
-            "attention": self.attention_,
-        }
-
-    def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
-        self.encoder_ = self._encoder().restore(state["encoder"], unnest("encoder", arrays))
-        self.firms_ = transformation_layer(self.dimension, self.dropout).double().eval()
-        self.firms_.load_state_dict(
-            {name: torch.tensor(each) for name, each in unnest("firms", arrays).items()}
-        )
-        self.industry_vectors_, self.attention_ = arrays["industries"], arrays["attention"]
-        self.epochs_ = state["epochs"]
+    def _industries(self, periods: int) -> Industries:
+        return IndustryRepresentation(self.tree, self._definitions, periods, self.heads)

@@ -7,8 +7,28 @@ from classifier.deepia.attention import KnowledgeAttention
 from classifier.tree import IndustryTree
 
 
-class IndustryRepresentation(nn.Module):
-    """A vector for each industry and period, from its definition, its assignments and the tree."""
+class Industries(nn.Module):
+    """Called with a level, gives (industries down to that level, periods, d) vectors."""
+
+    def attention(self, level: int) -> Tensor:
+        """The weights on the definition and on each period, where there are any."""
+        return torch.empty(0)
+
+
+class StaticIndustries(Industries):
+    """A free vector for each industry, the same in every period."""
+
+    def __init__(self, count: int, periods: int, dimension: int) -> None:
+        super().__init__()
+        self.periods = periods
+        self.vectors = nn.Parameter(torch.empty(count, 1, dimension).uniform_(-1, 1) * dimension**-0.5)
+
+    def forward(self, level: int) -> Tensor:
+        return self.vectors.expand(-1, self.periods, -1)
+
+
+class SpatialIndustries(Industries):
+    """Each industry's definition and assignments, gathered up the tree. A subclass joins them over time."""
 
     def __init__(self, tree: IndustryTree, definitions: Tensor, periods: int, heads: int) -> None:
         """``definitions`` is (industries, d): each industry's own definition, embedded."""
@@ -18,23 +38,12 @@ class IndustryRepresentation(nn.Module):
         dimension = definitions.shape[1]
         self.leaves = nn.Parameter(torch.randn(int(tree.is_leaf.sum()), periods, dimension) * dimension**-0.5)
         self.spatial = KnowledgeAttention(dimension, heads)
-        self.temporal = KnowledgeAttention(dimension, heads)
 
-    def forward(self, level: int) -> Tensor:
-        """(industries down to ``level``, periods, d)."""
-        return self.temporal.over_sequence(*self._sequences(level))
-
-    def attention(self, level: int) -> Tensor:
-        """(industries down to ``level``, 1 + periods): the last period's α, averaged over the heads."""
-        return self.temporal.sequence_weights(*self._sequences(level))[:, -1].mean(1)
-
-    def _sequences(self, level: int) -> tuple[Tensor, Tensor, Tensor]:
+    def knowledge(self, level: int) -> tuple[Tensor, Tensor]:
+        """``aggregate_spatially`` for the industries down to a level."""
         assigned, defined = self.aggregate_spatially()
-        count, periods = self.tree.span(level).stop, assigned.shape[1]
-        assigned, defined = assigned[:count], defined[:count]
-        # Period t sees the definition and periods 1 to t.
-        visible = torch.ones(periods, periods + 1, dtype=torch.bool).tril(1)
-        return assigned, torch.cat([defined, assigned], dim=1), visible
+        count = self.tree.span(level).stop
+        return assigned[:count], defined[:count]
 
     def aggregate_spatially(self) -> tuple[Tensor, Tensor]:
         """Assignment (industries, periods, d) and definition (industries, 1, d) knowledge, leaves upward."""
@@ -55,3 +64,26 @@ class IndustryRepresentation(nn.Module):
             merged = self.spatial.over_groups(pieces, torch.cat([torch.arange(count), groups]), count)
             defined.append(own[span].index_copy(0, inner, merged))
         return torch.cat(assigned[::-1]), torch.cat(defined[::-1])
+
+
+class IndustryRepresentation(SpatialIndustries):
+    """A vector for each industry and period, from its definition, its assignments and the tree."""
+
+    def __init__(self, tree: IndustryTree, definitions: Tensor, periods: int, heads: int) -> None:
+        super().__init__(tree, definitions, periods, heads)
+        self.temporal = KnowledgeAttention(definitions.shape[1], heads)
+
+    def forward(self, level: int) -> Tensor:
+        """(industries down to ``level``, periods, d)."""
+        return self.temporal.over_sequence(*self._sequences(level))
+
+    def attention(self, level: int) -> Tensor:
+        """(industries down to ``level``, 1 + periods): the last period's α, averaged over the heads."""
+        return self.temporal.sequence_weights(*self._sequences(level))[:, -1].mean(1)
+
+    def _sequences(self, level: int) -> tuple[Tensor, Tensor, Tensor]:
+        assigned, defined = self.knowledge(level)
+        periods = assigned.shape[1]
+        # Period t sees the definition and periods 1 to t.
+        visible = torch.ones(periods, periods + 1, dtype=torch.bool).tril(1)
+        return assigned, torch.cat([defined, assigned], dim=1), visible

@@ -1,0 +1,1 @@
+"""Comparing methods on coded firms (DeepIA, section 5). docs/evaluation.md has the protocol."""

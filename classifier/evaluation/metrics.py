@@ -1,12 +1,14 @@
 """How good a set of predictions is. Codes are strings, and a score is the top code's probability."""
 
 from collections.abc import Sequence
-from fractions import Fraction
+from decimal import Decimal
 
 import numpy as np
 from sklearn.metrics import f1_score
 
 from classifier.errors import ClassifierError
+from classifier.selection import accepted_count
+from classifier.tree import IndustryTree
 
 
 def accuracy(truth: Sequence[str], predicted: Sequence[str]) -> float:
@@ -22,6 +24,12 @@ def macro_f1(
     return float(f1_score(list(truth), list(predicted), labels=labels, average="macro", zero_division=0))
 
 
+def tree_distance(tree: IndustryTree, truth: Sequence[str], predicted: Sequence[str]) -> float:
+    """The mean number of edges between the true and the predicted industry."""
+    _hits(truth, predicted)
+    return float(np.mean(list(map(tree.distance, truth, predicted))))
+
+
 def accuracy_at_rate(
     truth: Sequence[str], predicted: Sequence[str], scores: Sequence[float], rate: float
 ) -> float:
@@ -29,8 +37,7 @@ def accuracy_at_rate(
     if not 0 <= rate <= 1:
         raise ClassifierError(f"A rate lies between 0 and 1, not at {rate}.")
     hits = _hits(truth, predicted)
-    # In floating point, 0.29 × 100 falls short of 29.
-    accepted = int(Fraction(str(rate)) * len(hits))
+    accepted = accepted_count(100 * Decimal(str(rate)), len(hits))
     return (
         float(hits[np.argsort(-np.asarray(scores), kind="stable")[:accepted]].mean()) if accepted else np.nan
     )

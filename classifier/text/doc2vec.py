@@ -12,6 +12,7 @@ from gensim.models.doc2vec import Doc2Vec, TaggedDocument
 from gensim.models.doc2vec_inner import train_document_dbow
 from numpy.typing import NDArray
 
+from classifier.sharing import shared
 from classifier.storage import Arrays
 from classifier.text.words import words
 
@@ -56,7 +57,9 @@ class Doc2VecEncoder:
 
     def transform(self, texts: Sequence[str]) -> NDArray[np.float32]:
         """(texts, dimension). A vector depends on its text alone."""
-        return self._rescale(np.array([self._infer(words(text)) for text in texts]))
+        return shared(
+            (self, *texts), lambda: self._rescale(np.array([self._infer(words(text)) for text in texts]))
+        )
 
     def knows_words(self, text: str) -> bool:
         return any(word in self.model_.wv for word in words(text))
@@ -115,6 +118,15 @@ class Doc2VecEncoder:
         centred = vectors - self.mean_
         lengths = np.linalg.norm(centred, axis=1, keepdims=True)
         return (centred * self.dimension**0.5 / np.maximum(lengths, 1e-12)).astype(np.float32)
+
+
+def fit_doc2vec(
+    texts: Sequence[str], dimension: int, epochs: int, seed: int, progress: Callable[[float], None]
+) -> tuple[Doc2VecEncoder, NDArray[np.float32]]:
+    """An encoder of these texts, and their vectors. The methods of an evaluation share both."""
+    encoder = Doc2VecEncoder(dimension, epochs, seed)
+    key = (Doc2VecEncoder, dimension, epochs, seed, *texts)
+    return shared(key, lambda: (encoder, encoder.fit_transform(texts, progress)))
 
 
 def _pieces(document: list[str]) -> list[list[str]]:

@@ -46,7 +46,7 @@ class Crosswalk:
             raise Refusal(
                 f"There is no concordance from {old} to {new}. Load one: deepia load_concordance {old} {new} FILE"
             )
-        self._focal = {self.tree.codes[position] for position in self.tree.frontier(level)}
+        self._focal = set(self.tree.codes_at(level))
 
     def successors(self, code: str) -> set[str]:
         """Where an old industry's parts went or, if the concordance stops above it, where its parent did."""

@@ -37,7 +37,7 @@ class SearchIndex:
 
     def __init__(self, tree: IndustryTree, level: int | None) -> None:
         self.tree, self.level = tree, level
-        self.targets = set(tree.codes if level is None else [tree.codes[i] for i in tree.frontier(level)])
+        self.targets = set(tree.codes if level is None else tree.codes_at(level))
         self.codes, self.passages, weights = zip(*self._passages(), strict=True)
         tokens = [set(words(_EXCEPTION.sub("", passage))) for passage in self.passages]
         self.vocabulary = sorted(set().union(*tokens))

@@ -32,13 +32,13 @@ class Knowledge:
         return {case.firm_id: case for case in self.cases}
 
 
-def gather_knowledge(project: Project) -> Knowledge:
+def gather_knowledge(project: Project, *, people_only: bool = False) -> Knowledge:
     """Every period's expert assignments, with the text that the expert saw.
 
     A period in which people coded only the hard firms would make the model forget the easy industries,
     so a firm's assignment stands in each later period until a person replaces it.
     """
-    excluded = UNCODED if project.learn_from_auto_accepted else UNDECIDED
+    excluded = UNCODED if project.learn_from_auto_accepted and not people_only else UNDECIDED
     rows = (
         Filing.objects.filter(project=project)
         .exclude(status__in=excluded)

@@ -1,4 +1,4 @@
-"""What every model promises."""
+"""What every model, and every method that it is compared with, promises."""
 
 import json
 import subprocess
@@ -10,18 +10,9 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from classifier import ClassifierError, load_model
-from classifier.registry import MODELS, model_class
-from tests.toy import TREE, firms
+from classifier.registry import METHODS, method_class
+from tests.toy import SMALL, TREE, firms
 
-SMALL = {
-    "deepia-paper": {
-        "dimension": 24,
-        "batch_size": 32,
-        "max_epochs": 25,
-        "learning_rate": 0.005,
-        "doc2vec_epochs": 40,
-    }
-}
 IDS, CODES, TEXTS = map(list, zip(*firms(140), strict=True))
 PERIODS = ["2020"] * 105 + ["2021"] * 35
 _, NEW_CODES, NEW_TEXTS = map(list, zip(*firms(42, prefix="new"), strict=True))
@@ -29,14 +20,14 @@ ODD_TEXTS = ["", "   ", "N/A", "小麦を栽培する農場", "Société de verg
 
 
 def build(name, level=3, seed=0):
-    return model_class(name)(TREE, level, seed=seed, **SMALL.get(name, {}))
+    return method_class(name)(TREE, level, seed=seed, **SMALL[name])
 
 
 def fit(model):
     return model.fit(TEXTS, CODES, firm_ids=IDS, periods=PERIODS)
 
 
-@pytest.fixture(scope="module", params=MODELS)
+@pytest.fixture(scope="module", params=METHODS)
 def model(request):
     return fit(build(request.param))
 
@@ -98,7 +89,7 @@ def test_each_held_out_firm_has_one_prediction(model):
     assert all(each.code in model.classes_ and 0 < each.score <= 1 for each in model.held_out_)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", METHODS)
 def test_held_out_predictions_cannot_memorise_a_firm(name):
     """Codes are random and each text has its own word, so only a leak could be accurate."""
     codes = np.random.default_rng(0).choice(["A11", "A12", "B11", "B12"], size=120).tolist()
@@ -123,18 +114,18 @@ def test_no_texts_give_no_rows(model):
     assert model.predict_proba([]).shape == (0, len(model.classes_))
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize("level", [1, 2])
 def test_any_level_can_be_focal(name, level):
     assert fit(build(name, level)).score(NEW_TEXTS, [TREE.roll_up(code, level) for code in NEW_CODES]) > 0.9
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", METHODS)
 def test_one_coded_firm_is_enough_to_train(name):
     assert build(name).fit(["wheat fields"], ["A11"]).predict(["wheat fields"])[0] == "A11"
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", METHODS)
 def test_progress_only_rises(name):
     seen = []
     build(name).fit(TEXTS, CODES, progress=lambda done, stage: seen.append(done))
@@ -142,7 +133,7 @@ def test_progress_only_rises(name):
     assert 0 <= seen[0] < seen[-1] <= 1
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", METHODS)
 def test_bad_input_is_named(name):
     with pytest.raises(NotFittedError):
         build(name).predict(["wheat"])

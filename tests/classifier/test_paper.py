@@ -19,7 +19,9 @@ FIGURE_1 = IndustryTree(Industry(code, code, parent) for code, parent in PARENTS
 def network_for(tree, dimension=6, periods=3, heads=1):
     torch.manual_seed(1)
     definitions = torch.randn(len(tree), dimension, dtype=torch.float64)
-    network = Network(tree, definitions, periods=periods, heads=heads, dropout=0.5).double().eval()
+    model = PaperDeepIA(tree, tree.depth, dimension=dimension, heads=heads)
+    model._definitions = definitions
+    network = Network(tree, model._firms(), model._industries(periods), model._assign).double().eval()
     for parameter in network.parameters():
         # Large enough for attention to be far from uniform, or a wrong key or query would go unseen.
         torch.nn.init.normal_(parameter, std=0.45)

@@ -36,7 +36,7 @@ class CodeReader:
                     self.by_number[number].append(code)
         self.kept_as_text = any(re.match("0[0-9]", cell) for cell in column)
         written = [len(re.sub(r"[.,]0+$", "", cell)) for cell in column if _NUMBER.fullmatch(cell)]
-        self.width = max([*written, *(len(tree.codes[i]) for i in tree.frontier(level))])
+        self.width = max([*written, *map(len, tree.codes_at(level))])
 
     def read(self, cell: str) -> str:
         """The code that a cell means, or "" if it holds none."""

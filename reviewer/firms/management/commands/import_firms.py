@@ -5,7 +5,7 @@ from typing import Any
 
 from reviewer.commands import DeepIACommand, progress_bar
 from reviewer.errors import Refusal
-from reviewer.firms.importing.columns import FIELDS
+from reviewer.firms.importing.columns import FIELDS, columns_named
 from reviewer.firms.importing.service import import_firms
 from reviewer.firms.projects import project_named
 from reviewer.schemes.services import scheme_named
@@ -35,9 +35,7 @@ class Command(DeepIACommand):
         parser.add_argument("--rejects", type=Path, metavar="FILE", help="write the bad rows here, as CSV")
 
     def handle(self, *, project: str, paths: list[Path], rejects: Path | None, **options: Any) -> str:
-        columns = {field: name for field, _, name in (each.partition("=") for each in options["column"])}
-        if unknown := columns.keys() - set(FIELDS):
-            raise Refusal(f"--column {min(unknown)}: the fields are {', '.join(FIELDS)}.")
+        columns = columns_named(options["column"])
         if rejects and rejects.resolve() in [path.resolve() for path in paths]:
             raise Refusal(f"--rejects would overwrite {rejects}, which is being imported. Name another file.")
         target = project_named(project)

@@ -1,0 +1,9 @@
+"""``deepia-h``: the paper's model without hierarchical assignment (DeepIA, section 5.4)."""
+
+from classifier.deepia.assignment import flat_log_proba
+from classifier.deepia.paper import PaperDeepIA
+
+
+class FlatDeepIA(PaperDeepIA):
+    name = "deepia-h"
+    _assign = staticmethod(flat_log_proba)

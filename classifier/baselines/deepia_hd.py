@@ -1,0 +1,12 @@
+"""``deepia-hd``: ``deepia-h`` without the dynamic industry representation either (DeepIA, section 5.4)."""
+
+from classifier.deepia.matching import MatchingClassifier
+from classifier.deepia.representation import Industries, StaticIndustries
+
+
+class StaticDeepIA(MatchingClassifier):
+    name = "deepia-hd"
+    _reads_definitions = False
+
+    def _industries(self, periods: int) -> Industries:
+        return StaticIndustries(self.tree.span(self.level).stop, periods, self.dimension)

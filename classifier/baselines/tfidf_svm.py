@@ -1,0 +1,58 @@
+"""``tfidf-svm``: TF-IDF of words and word pairs with a linear SVM. Not in the paper, but the usual choice."""
+
+from typing import Any
+
+from sklearn.feature_extraction.text import TfidfVectorizer
+from sklearn.svm import LinearSVC
+
+from classifier.base import Progress
+from classifier.baselines.margins import Features, MarginClassifier
+from classifier.errors import ClassifierError
+from classifier.storage import Arrays
+from classifier.tree import IndustryTree
+
+# With fewer texts, dropping the terms that occur in only one would leave too little.
+SMALL_CORPUS = 100
+MAX_TERMS = 500_000
+
+
+class TfidfSVM(MarginClassifier):
+    name = "tfidf-svm"
+    _grid = {"cost": (1.0, 0.3, 3.0, 10.0)}
+
+    def __init__(self, tree: IndustryTree, level: int, *, seed: int = 0, cost: float = 1.0) -> None:
+        self.tree = tree
+        self.level = level
+        self.seed = seed
+        self.cost = cost
+
+    def _svm(self) -> LinearSVC:
+        return LinearSVC(C=self.cost, random_state=self.seed)
+
+    def _fit_features(self, texts: list[str], progress: Progress) -> Features:
+        progress(0, "Counting words")
+        self.vectoriser_ = _vectoriser(min_df=1 if len(texts) < SMALL_CORPUS else 2, max_features=MAX_TERMS)
+        try:
+            return self.vectoriser_.fit_transform(texts)
+        except ValueError as error:
+            raise ClassifierError(f"{self.name} found no words to learn from in these texts.") from error
+
+    def _features(self, texts: list[str]) -> Features:
+        return self.vectoriser_.transform(texts)
+
+    def _knows_words(self, text: str) -> bool:
+        return bool(self._features([text]).nnz)
+
+    def _state(self) -> tuple[dict[str, Any], Arrays]:
+        state, arrays = super()._state()
+        terms = self.vectoriser_.get_feature_names_out().tolist()
+        return state | {"terms": terms}, arrays | {"idf": self.vectoriser_.idf_}
+
+    def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
+        super()._restore(state, arrays)
+        self.vectoriser_ = _vectoriser(vocabulary=state["terms"])
+        self.vectoriser_.idf_ = arrays["idf"]
+
+
+def _vectoriser(**options: Any) -> TfidfVectorizer:
+    return TfidfVectorizer(ngram_range=(1, 2), sublinear_tf=True, **options)

@@ -1,0 +1,196 @@
+"""``ulmfit``: Howard and Ruder's fine-tuned language model (arXiv 1801.06146; the paper's ULMFiT-IA)."""
+
+import copy
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+
+from classifier.base import HeldOut, IndustryClassifier, Progress
+from classifier.cases import Cases
+from classifier.deepia.assignment import flat_log_proba, to_the_leaves
+from classifier.sharing import shared
+from classifier.storage import Arrays
+from classifier.text.language_model import PAD, START, LanguageModel, Vocabulary, train_layers
+from classifier.text.pretrained import read_language_model
+from classifier.tree import IndustryTree
+
+BATCH = 32
+HEAD = 256
+SETTLING_TEXTS = 1024
+
+
+def concat_pool(states: Tensor, written: Tensor) -> Tensor:
+    """(texts, words, d) states to (texts, 3d): the last, the largest and the mean of those written."""
+    lengths, hidden = written.sum(1), ~written.unsqueeze(2)
+    last = states[torch.arange(len(states)), lengths - 1]
+    mean = states.masked_fill(hidden, 0).sum(1) / lengths.unsqueeze(1)
+    return torch.cat([last, states.masked_fill(hidden, -torch.inf).amax(1), mean], dim=1)
+
+
+class Reader(nn.Module):
+    """A language model with two linear blocks on its pooled states."""
+
+    def __init__(self, language: LanguageModel, tree: IndustryTree, level: int) -> None:
+        super().__init__()
+        self.language, self.tree = language, tree
+        pooled = 3 * language.sizes[-1]
+        self.head = nn.Sequential(
+            *(nn.BatchNorm1d(pooled), nn.Dropout(0.2), nn.Linear(pooled, HEAD), nn.ReLU()),
+            *(nn.BatchNorm1d(HEAD), nn.Dropout(0.3), nn.Linear(HEAD, tree.span(level).stop)),
+        )
+
+    def forward(self, tokens: Tensor) -> Tensor:
+        return flat_log_proba(self.head(concat_pool(self.language(tokens), tokens != PAD)), self.tree)
+
+    @torch.no_grad()
+    def settle(self, tokens: Tensor) -> None:
+        """Stop training, and normalise as these texts need: on a small set, running averages lag far behind."""
+        self.eval()
+        values = torch.cat([concat_pool(self.language(each), each != PAD) for each in tokens.split(BATCH)])
+        for layer in self.head:
+            if isinstance(layer, nn.BatchNorm1d):
+                layer.running_var, layer.running_mean = torch.var_mean(values, 0)
+            values = layer(values)
+
+
+class ULMFiT(IndustryClassifier):
+    """Pretrains a language model, fine-tunes it on the firms' texts, then as a classifier, layer by layer.
+
+    It reads the first ``max_words`` words of each firm's latest text.
+
+    Args:
+        weights: the folder of a pretrained model, whose sizes then hold. Without one, a model with ``layers``
+            LSTMs is pretrained on the firms' texts, for ``pretraining_epochs``.
+    """
+
+    name = "ulmfit"
+    _grid = {"learning_rate": (0.02, 0.05)}
+
+    def __init__(
+        self,
+        tree: IndustryTree,
+        level: int,
+        *,
+        seed: int = 0,
+        weights: str | None = None,
+        dimension: int = 128,
+        hidden: int = 256,
+        layers: int = 2,
+        vocabulary: int = 8000,
+        max_words: int = 80,
+        pretraining_epochs: int = 6,
+        epochs: int = 12,
+        learning_rate: float = 0.02,
+    ) -> None:
+        self.tree = tree
+        self.level = level
+        self.seed = seed
+        self.weights = weights
+        self.dimension = dimension
+        self.hidden = hidden
+        self.layers = layers
+        self.vocabulary = vocabulary
+        self.max_words = max_words
+        self.pretraining_epochs = pretraining_epochs
+        self.epochs = epochs
+        self.learning_rate = learning_rate
+
+    def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
+        held_out = self._validate(cases, lambda done, stage: progress(0.7 * done, stage))
+        self.reader_ = self._teach(cases, lambda done, _: progress(0.7 + 0.3 * done, "Training on all firms"))
+        del self._language
+        return held_out
+
+    def _validate(self, cases: Cases, progress: Progress) -> list[HeldOut]:
+        self._require_cases(cases)
+        texts = cases.take(cases.latest_rows()).texts
+        settings = self.get_params(deep=False) | {"epochs": None, "learning_rate": None}
+        self.vocabulary_, self._language = shared(
+            (LanguageModel, *settings.items(), *texts),
+            lambda: self._learn_language(texts, lambda done, stage: progress(0.5 * done, stage)),
+        )
+        return self._once(
+            cases, lambda: self._hold_out(cases, lambda done, stage: progress(0.5 + 0.5 * done, stage))
+        )
+
+    @torch.random.fork_rng(devices=[])
+    def _learn_language(self, texts: list[str], progress: Progress) -> tuple[Vocabulary, LanguageModel]:
+        torch.manual_seed(self.seed)
+        vocabulary = Vocabulary.of(texts, self.vocabulary, self.max_words)
+        tokens, stages = vocabulary.encode(texts), [(1, 0.004, True)]
+        if self.weights:
+            language = read_language_model(Path(self.weights), vocabulary)
+        else:
+            sizes = [self.dimension, *[self.hidden] * (self.layers - 1), self.dimension]
+            language = LanguageModel(len(vocabulary.known), sizes)
+            stages.insert(0, (self.pretraining_epochs, 0.015, False))
+        done = 0
+        for epochs, learning_rate, discriminative in stages:
+            for _ in train_layers(
+                language.layers(),
+                lambda rows: language.next_word_loss(tokens[rows]),
+                count=len(tokens),
+                epochs=epochs,
+                batch_size=BATCH,
+                learning_rate=learning_rate,
+                discriminative=discriminative,
+            ):
+                done += 1
+                progress(done / sum(stage[0] for stage in stages), "Learning the language")
+        return vocabulary, language
+
+    def _hold_out(self, cases: Cases, progress: Progress) -> list[HeldOut]:
+        training, held = map(cases.take, cases.validation_split())
+        if not len(held):
+            return []
+        reader, frontier = self._teach(training, progress), self.tree.frontier(self.level)
+        scores, columns = self._read(reader, held.texts)[:, frontier].max(1)
+        codes = [self.tree.codes[node] for node in frontier[columns.numpy()]]
+        return list(map(HeldOut, held.firm_ids, codes, scores.exp().tolist()))
+
+    @torch.random.fork_rng(devices=[])
+    def _teach(self, cases: Cases, progress: Progress) -> Reader:
+        torch.manual_seed(self.seed)
+        latest = cases.latest_rows()
+        cases = cases.take(np.resize(latest, max(len(latest), 2)))
+        tokens = self.vocabulary_.encode(cases.texts)
+        targets = torch.from_numpy(cases.targets(self.tree, self.level))
+        reader = Reader(copy.deepcopy(self._language), self.tree, self.level)
+        for epoch in train_layers(
+            [*reader.language.layers(), list(reader.head.parameters())],
+            lambda rows: nn.functional.nll_loss(reader(tokens[rows]), targets[rows]),
+            count=len(tokens),
+            epochs=self.epochs,
+            batch_size=BATCH,
+            learning_rate=self.learning_rate,
+            discriminative=True,
+            unfreeze_gradually=True,
+        ):
+            progress(epoch / self.epochs, "Validating")
+        reader.settle(tokens[torch.randperm(len(tokens))[:SETTLING_TEXTS]])
+        # In double precision, since single-precision products round differently with the batch's size.
+        return reader.double()
+
+    @torch.no_grad()
+    def _read(self, reader: Reader, texts: list[str]) -> Tensor:
+        return torch.cat([reader(tokens) for tokens in self.vocabulary_.encode(texts).split(BATCH)])
+
+    def _log_proba(self, texts: list[str]) -> NDArray[np.float64]:
+        return to_the_leaves(self._read(self.reader_, texts), self.tree).numpy()
+
+    def _knows_words(self, text: str) -> bool:
+        return bool((self.vocabulary_.encode([text]) > START).any())
+
+    def _state(self) -> tuple[dict[str, Any], Arrays]:
+        state = {"words": self.vocabulary_.known, "sizes": self.reader_.language.sizes}
+        return state, {name: each.float().numpy() for name, each in self.reader_.state_dict().items()}
+
+    def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
+        self.vocabulary_ = Vocabulary(state["words"], self.max_words)
+        language = LanguageModel(len(state["words"]), state["sizes"])
+        self.reader_ = Reader(language, self.tree, self.level).double().eval()
+        self.reader_.load_state_dict({name: torch.tensor(each) for name, each in arrays.items()})

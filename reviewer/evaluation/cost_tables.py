@@ -1,0 +1,90 @@
+"""Reading the two inputs of the misclassification cost: rates by industry, and amounts by firm."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from classifier.evaluation.costs import TAX_RATES_2013
+from reviewer.errors import Refusal
+from reviewer.firms.importing.codes import NO_CODE, CodeReader
+from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.files import read_entries
+from reviewer.schemes.models import Scheme
+
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+_PLAIN = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+
+
+def read_amounts(
+    path: Path,
+    column: str,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str = "",
+    skip_bad_rows: bool = False,
+) -> dict[tuple[str, str], float]:
+    """By firm id and period, which is "" where the table has none. An empty cell is no amount."""
+    chosen = {field: name for field, name in (columns or {}).items() if field in ("firm_id", "period")}
+    amounts: dict[tuple[str, str], float] = {}
+    for entry in _pairs(path, chosen | {"text": column}, encoding, skip_bad_rows):
+        if entry.text.casefold() not in NO_CODE:
+            amount, period = _number(entry, entry.text), "" if entry.period == "-" else entry.period
+            if amounts.setdefault((entry.firm_id, period), amount) != amount:
+                raise Refusal(f"{entry.source}: firm {entry.firm_id} already has another amount.")
+    return amounts
+
+
+def read_rates(path: Path, scheme: Scheme) -> dict[str, float]:
+    """A table with the columns ``code`` and ``rate``. A rate is a share, or a percentage with its sign."""
+    entries = list(_pairs(path, {"firm_id": "code", "text": "rate", "period": ""}))
+    codes = CodeReader(scheme.name, scheme.tree, 1, {entry.firm_id for entry in entries})
+    rates: dict[str, float] = {}
+    for entry in entries:
+        try:
+            code = codes.read(entry.firm_id)
+        except Refusal as error:
+            raise Refusal(f"{entry.source}: {error}.") from error
+        rate = _number(entry, entry.text.removesuffix("%")) / (100 if entry.text.endswith("%") else 1)
+        if not code:
+            raise Refusal(f"{entry.source}: the code is missing.")
+        if not -1 <= rate <= 1:
+            raise Refusal(f"{entry.source}: write the rate {entry.text} as a share, or with a % sign.")
+        if rates.setdefault(code, rate) != rate:
+            raise Refusal(f"{entry.source}: {code} already has another rate.")
+    if not rates:
+        raise Refusal(f"{path.name} has no rates under its header.")
+    return rates
+
+
+def built_in_rates(scheme: Scheme) -> dict[str, float]:
+    if not all(code in scheme.tree for code in TAX_RATES_2013):
+        raise Refusal(f"The built-in tax rates are for NAICS sectors. Give a table of rates for {scheme}.")
+    return TAX_RATES_2013
+
+
+def _pairs(
+    path: Path, columns: dict[str, str], encoding: str = "", skip_bad_rows: bool = False
+) -> Iterator[Entry]:
+    """Any format that an import reads: the key stands as the firm id, and the number as the text."""
+    options = ReadOptions(
+        "", default_period="-", encoding=encoding, columns=columns | {"name": "", "code": ""}
+    )
+    for entry in read_entries(path, options):
+        if skip_bad_rows and entry.problem and entry.source:
+            continue
+        if entry.problem or entry.is_filing:
+            raise Refusal(entry.complaint if entry.problem else f"{path.name} is a filing, not a table.")
+        yield entry
+
+
+def _number(entry: Entry, cell: str) -> float:
+    """``1,234`` is a thousand and more; any other comma is a decimal one."""
+    plain = re.sub(r"[\s$€£]", "", cell).replace("−", "-")
+    if plain.startswith("(") and plain.endswith(")"):
+        plain = f"-{plain[1:-1]}"
+    if _GROUPED.fullmatch(plain):
+        plain = plain.replace(",", "")
+    if not _PLAIN.fullmatch(plain) or not math.isfinite(number := float(plain.replace(",", "."))):
+        raise Refusal(f"{entry.source}: “{entry.text[:30]}” is not a number such as 1234.5.")
+    return number

@@ -1,0 +1,82 @@
+"""The coded firms that an evaluation runs on: from a file, or from a project."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+from classifier.evaluation.splits import Record
+from reviewer.errors import Refusal
+from reviewer.firms.importing.codes import CodeReader
+from reviewer.firms.importing.entries import ReadOptions
+from reviewer.firms.importing.files import read_entries
+from reviewer.firms.importing.service import NAMED_PROBLEMS
+from reviewer.firms.importing.staging import Staging
+from reviewer.firms.models import BY_PEOPLE, Project
+from reviewer.formats import counted
+from reviewer.schemes.models import Scheme
+from reviewer.scoring.knowledge import gather_knowledge
+
+NO_PERIOD = "1"
+
+
+@dataclass(frozen=True)
+class Panel:
+    source: str
+    scheme: Scheme
+    records: list[Record]
+    notes: list[str] = field(default_factory=list)
+    from_the_queue: frozenset[tuple[str, str]] = frozenset()
+    """The firm ids and periods of records that this product's coders gave."""
+
+
+def read_panel(
+    path: Path,
+    scheme: Scheme,
+    level: int,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str = "",
+    skip_bad_rows: bool = False,
+) -> Panel:
+    """Read a table as an import would, but into memory. It needs no period column."""
+    options = ReadOptions(scheme.name, default_period=NO_PERIOD, encoding=encoding, columns=columns or {})
+    with closing(Staging()) as staging:
+        staging.add(read_entries(path, options))
+        periods = staging.distinct("period")
+        if NO_PERIOD in periods and any(len(name) >= 4 for name in periods):
+            staging.reject_period(NO_PERIOD, "the period is empty, and other rows have one. Fill it in")
+        staging.resolve_codes(CodeReader(scheme.name, scheme.tree, level, staging.distinct("code")).read)
+        staging.resolve_repeats()
+        bad, named = staging.count(bad=True), list(islice(staging.bad_entries(), NAMED_PROBLEMS))
+        if staging.rows == 1 and named and not named[0].source:
+            raise Refusal(named[0].complaint)
+        if bad and not skip_bad_rows:
+            headline = f"{path.name} has {counted(bad, 'bad row')}. Mend them, or add --skip-bad-rows."
+            raise Refusal("\n".join([headline, *(entry.complaint for entry in named)]))
+        entries = [entry for chunk in staging.chunks() for entry in chunk.values()]
+    records = [Record(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
+    if not records:
+        raise Refusal(
+            " ".join(
+                [f"{path.name} has no coded firm. Name the codes with --column code=NAME.", *options.notes]
+            )
+        )
+    left_out = {"Bad rows left out": bad, "Rows left out for having no code": len(entries) - len(records)}
+    notes = [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
+    return Panel(path.name, scheme, records, options.notes + notes)
+
+
+def project_panel(project: Project) -> Panel:
+    """What the project's model learns from. An auto-accepted code is no truth to test on, so it is never there."""
+    periods = gather_knowledge(project, people_only=True).periods
+    cases = [(period, case) for period, its_cases in periods.items() for case in its_cases]
+    return Panel(
+        project.name,
+        project.scheme,
+        [Record(case.firm_id, period, case.code, case.text) for period, case in cases],
+        from_the_queue=frozenset(
+            (case.firm_id, period) for period, case in cases if case.source in BY_PEOPLE
+        ),
+    )
