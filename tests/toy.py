@@ -35,6 +35,10 @@ TREE = IndustryTree(
     ]
 )
 
+_PARENTS = {"11": None, "12": None, "21": "11", "22": "11", "23": "12", "24": "12", "25": "12"}
+FIGURE_1 = IndustryTree(Industry(code, code, parent) for code, parent in _PARENTS.items())
+"""The example scheme of the DeepIA paper."""
+
 _VECTORS = {"dimension": 24, "doc2vec_epochs": 40}
 _NETWORK = _VECTORS | {"batch_size": 32, "max_epochs": 15, "patience": 5, "learning_rate": 0.005}
 # Settings at which each method learns these firms in a moment.

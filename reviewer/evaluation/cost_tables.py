@@ -13,6 +13,7 @@ from reviewer.firms.importing.files import read_entries
 from reviewer.schemes.models import Scheme
 
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+_GROUPED_BY_POINTS = re.compile(r"-?[1-9][0-9]{0,2}((\.[0-9]{3}){2,}|(\.[0-9]{3})+,[0-9]+)")
 _PLAIN = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 
 
@@ -85,6 +86,8 @@ def _number(entry: Entry, cell: str) -> float:
         plain = f"-{plain[1:-1]}"
     if _GROUPED.fullmatch(plain):
         plain = plain.replace(",", "")
+    elif _GROUPED_BY_POINTS.fullmatch(plain):
+        plain = plain.replace(".", "")
     if not _PLAIN.fullmatch(plain) or not math.isfinite(number := float(plain.replace(",", "."))):
         raise Refusal(f"{entry.source}: “{entry.text[:30]}” is not a number such as 1234.5.")
     return number

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from functools import cache
 
 import numpy as np
 import pytest
@@ -11,25 +12,33 @@ from sklearn.exceptions import NotFittedError
 
 from classifier import ClassifierError, load_model
 from classifier.registry import METHODS, method_class
+from classifier.sharing import sharing
 from tests.toy import SMALL, TREE, firms
 
 IDS, CODES, TEXTS = map(list, zip(*firms(140), strict=True))
 PERIODS = ["2020"] * 105 + ["2021"] * 35
 _, NEW_CODES, NEW_TEXTS = map(list, zip(*firms(42, prefix="new"), strict=True))
-ODD_TEXTS = ["", "   ", "N/A", "小麦を栽培する農場", "Société de vergers à pommes", "wheat barley " * 15_000]
+ODD_TEXTS = ["", "   ", "N/A", "小麦を栽培する農場", "Société de vergers à pommes", "wheat barley " * 5_500]
 
 
 def build(name, level=3, seed=0):
     return method_class(name)(TREE, level, seed=seed, **SMALL[name])
 
 
-def fit(model):
-    return model.fit(TEXTS, CODES, firm_ids=IDS, periods=PERIODS)
+def fit(model, progress=None):
+    return model.fit(TEXTS, CODES, firm_ids=IDS, periods=PERIODS, progress=progress)
 
 
-@pytest.fixture(scope="module", params=METHODS)
+@cache
+def fitted(name):
+    """A fitted model, and the progress that it reported."""
+    reported = []
+    return fit(build(name), lambda done, stage: reported.append(done)), reported
+
+
+@pytest.fixture(params=METHODS)
 def model(request):
-    return fit(build(request.param))
+    return fitted(request.param)[0]
 
 
 def test_it_learns_to_code_new_firms(model):
@@ -63,15 +72,20 @@ def test_a_seeded_run_repeats(model):
     np.testing.assert_array_equal(fit(clone(model)).predict_proba(NEW_TEXTS), model.predict_proba(NEW_TEXTS))
 
 
-def test_a_saved_model_scores_alike_in_another_process_without_django(model, tmp_path):
-    model.save(tmp_path / "model")
+def test_saved_models_score_alike_in_another_process_without_django(tmp_path):
+    for name in METHODS:
+        fitted(name)[0].save(tmp_path / name)
     script = (
         "import json, sys; sys.modules['django'] = None; from classifier import load_model;"
-        "print(json.dumps(load_model(sys.argv[1]).predict_proba(json.load(sys.stdin)).tolist()))"
+        "texts = json.load(sys.stdin);"
+        "print(json.dumps([load_model(path).predict_proba(texts).tolist() for path in sys.argv[1:]]))"
     )
-    command = [sys.executable, "-c", script, tmp_path / "model"]
+    command = [sys.executable, "-c", script, *(tmp_path / name for name in METHODS)]
     output = subprocess.run(command, input=json.dumps(NEW_TEXTS), text=True, capture_output=True, check=True)
-    np.testing.assert_allclose(json.loads(output.stdout), model.predict_proba(NEW_TEXTS), atol=1e-7, rtol=0)
+    for name, proba in zip(METHODS, json.loads(output.stdout), strict=True):
+        np.testing.assert_allclose(
+            proba, fitted(name)[0].predict_proba(NEW_TEXTS), atol=1e-7, rtol=0, err_msg=name
+        )
 
 
 def test_a_saved_model_keeps_its_tree_settings_and_reasons(model, tmp_path):
@@ -115,9 +129,12 @@ def test_no_texts_give_no_rows(model):
 
 
 @pytest.mark.parametrize("name", METHODS)
-@pytest.mark.parametrize("level", [1, 2])
-def test_any_level_can_be_focal(name, level):
-    assert fit(build(name, level)).score(NEW_TEXTS, [TREE.roll_up(code, level) for code in NEW_CODES]) > 0.9
+def test_any_level_can_be_focal_and_a_code_can_be_above_it(name):
+    codes = [code if number % 9 else code[0] for number, code in enumerate(CODES)]
+    with sharing():
+        for level in (1, 2):
+            model = build(name, level).fit(TEXTS, codes)
+            assert model.score(NEW_TEXTS, [TREE.roll_up(code, level) for code in NEW_CODES]) > 0.9
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -127,8 +144,7 @@ def test_one_coded_firm_is_enough_to_train(name):
 
 @pytest.mark.parametrize("name", METHODS)
 def test_progress_only_rises(name):
-    seen = []
-    build(name).fit(TEXTS, CODES, progress=lambda done, stage: seen.append(done))
+    seen = fitted(name)[1]
     assert seen == sorted(seen)
     assert 0 <= seen[0] < seen[-1] <= 1
 

@@ -10,10 +10,7 @@ from classifier import ClassifierError, Industry, IndustryTree, PaperDeepIA
 from classifier.cases import Cases
 from classifier.deepia.assignment import path_log_proba, sibling_log_softmax
 from classifier.deepia.network import Network
-from tests.toy import TREE, firms
-
-PARENTS = {"11": None, "12": None, "21": "11", "22": "11", "23": "12", "24": "12", "25": "12"}
-FIGURE_1 = IndustryTree(Industry(code, code, parent) for code, parent in PARENTS.items())
+from tests.toy import FIGURE_1, TREE, firms
 
 
 def network_for(tree, dimension=6, periods=3, heads=1):
@@ -33,7 +30,7 @@ def test_the_assignment_sets_of_the_two_period_example():
     cases = Cases.build(FIGURE_1, [""] * 8, codes, list("BCDEBCDF"), [1, 1, 1, 1, 2, 2, 2, 2])
 
     def sets(period):
-        return ["".join(sorted(cases.assigned_firms(FIGURE_1, code, period))) for code in PARENTS]
+        return ["".join(sorted(cases.assigned_firms(FIGURE_1, code, period))) for code in FIGURE_1.codes]
 
     assert sets("1") == ["BE", "CD", "B", "E", "C", "", "D"]
     assert sets("2") == ["B", "CDF", "B", "", "", "F", "CD"]
