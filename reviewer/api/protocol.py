@@ -1,55 +1,108 @@
-"""What every endpoint shares: a bearer token, a role in the project, and one shape of error."""
+"""What every endpoint shares. An operation states its audience, what it takes and what it gives."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, NamedTuple
 
-from rest_framework import exceptions, status
-from rest_framework.authentication import TokenAuthentication
-from rest_framework.generics import get_object_or_404
+from django.http import HttpResponse, QueryDict
+from django.http.response import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import UnsupportedMediaType
+from rest_framework.parsers import MultiPartParser
 from rest_framework.renderers import JSONRenderer
-from rest_framework.request import Request
-from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
-from reviewer.accounts.models import User
-from reviewer.api.models import Token, digest_of
-from reviewer.errors import Refusal
-from reviewer.firms.access import projects_of, role_of
-from reviewer.firms.models import Role
+from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.idempotency import once
+from reviewer.api.inputs import ExactJSONParser, Input
+
+JSON, FORM = "application/json", "multipart/form-data"
+Handler = Callable[..., Any]
 
 
-class BearerAuthentication(TokenAuthentication):
-    keyword = "Bearer"
+class Endpoint(APIView):
+    parser_classes = [ExactJSONParser, MultiPartParser]
+    http_method_names = ["get", "head", "post", "put", "patch", "delete"]
 
-    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
-        token = (
-            Token.objects.select_related("user").filter(digest=digest_of(key), user__is_active=True).first()
+
+class Download(Endpoint):
+    def perform_content_negotiation(self, request: ApiRequest, force: bool = False) -> Any:
+        # The file is no JSON, and a client that accepts only the file's own type is right.
+        return super().perform_content_negotiation(request, force=True)
+
+
+class Located(NamedTuple):
+    """An answer, and the address for its ``Location`` header."""
+
+    value: Any
+    address: str
+
+
+def operation(
+    audience: Audience,
+    *,
+    query: type[Input] | None = None,
+    body: type[Input] | None = None,
+    form: type[Input] | None = None,
+    gives: type[Serializer] | None = None,
+    file_types: tuple[str, ...] = (),
+    status: int = 200,
+    writes: bool = True,
+) -> Callable[[Handler], Handler]:
+    """Enforce and document an operation, from one statement so that the two agree.
+
+    The handler gets the checked query, JSON body or multipart form as ``asked``, and the parts of the address
+    but the project, which is on the request. Its name in the document is its docstring's first line.
+    """
+    bodies = {kind: shape for kind, shape in ((JSON, body), (FORM, form)) if shape}
+
+    def decorate(handler: Handler) -> Handler:
+        keyed = writes and handler.__name__ != "get"
+
+        @wraps(handler)
+        def run(view: Endpoint, request: ApiRequest, project: str = "", **arguments: Any) -> HttpResponseBase:
+            if query:
+                arguments["asked"] = _checked(query, request.query_params, request)
+            elif bodies:
+                arguments["asked"] = _body(bodies, request)
+            if file_types:
+                return handler(view, request, **arguments)
+
+            def act() -> HttpResponse:
+                return _response(handler(view, request, **arguments), gives, status)
+
+            return once(request, arguments.get("asked"), act) if keyed else act()
+
+        vars(run).update(audience=audience, keyed=keyed)
+        files = {(status, kind): OpenApiTypes.BINARY for kind in file_types}
+        document = extend_schema(
+            parameters=[query] if query else None, request=bodies or None, responses=files or {status: gives}
         )
-        if token is None:
-            raise exceptions.AuthenticationFailed("This token is unknown, or has been revoked.")
-        return token.user, token
+        return document(run)
+
+    return decorate
 
 
-class ProjectEndpoint(APIView):
-    """An endpoint under a project's name, which a move to a new edition keeps."""
+def _body(bodies: Mapping[str, type[Input]], request: ApiRequest) -> dict[str, Any]:
+    kind = request.content_type.partition(";")[0].strip().lower()
+    if kind in bodies:
+        return _checked(bodies[kind], request.data, request)
+    if request.stream is not None:
+        raise UnsupportedMediaType(kind, f"Send the body with Content-Type: {' or '.join(bodies)}.")
+    # No body at all is a body with no field.
+    return _checked(bodies.get(FORM) or bodies[JSON], QueryDict() if FORM in bodies else {}, request)
 
-    authentication_classes = [BearerAuthentication]
-    renderer_classes = [JSONRenderer]
-    role = Role.SUPERVISOR
 
-    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        super().initial(request, *args, **kwargs)
-        if not request.user.is_authenticated:
-            raise exceptions.NotAuthenticated("Send a token: Authorization: Bearer TOKEN.")
-        self.project = get_object_or_404(projects_of(request.user), name=kwargs["project"])
-        if role_of(request.user, self.project) not in (self.role, Role.SUPERVISOR):
-            raise exceptions.PermissionDenied("This is for the project's supervisors.")
+def _checked(shape: type[Input], data: Any, request: ApiRequest) -> dict[str, Any]:
+    serializer = shape(data=data, context={"request": request})
+    serializer.is_valid(raise_exception=True)
+    return serializer.validated_data
 
-    def handle_exception(self, error: Exception) -> Response:
-        if isinstance(error, Refusal):
-            return Response(
-                {"error": {"code": "refused", "message": str(error)}}, status.HTTP_400_BAD_REQUEST
-            )
-        response = super().handle_exception(error)
-        detail = response.data["detail"]
-        response.data = {"error": {"code": detail.code, "message": str(detail)}}
-        return response
+
+def _response(result: Any, shape: type[Serializer] | None, status: int) -> HttpResponse:
+    value, address = result if isinstance(result, Located) else (result, "")
+    # Rendered here, where a failure still gets the shape of an error.
+    content = JSONRenderer().render(shape(value).data) if shape else b""
+    return HttpResponse(content, JSON, status, headers={"Location": address} if address else None)

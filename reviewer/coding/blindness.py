@@ -1,14 +1,16 @@
 """What a person must not see yet, so that their blind answers are blind."""
 
 from datetime import timedelta
+from itertools import chain
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from classifier.text.words import words
 from reviewer.accounts.models import User
 from reviewer.coding.models import Decision
-from reviewer.firms.access import ProjectRequest
+from reviewer.firms.access import ProjectRequest, projects_of
 from reviewer.firms.models import Blind, Filing, FilingQuerySet, Lane
 
 SECOND_THOUGHTS = timedelta(minutes=2)
@@ -17,19 +19,29 @@ SECOND_THOUGHTS = timedelta(minutes=2)
 
 def hidden_from(request: ProjectRequest) -> FilingQuerySet:
     """The filings whose scores, codes and history this person may not see now."""
-    fresh = Decision.objects.filter(
-        coder=request.user, project=request.project, created_at__gt=timezone.now() - SECOND_THOUGHTS
-    )
-    just_answered = Q(lane=Lane.NONE, pk__in=fresh.filter(blind__gt=Blind.NO).values("filing"))
     waiting = Q(lane=Lane.CODERS) if request.supervises else ~Q(lane=Lane.NONE)
-    return Filing.objects.filter(waiting | just_answered, blind__gt=Blind.NO)
+    return Filing.objects.filter(
+        waiting | Q(lane=Lane.NONE, pk__in=_just_answered(request.user, project=request.project)),
+        blind__gt=Blind.NO,
+    )
 
 
 def is_held_blind(text: str, user: User) -> bool:
-    """Whether a pasted text is, near enough, that of a firm which this person is coding blind."""
+    """Whether a pasted text is, near enough, that of a firm which this person holds blind or can still undo."""
     pasted = set(words(text))
     held = Filing.objects.filter(held_by=user, blind__gt=Blind.NO, lane=Lane.CODERS)
-    for own in (set(words(each)) for each in held.values_list("document__text", flat=True)):
+    texts = chain(
+        held.values_list("document__text", flat=True),
+        _just_answered(user, project__in=projects_of(user)).values_list("filing__document__text", flat=True),
+    )
+    for own in (set(words(each)) for each in texts):
         if own and len(pasted & own) >= 0.8 * len(pasted) >= 0.6 * min(len(own), 20):
             return True
     return False
+
+
+def _just_answered(coder: User, **conditions: Any) -> QuerySet[Decision, Any]:
+    since = timezone.now() - SECOND_THOUGHTS
+    return Decision.objects.filter(
+        coder=coder, created_at__gt=since, blind__gt=Blind.NO, **conditions
+    ).values("filing")

@@ -69,7 +69,7 @@ def card_for(project: Project, filing_id: int, *, blind: bool) -> Card:
     )
     earlier = list(
         filing.firm.filings.filter(period__position__lt=filing.period.position)
-        .select_related("period", "assignment__industry", "assignment__user")
+        .select_related("period", "assignment__industry", "assignment__user", "prediction__industry")
         .order_by("-period__position")
     )
     before = Document.objects.get(pk=(earlier[0] if earlier else filing).document_id).text

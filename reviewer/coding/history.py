@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from reviewer.firms.models import Document, Filing
+from reviewer.coding.blindness import hidden_from
+from reviewer.coding.decisions import obstacle_to
+from reviewer.firms.access import ProjectRequest
+from reviewer.firms.models import Document, Filing, Firm
 
 
 class Step(NamedTuple):
@@ -16,6 +19,23 @@ class Step(NamedTuple):
     suggestions: Sequence[Sequence] = ()
     earlier_text: Document | None = None
     """The text that this step rested on, if the filing has another now."""
+
+
+class FilingHistory(NamedTuple):
+    filing: Filing
+    steps: list[Step]
+    may_decide: bool
+
+
+def firm_history(request: ProjectRequest, firm: Firm) -> tuple[Filing | None, list[FilingHistory]]:
+    """A filing that is being coded blind, and nothing else; or no such filing, and each period, latest first."""
+    if blind := hidden_from(request).filter(firm=firm).first():
+        return blind, []
+    filings = firm.filings.select_related("period", "document", "assignment__industry")
+    return None, [
+        FilingHistory(each, history_of(each), not obstacle_to(request.user, each, request.supervises))
+        for each in filings.order_by("-period__position")
+    ]
 
 
 def history_of(filing: Filing) -> list[Step]:

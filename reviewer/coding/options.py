@@ -2,11 +2,17 @@
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models.functions import Left
+from django.shortcuts import get_object_or_404
 
+from classifier import Industry
+from reviewer.coding.blindness import hidden_from, is_held_blind
+from reviewer.errors import Refusal
+from reviewer.firms.access import ProjectRequest
 from reviewer.firms.models import UNDECIDED, Filing, Project
 from reviewer.schemes.profiles import Profile, profile
 from reviewer.scoring.model_files import open_model
@@ -22,9 +28,17 @@ _model_turn = threading.Lock()
 
 class SimilarFirm(NamedTuple):
     pk: int
+    identifier: str
     name: str
     code: str
     opening: str
+
+
+class Branch(NamedTuple):
+    industry: Industry
+    score: float | None
+    opens: bool
+    """Whether it is too broad to be a firm's code, so that its children come next."""
 
 
 @dataclass(frozen=True)
@@ -47,10 +61,37 @@ def suggest(version: ModelVersion, text: str, among: Sequence[str] | None = None
         return model.suggest(text, SUGGESTIONS, among=among) if model.readable([text])[0] else []
 
 
-def probabilities(version: ModelVersion, text: str, level: int) -> dict[str, float]:
-    with _model_turn:
-        model = open_model(version)
-        return dict(zip(model.codes_at(level), model.predict_proba([text], level=level)[0], strict=True))
+def filing_probabilities(request: ProjectRequest, filing_id: int | None, level: int) -> dict[str, float]:
+    """A filing's probabilities at a level, if a model has scored it and this person may see them."""
+    if filing_id:
+        prediction = get_object_or_404(request.project.filings, pk=filing_id).prediction
+        if prediction and prediction.suggestions and not hidden_from(request).filter(pk=filing_id).exists():
+            text = prediction.document.text
+            with suppress(Refusal), _model_turn:
+                model = open_model(prediction.batch.model_version)
+                return dict(
+                    zip(model.codes_at(level), model.predict_proba([text], level=level)[0], strict=True)
+                )
+    return {}
+
+
+def branches(request: ProjectRequest, code: str, filing_id: int | None) -> list[Branch]:
+    """An industry's children, or with no code the top of the tree, each with the filing's probability."""
+    tree, level = request.project.scheme.tree, request.project.level
+    codes = tree.children(code or None)
+    scores = filing_probabilities(request, filing_id, tree.level(codes[0])) if codes else {}
+    return [
+        Branch(tree[each], scores.get(each), tree.level(each) < level and bool(tree.children(each)))
+        for each in codes
+    ]
+
+
+def options_for_text(request: ProjectRequest, version: ModelVersion, text: str) -> list[Option]:
+    """Suggestions for a text that is no filing's. Nothing is stored."""
+    if is_held_blind(text, request.user):
+        raise Refusal("This is the text of a firm that you are coding blind, so the model must not help.")
+    found = suggest(version, text) if text else []
+    return options_for(request.project, [(each.code, each.score) for each in found], found)
 
 
 def options_for(
@@ -86,4 +127,6 @@ def _coded_firms(project: Project, identifiers: set[str]) -> dict[str, SimilarFi
             Left("assignment__document__text", 240),
         )
     )
-    return {firm: SimilarFirm(pk, name or firm, code, opening) for firm, pk, name, code, opening in rows}
+    return {
+        firm: SimilarFirm(pk, firm, name or firm, code, opening) for firm, pk, name, code, opening in rows
+    }

@@ -8,7 +8,9 @@ from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 
+from reviewer.firms.importing.cells import clean_period
 from reviewer.firms.importing.columns import FIELDS
+from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.jobs import rejects_of
 from reviewer.firms.models import Project
 
@@ -28,6 +30,14 @@ def chosen_columns(sent: Mapping[str, Any]) -> dict[str, str]:
     return {
         field: name.replace("\0", "") for field, name in named.items() if name != sent.get(f"guess_{field}")
     }
+
+
+def read_options(project: Project, options: Mapping[str, Any], columns: Mapping[str, str]) -> ReadOptions:
+    """How an import with these options would read its files."""
+    scheme = options["from_scheme"] or project.scheme.name
+    return ReadOptions(
+        scheme, clean_period(options["period"]), "", options["encoding"], columns, options["header_sic"]
+    )
 
 
 def rejected_rows(project: Project, job_id: int) -> FileResponse:

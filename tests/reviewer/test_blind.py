@@ -117,6 +117,8 @@ def test_a_blind_answer_can_be_undone_or_compared_with_the_model_but_never_both(
     client.force_login(coder)
     page = f"/projects/{trained.pk}/firms/{decision.filing.firm_id}/"
     assert "Scored in batch" not in client.get(page).text
+    pasted = client.post(f"/projects/{trained.pk}/describe/", {"text": decision.filing.document.text})
+    assert "coding blind" in pasted.text
     later = timezone.now() + SECOND_THOUGHTS
     monkeypatch.setattr(timezone, "now", lambda: later)
     assert "Scored in batch" in client.get(page).text

@@ -1,14 +1,11 @@
 """Finding an industry: search, the tree, the scheme browser, and suggestions for a pasted text."""
 
-from contextlib import suppress
-
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.views.decorators.http import require_GET, require_http_methods
 
-from reviewer.coding.blindness import hidden_from, is_held_blind
 from reviewer.coding.forms import DescriptionForm, LookupForm
-from reviewer.coding.options import Option, options_for, probabilities, suggest
+from reviewer.coding.options import Option, branches, filing_probabilities, options_for_text
 from reviewer.errors import Refusal
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.importing.cells import clean_text
@@ -24,17 +21,6 @@ def _lookup(request: ProjectRequest) -> dict:
     if asked["code"] and asked["code"] not in request.project.scheme.tree:
         raise Http404
     return asked
-
-
-def _probabilities(request: ProjectRequest, filing_id: int | None, level: int) -> dict[str, float]:
-    """A filing's probabilities at a level, if a model has scored it."""
-    if filing_id:
-        filing = get_object_or_404(request.project.filings, pk=filing_id)
-        prediction = filing.prediction
-        if prediction and prediction.suggestions and not hidden_from(request).filter(pk=filing_id).exists():
-            with suppress(Refusal):
-                return probabilities(prediction.batch.model_version, prediction.document.text, level)
-    return {}
 
 
 @require_GET
@@ -59,7 +45,7 @@ def option(request: ProjectRequest) -> HttpResponse:
     code = tree.roll_up(asked["code"], project.level)
     if tree.level(code) < project.level and tree.children(code):
         raise Refusal(f"{code} is too broad. Choose one of its industries.")
-    score = _probabilities(request, asked["filing"], project.level).get(code)
+    score = filing_probabilities(request, asked["filing"], project.level).get(code)
     return render(request, "coding/own_option.html", {"option": Option(profile(tree, code), score)})
 
 
@@ -67,14 +53,8 @@ def option(request: ProjectRequest) -> HttpResponse:
 @requires(Role.CODER)
 def branch(request: ProjectRequest) -> HttpResponse:
     """An industry's children, each with the filing's probability."""
-    project, asked = request.project, _lookup(request)
-    tree = project.scheme.tree
-    codes = tree.children(asked["code"] or None)
-    scores = _probabilities(request, asked["filing"], tree.level(codes[0])) if codes else {}
-    nodes = [
-        (tree[code], scores.get(code), tree.level(code) < project.level and bool(tree.children(code)))
-        for code in codes
-    ]
+    asked = _lookup(request)
+    nodes = branches(request, asked["code"], asked["filing"])
     return render(request, "coding/branch.html", {"nodes": nodes})
 
 
@@ -97,9 +77,6 @@ def scheme(request: ProjectRequest) -> HttpResponse:
 def describe(request: ProjectRequest) -> HttpResponse:
     """Code a pasted description with the live model. Nothing is stored."""
     text, version = clean_text(cleaned(DescriptionForm, request.POST)["text"]), live_version(request.project)
-    if is_held_blind(text, request.user):
-        raise Refusal("This is the text of a firm that you are coding blind, so the model must not help.")
-    found = suggest(version, text) if version and text else []
-    options = options_for(request.project, [(each.code, each.score) for each in found], found)
+    options = options_for_text(request, version, text) if version else []
     context = {"text": text, "version": version, "options": options}
     return render(request, f"coding/{'described' if from_script(request) else 'describe'}.html", context)

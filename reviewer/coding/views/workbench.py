@@ -2,16 +2,14 @@
 
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse, JsonResponse, QueryDict
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.coding import decisions, queue
-from reviewer.coding.blindness import hidden_from
-from reviewer.coding.cards import card_for
 from reviewer.coding.forms import MAX_NOTE, AnswerForm, PageForm, QueueForm, UndoForm
+from reviewer.coding.leases import lease_card, queue_for, renew_leases
 from reviewer.coding.models import Outcome, Reason
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Lane, Role
@@ -22,10 +20,7 @@ UNDO_DEPTH = 20
 
 def _queue(request: ProjectRequest, data: QueryDict) -> tuple[queue.Queue, dict[str, Any]]:
     asked = cleaned(QueueForm, data)
-    if asked["lane"] == Lane.SUPERVISORS and not request.supervises:
-        raise PermissionDenied("Referred firms are for the project's supervisors.")
-    view = {name: asked[name] for name in ("order", "sector", "lane") if asked[name]}
-    return queue.Queue(request.project, request.user, **view), asked
+    return queue_for(request, order=asked["order"], sector=asked["sector"], lane=asked["lane"]), asked
 
 
 @require_GET
@@ -58,15 +53,9 @@ def workbench(request: ProjectRequest) -> HttpResponse:
 def next_card(request: ProjectRequest) -> HttpResponse:
     """Lease the next firm, or the one asked for, and give its card; or say why there is none."""
     view, asked = _queue(request, request.POST)
-    if filing_id := asked["filing"]:
-        filing = get_object_or_404(request.project.filings, pk=filing_id)
-        if not decisions.obstacle_to(request.user, filing, request.supervises):
-            queue.take(filing_id, coder=request.user, page=asked["page"])
-    else:
-        filing_id = view.claim(page=asked["page"], skip=asked["have"])
-    if filing_id is None:
+    card = lease_card(request, view, filing_id=asked["filing"], page=asked["page"], have=asked["have"])
+    if card is None:
         return render(request, "coding/standstill.html", {"queue": view, "why": view.standstill()})
-    card = card_for(request.project, filing_id, blind=hidden_from(request).filter(pk=filing_id).exists())
     obstacle = decisions.obstacle_to(request.user, card.filing, request.supervises)
     return render(request, "coding/card.html", {"card": card, "obstacle": obstacle, "max_note": MAX_NOTE})
 
@@ -103,9 +92,7 @@ def decide(request: ProjectRequest) -> HttpResponse:
 def renew(request: ProjectRequest) -> HttpResponse:
     """Keep a page's leases, and tell it which it has lost and how the day is going."""
     view, asked = _queue(request, request.POST)
-    lanes = [Lane.CODERS, Lane.SUPERVISORS] if request.supervises else [Lane.CODERS]
-    held = {"coder": request.user, "page": asked["page"], "project": request.project, "lane__in": lanes}
-    lost = [filing for filing in asked["have"] if not queue.take(filing, **held)]
+    lost = renew_leases(request, asked["have"], page=asked["page"])
     today = decisions.coded_today(request.project, request.user)
     return JsonResponse({"lost": lost, "today": today, "waiting": view.waiting.count()})
 

@@ -1,7 +1,6 @@
 """Firms in and results out."""
 
 from collections.abc import Mapping
-from itertools import chain
 from typing import Any
 from uuid import UUID
 
@@ -9,18 +8,15 @@ from django import forms
 from django.conf import settings
 from django.http import FileResponse, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.export import FORMATS, export_rows
-from reviewer.firms.importing.cells import clean_period
+from reviewer.firms.downloads import export_download
+from reviewer.firms.export import FORMATS
 from reviewer.firms.importing.columns import FIELDS
-from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.importing.preview import preview
 from reviewer.firms.models import Role
-from reviewer.firms.projects import period_named
-from reviewer.firms.uploads import ImportForm, chosen_columns, rejected_rows
+from reviewer.firms.uploads import ImportForm, chosen_columns, read_options, rejected_rows
 from reviewer.jobs.services import start_job
 from reviewer.quality.views.overview import job_panel, jobs_response
 from reviewer.schemes.models import Scheme, Succession
@@ -75,10 +71,7 @@ def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
         return redirect(
             "data" if options["dry_run"] or project.model_versions.exists() else "overview", project.pk
         )
-    scheme = options["from_scheme"] or project.scheme.name
-    reading = ReadOptions(
-        scheme, clean_period(options["period"]), "", options["encoding"], columns, options["header_sic"]
-    )
+    reading = read_options(project, options, columns)
     with local_copies(names) as paths:
         found = preview(paths, reading)
     predecessors = Succession.objects.filter(new__scheme=project.scheme).values("old__scheme")
@@ -102,19 +95,7 @@ def rejects(request: ProjectRequest, job_id: int) -> FileResponse:
 @require_GET
 @requires(Role.SUPERVISOR)
 def export(request: ProjectRequest) -> StreamingHttpResponse:
-    project, asked = request.project, cleaned(ExportForm, request.GET)
-    period, suffix = (
-        period_named(project, asked["period"]) if asked["period"] else None,
-        asked["format"] or "csv",
-    )
-    blocks = FORMATS[suffix].write(export_rows(project, period=period, with_text=asked["with_text"]))
-    # The first block is made here, while a refusal can still be shown as a page.
-    response = StreamingHttpResponse(
-        chain([next(blocks, b"")], blocks), content_type=FORMATS[suffix].content_type
-    )
-    name = " ".join(f"{project} {period or ''}".split())
-    response["Content-Disposition"] = content_disposition_header(True, f"{name}.{suffix}") or ""
-    return response
+    return export_download(request.project, **cleaned(ExportForm, request.GET))
 
 
 @require_POST

@@ -2,18 +2,17 @@
 
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
 from classifier.registry import MODELS
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Role
-from reviewer.jobs.services import start_job
-from reviewer.quality.periods import next_training
+from reviewer.quality.movement import movement_of
 from reviewer.quality.policy import release
+from reviewer.quality.retraining import start_training
 from reviewer.quality.suspects import likely_errors
-from reviewer.scoring.models import Movement
 from reviewer.scoring.predicting import SURE
 from reviewer.scoring.releases import live_version, may_auto_accept
 from reviewer.web import cleaned
@@ -39,10 +38,7 @@ def versions(request: ProjectRequest) -> HttpResponse:
 @require_POST
 @requires(Role.SUPERVISOR)
 def train(request: ProjectRequest) -> HttpResponse:
-    options, model = next_training(request.project), cleaned(TrainForm, request.POST)["model"]
-    if model and model != options.get("model"):
-        options = {"model": model}
-    start_job("train", project_id=request.project.pk, user=request.user, **options)
+    start_training(project=request.project, user=request.user, **cleaned(TrainForm, request.POST))
     return redirect("overview", request.project.pk)
 
 
@@ -69,22 +65,6 @@ def suspects(request: ProjectRequest) -> HttpResponse:
 @require_GET
 @requires(Role.SUPERVISOR)
 def movement(request: ProjectRequest) -> HttpResponse:
-    live, tree = live_version(request.project), request.project.scheme.tree
-    moves = Movement.objects.filter(model_version=live).first() if live else None
-    if live is None or moves is None:
-        return render(request, "quality/movement.html")
-    sizes = {code: each["firms"][-1] for code, each in sorted(moves.industries.items())}
-    code = request.GET.get("code") or max(sizes, key=sizes.__getitem__)
-    if code not in sizes:
-        raise Http404
-    own = moves.industries[code]
-    nearest = [[(tree[other], similarity) for other, similarity in period] for period in own["nearest"]]
-    context = {
-        "live": live,
-        "industry": tree[code],
-        "choices": [(tree[each], firms) for each, firms in sizes.items()],
-        "definition_weight": own["weights"][0],
-        "periods": zip(live.periods, own["weights"][1:], own["firms"], nearest, strict=True),
-        "converging": [((tree[a], tree[b]), before, after) for a, b, before, after in moves.converging],
-    }
-    return render(request, "quality/movement.html", context)
+    live = live_version(request.project)
+    moves = movement_of(live, request.GET.get("code", "")) if live else None
+    return render(request, "quality/movement.html", {"live": live, **vars(moves)} if moves else {})

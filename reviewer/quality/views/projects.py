@@ -2,7 +2,6 @@
 
 from django import forms
 from django.contrib import messages
-from django.core.files.storage import default_storage
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_http_methods
@@ -14,11 +13,10 @@ from reviewer.firms.projects import DEFAULT_RATE, create_project
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import start_job
 from reviewer.quality.views.overview import job_panel, jobs_response
-from reviewer.schemes.crosswalk import load_concordance
 from reviewer.schemes.models import Scheme
 from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE
-from reviewer.schemes.services import describe, load_scheme, scheme_named
-from reviewer.stored import local_copies, store_upload, uploaded_names
+from reviewer.schemes.services import describe, load_scheme
+from reviewer.schemes.uploads import load_uploaded_concordance, load_uploaded_scheme
 from reviewer.web import cleaned, from_script, refusal_as_message
 
 
@@ -103,17 +101,10 @@ def _load(request: UserRequest) -> str:
         return ""
     if asked["action"] == "built_in":
         return f"Loaded {load_scheme(name=asked['name'])}."
-    names = uploaded_names("schemes", store_upload("schemes", request.FILES.getlist("files")))
-    try:
-        with local_copies(names) as paths:
-            if asked["action"] == "files":
-                return f"Loaded {load_scheme(name=asked['name'], paths=paths)}."
-            return load_concordance(
-                old=scheme_named(asked["old"]), new=scheme_named(asked["name"]), path=paths[0]
-            )
-    finally:
-        for name in names:
-            default_storage.delete(name)
+    files = request.FILES.getlist("files")
+    if asked["action"] == "files":
+        return f"Loaded {load_uploaded_scheme(name=asked['name'], files=files)}."
+    return load_uploaded_concordance(old=asked["old"], new=asked["name"], files=files)
 
 
 @require_http_methods(["GET", "POST"])

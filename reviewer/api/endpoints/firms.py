@@ -1,0 +1,95 @@
+"""A project's firms, and each one's history."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.inputs import optional_text
+from reviewer.api.paging import PageQuery, next_address, page_of
+from reviewer.api.protocol import Endpoint, operation
+from reviewer.api.shapes import text_or_null
+from reviewer.coding.blindness import hidden_from
+from reviewer.coding.history import Step, firm_history
+from reviewer.firms.listing import list_firms
+from reviewer.firms.models import Status
+
+BLIND = "It is being coded blind, so its filings are hidden from the caller."
+
+
+class FilingSerializer(serializers.Serializer):
+    id = serializers.CharField()
+    period = serializers.CharField()
+    status = serializers.ChoiceField(Status.values)
+    code = text_or_null("assignment.industry.code")
+    title = text_or_null("assignment.industry.title")
+    suggested_code = text_or_null("prediction.industry.code")
+    score = serializers.FloatField(source="prediction.score", allow_null=True)
+
+
+class ListedFirmSerializer(serializers.Serializer):
+    firm_id = serializers.CharField(source="identifier")
+    name = serializers.CharField()
+    blind = serializers.BooleanField(help_text=BLIND)
+    filings = FilingSerializer(many=True, help_text="Those that pass the filters, latest first.")
+
+
+class ScoreSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    score = serializers.FloatField()
+
+
+class StepSerializer(serializers.Serializer):
+    at = serializers.DateTimeField()
+    who = serializers.CharField()
+    what = serializers.CharField()
+    note = serializers.CharField()
+    standing = serializers.BooleanField(help_text="This step gave the code that stands.")
+    suggestions = ScoreSerializer(many=True)
+    earlier_text = text_or_null("earlier_text.text", "The text that it rested on, if there is another now.")
+
+    def to_representation(self, step: Step) -> dict[str, Any]:
+        scores = [{"code": code, "score": score} for code, score in step.suggestions]
+        return super().to_representation(step._asdict() | {"suggestions": scores})
+
+
+class FilingHistorySerializer(serializers.Serializer):
+    filing = FilingSerializer()
+    text = serializers.CharField(source="filing.document.text")
+    problem = serializers.CharField(source="filing.document.problem")
+    old_code = text_or_null("filing.old_industry.code", "In an older scheme.")
+    may_decide = serializers.BooleanField()
+    steps = StepSerializer(many=True, help_text="Latest first.")
+
+
+class FirmSerializer(serializers.Serializer):
+    firm_id = serializers.CharField(source="firm.identifier")
+    name = serializers.CharField(source="firm.name")
+    blind = serializers.BooleanField(help_text=BLIND)
+    history = FilingHistorySerializer(many=True, help_text="Latest period first.")
+
+
+class FirmQuery(PageQuery):
+    q = optional_text("Any part of a name or an id.", max_length=200)
+    period = optional_text()
+    status = serializers.ChoiceField(Status.values, required=False)
+    code = optional_text("At any level.")
+
+
+class Firms(Endpoint):
+    @operation(Audience.CODER, query=FirmQuery, gives=page_of(ListedFirmSerializer))
+    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """List or search the firms, by id."""
+        place = {"after": asked.pop("cursor", ""), "size": asked.pop("limit")}
+        firms, after = list_firms(project=request.project, hidden=hidden_from(request), **asked, **place)
+        return {"results": firms, "next": next_address(request, after) if after else None}
+
+
+class Firm(Endpoint):
+    @operation(Audience.CODER, gives=FirmSerializer)
+    def get(self, request: ApiRequest, firm_id: str) -> dict[str, Any]:
+        """Read a firm's texts and codes, and all that happened to them."""
+        firm = get_object_or_404(request.project.firms, identifier=firm_id)
+        blind, history = firm_history(request, firm)
+        return {"firm": firm, "blind": blind is not None, "history": history}

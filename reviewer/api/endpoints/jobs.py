@@ -1,0 +1,102 @@
+"""Starting long work, and following it."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from rest_framework import serializers
+
+from classifier.registry import MODELS
+from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.inputs import Input
+from reviewer.api.paging import PageQuery, page_by, page_of
+from reviewer.api.protocol import Endpoint, Located, operation
+from reviewer.api.shapes import text_or_null
+from reviewer.errors import Refusal
+from reviewer.jobs import models
+from reviewer.jobs.services import start_job
+from reviewer.quality.retraining import start_training
+
+OPTION_OF = {"model": "train", "rescore": "classify"}
+
+
+class JobSerializer(serializers.Serializer):
+    id = serializers.CharField()
+    kind = serializers.CharField()
+    state = serializers.ChoiceField(models.JobState.values)
+    progress = serializers.FloatField()
+    stage = serializers.CharField()
+    result = serializers.CharField()
+    error = serializers.CharField()
+    requested_by = text_or_null()
+    created_at = serializers.DateTimeField()
+
+
+class JobQuery(PageQuery):
+    kind = serializers.CharField(required=False)
+    state = serializers.ChoiceField(models.JobState.values, required=False)
+
+
+class NewJob(Input):
+    kind = serializers.ChoiceField(["train", "classify", "nightly"])
+    model = serializers.ChoiceField(
+        list(MODELS), required=False, help_text="To train; else the live version's."
+    )
+    rescore = serializers.BooleanField(
+        required=False, help_text="To classify: also take the undecided filings that another version scored."
+    )
+
+
+def accepted(job: models.Job) -> Located:
+    if job.project is None:
+        return Located(job, reverse("api_installation_job", args=[job.pk]))
+    return Located(job, reverse("api_job", args=[job.project.name, job.pk]))
+
+
+class Jobs(Endpoint):
+    @operation(Audience.SUPERVISOR, query=JobQuery, gives=page_of(JobSerializer))
+    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """List a project's jobs, latest first."""
+        return _page(request, request.project.jobs.all(), asked)
+
+    @operation(Audience.SUPERVISOR, body=NewJob, gives=JobSerializer, status=202)
+    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
+        """Start training, classifying or the nightly run.
+
+        Follow the job at the address in `Location`. Asking again while it still waits gives the same job.
+        """
+        kind, project = asked["kind"], request.project
+        for option, owner in OPTION_OF.items():
+            if asked.get(option) and kind != owner:
+                raise Refusal(f"{option}: This is for a job of the kind {owner}.")
+        if kind == "train":
+            return accepted(start_training(project=project, model=asked.get("model", ""), user=request.user))
+        options = {"rescore": asked.get("rescore", False)} if kind == "classify" else {}
+        return accepted(start_job(kind, project_id=project.pk, user=request.user, **options))
+
+
+class Job(Endpoint):
+    @operation(Audience.SUPERVISOR, gives=JobSerializer)
+    def get(self, request: ApiRequest, job_id: int) -> models.Job:
+        """Follow a job."""
+        return get_object_or_404(request.project.jobs, pk=job_id)
+
+
+class InstallationJobs(Endpoint):
+    @operation(Audience.ADMINISTRATOR, query=JobQuery, gives=page_of(JobSerializer))
+    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """List the jobs that belong to no project, such as downloads."""
+        return _page(request, models.Job.objects.filter(project=None), asked)
+
+
+class InstallationJob(Endpoint):
+    @operation(Audience.ADMINISTRATOR, gives=JobSerializer)
+    def get(self, request: ApiRequest, job_id: int) -> models.Job:
+        """Follow a job that belongs to no project."""
+        return get_object_or_404(models.Job, project=None, pk=job_id)
+
+
+def _page(request: ApiRequest, jobs: QuerySet[models.Job], asked: dict[str, Any]) -> dict[str, Any]:
+    wanted = {name: asked[name] for name in ("kind", "state") if name in asked}
+    return page_by(request, jobs.filter(**wanted).select_related("requested_by"), "-pk", asked)

@@ -1,0 +1,143 @@
+"""The state of a project's work: its figures, its alarms and its log."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Q
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.endpoints.decisions import DecisionSerializer
+from reviewer.api.endpoints.periods import PeriodCountsSerializer
+from reviewer.api.inputs import optional_text
+from reviewer.api.paging import PageQuery, page, page_by, page_of
+from reviewer.api.protocol import Endpoint, operation
+from reviewer.api.shapes import TallySerializer, text_or_null
+from reviewer.jobs.services import workers_alive
+from reviewer.quality.dashboard import dashboard
+from reviewer.quality.log import LogLine, log_lines
+from reviewer.quality.models import Alarm, Trouble
+from reviewer.quality.policy import dismiss
+
+
+class AlarmSerializer(serializers.Serializer):
+    id = serializers.CharField()
+    trouble = serializers.ChoiceField(Trouble.choices)
+    text = serializers.CharField()
+    raised_at = serializers.DateTimeField()
+    cleared_at = serializers.DateTimeField(allow_null=True)
+    cleared_by = text_or_null()
+
+
+class BacklogSerializer(serializers.Serializer):
+    firms = serializers.IntegerField()
+    to_adjudicate = serializers.IntegerField()
+    since = serializers.DateTimeField(allow_null=True)
+
+
+class ReachedSerializer(serializers.Serializer):
+    """The ranked firms of open periods, and how many of them were auto-accepted."""
+
+    firms = serializers.IntegerField()
+    accepted = serializers.IntegerField()
+    rate = serializers.FloatField(allow_null=True)
+
+
+class WeekSerializer(serializers.Serializer):
+    monday = serializers.DateField()
+    tally = TallySerializer()
+
+
+class ConfusionSerializer(serializers.Serializer):
+    model = serializers.CharField(help_text="A code and its title.")
+    person = serializers.CharField()
+    firms = serializers.IntegerField()
+
+    def to_representation(self, confusion: tuple[str, str, int]) -> dict[str, Any]:
+        return dict(zip(self.fields, confusion, strict=True))
+
+
+class OverviewSerializer(serializers.Serializer):
+    periods = PeriodCountsSerializer(many=True, help_text="Latest first.")
+    pending = serializers.IntegerField(help_text="Filings of open periods that await a score.")
+    backlog = BacklogSerializer()
+    reached = ReachedSerializer()
+    audited = TallySerializer(help_text="Of the auto-accepted firms.")
+    weeks = WeekSerializer(many=True, help_text="The same, in the latest weeks that had audits.")
+    confused = ConfusionSerializer(
+        many=True, help_text="What the model said and a person corrected most often."
+    )
+    alarms = AlarmSerializer(many=True, help_text="The latest that are open.")
+    live_version = text_or_null("live.number")
+    untrusted = serializers.BooleanField(help_text="The live version may not auto-accept.")
+    held_back_version = text_or_null("held_back.number", "The newest, if it never went live.")
+    outdated = serializers.BooleanField(help_text="Another version scored firms that are still undecided.")
+    workers = serializers.IntegerField(help_text="Alive now. With none, jobs wait.")
+
+
+class LogEventSerializer(serializers.Serializer):
+    user = text_or_null(help_text="Null for a command or the system.")
+    text = serializers.CharField()
+
+
+class LogLineSerializer(serializers.Serializer):
+    """An event or a decision."""
+
+    at = serializers.DateTimeField()
+    event = LogEventSerializer(allow_null=True)
+    decision = DecisionSerializer(allow_null=True)
+
+
+class AlarmQuery(PageQuery):
+    with_cleared = serializers.BooleanField(default=False)
+
+
+class LogQuery(PageQuery):
+    q = optional_text("A person, firm, code, note or setting.", max_length=200)
+
+
+class Overview(Endpoint):
+    @operation(Audience.SUPERVISOR, gives=OverviewSerializer)
+    def get(self, request: ApiRequest) -> dict[str, Any]:
+        """Read the project's figures."""
+        return vars(dashboard(request.project)) | {"workers": workers_alive()}
+
+
+class Alarms(Endpoint):
+    @operation(Audience.SUPERVISOR, query=AlarmQuery, gives=page_of(AlarmSerializer))
+    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """List the open alarms, latest first."""
+        alarms = request.project.alarms.select_related("cleared_by")
+        return page_by(
+            request, alarms if asked["with_cleared"] else alarms.filter(cleared_at=None), "-pk", asked
+        )
+
+
+class Dismissal(Endpoint):
+    @operation(Audience.SUPERVISOR, gives=AlarmSerializer)
+    def post(self, request: ApiRequest, alarm_id: int) -> Alarm:
+        """Dismiss an alarm.
+
+        One about accuracy ends only when a policy is applied.
+        """
+        alarm = get_object_or_404(request.project.alarms, pk=alarm_id)
+        dismiss(alarm=alarm, user=request.user)
+        alarm.refresh_from_db()
+        return alarm
+
+
+class Log(Endpoint):
+    @operation(Audience.SUPERVISOR, query=LogQuery, gives=page_of(LogLineSerializer))
+    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """List what everyone did, latest first."""
+        # By the last id of each kind, since lines can share a time.
+        before = asked.get("cursor", {})
+        earlier = {kind: Q(pk__lt=last) for kind, last in before.items()}
+        lines = log_lines(request, asked["q"], asked["limit"] + 1, **earlier)
+        return page(request, lines, asked["limit"], lambda shown: before | _last_ids(shown))
+
+
+def _last_ids(lines: Sequence[LogLine]) -> dict[str, int]:
+    events = {"of_events": each.event.pk for each in lines if each.event}
+    return events | {"of_decisions": each.decision.pk for each in lines if each.decision}

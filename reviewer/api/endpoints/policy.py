@@ -1,0 +1,93 @@
+"""What is auto-accepted and audited."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.inputs import Input
+from reviewer.api.protocol import Endpoint, operation
+from reviewer.api.shapes import TallySerializer, text_or_null, texts
+from reviewer.errors import Refusal
+from reviewer.firms.models import Aim, Project
+from reviewer.quality import outlook
+from reviewer.quality.policy import proposed, set_policy
+from reviewer.scoring.releases import live_version
+
+
+def _settings(*, required: bool) -> dict[str, serializers.Field]:
+    percent = {"min_value": 0, "max_value": 100, "required": required, "help_text": "In percent."}
+    return {
+        "aim": serializers.ChoiceField(Aim.choices, required=required),
+        "production_rate": serializers.FloatField(**percent),
+        "target_accuracy": serializers.FloatField(allow_null=True, **percent),
+        "score_floor": serializers.FloatField(min_value=0, max_value=1, required=required),
+        "always_review": texts(required=required, help_text="Codes that always go to a person."),
+        "audit_share": serializers.FloatField(**percent),
+        "double_share": serializers.FloatField(**percent),
+        "learn_from_auto_accepted": serializers.BooleanField(required=required),
+    }
+
+
+class PolicySerializer(serializers.Serializer):
+    suspended = serializers.BooleanField(help_text="Audits broke the target, so nothing new is accepted.")
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return _settings(required=True) | super().get_fields()
+
+
+class PolicyChanges(Input):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return _settings(required=False)
+
+
+class PointSerializer(serializers.Serializer):
+    rate = serializers.FloatField()
+    tally = TallySerializer()
+
+
+class OutlookSerializer(serializers.Serializer):
+    rate = serializers.FloatField()
+    accepted = serializers.IntegerField(
+        help_text="Of the firms in open periods that nobody has decided or holds."
+    )
+    expected = TallySerializer(help_text="Their accuracy.")
+    from_audits = serializers.BooleanField(help_text="Whether that rests on audits, or on held-out firms.")
+    errors = serializers.ListField(
+        child=serializers.IntegerField(), allow_null=True, help_text="The estimate, the fewest and the most."
+    )
+    to_code = serializers.IntegerField(help_text="The answers left for people to give.")
+    hours = serializers.FloatField()
+    certificate = text_or_null()
+    certified_rate = serializers.FloatField()
+    remarks = texts()
+    audited = PointSerializer(many=True, help_text="Accuracy by rate, on audits.")
+    held_out = PointSerializer(many=True, help_text="Accuracy by rate, on held-out firms.")
+
+
+class Policy(Endpoint):
+    @operation(Audience.SUPERVISOR, gives=PolicySerializer)
+    def get(self, request: ApiRequest) -> Project:
+        """Read the policy."""
+        return request.project
+
+    @operation(Audience.SUPERVISOR, body=PolicyChanges, gives=PolicySerializer)
+    def patch(self, request: ApiRequest, asked: dict[str, Any]) -> Project:
+        """Change some settings, and apply the policy.
+
+        It moves only firms of open periods that no person has decided or holds, and it ends a suspension.
+        """
+        set_policy(project=request.project, user=request.user, **asked)
+        return request.project
+
+
+class Outlook(Endpoint):
+    @operation(Audience.SUPERVISOR, body=PolicyChanges, gives=OutlookSerializer, writes=False)
+    def post(self, request: ApiRequest, asked: dict[str, Any]) -> outlook.Outlook:
+        """Show what some changes would do, and change nothing."""
+        version = live_version(request.project)
+        if version is None:
+            raise Refusal(
+                f"{request.project} has no model yet, so there is nothing to foresee. Train one first."
+            )
+        return outlook.outlook(proposed(request.project, **asked), version)

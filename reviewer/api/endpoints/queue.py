@@ -1,0 +1,147 @@
+"""Leasing firms to decide. A token holds its leases as a browser's tab does."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.endpoints.decisions import DecisionSerializer, holder
+from reviewer.api.endpoints.firms import FilingSerializer
+from reviewer.api.endpoints.suggestions import SuggestionSerializer
+from reviewer.api.inputs import Input, RowId, optional_text
+from reviewer.api.protocol import Endpoint, operation
+from reviewer.api.shapes import text_or_null, texts
+from reviewer.coding import queue
+from reviewer.coding.cards import Card
+from reviewer.coding.decisions import coded_today, obstacle_to
+from reviewer.coding.leases import lease_card, queue_for, renew_leases
+from reviewer.firms.models import Lane
+
+MAX_HELD = 100
+
+
+class SeenSerializer(serializers.Serializer):
+    """Send it back as it is with the decision, which then records what it rested on."""
+
+    assignment = text_or_null()
+    prediction = text_or_null()
+    document = serializers.CharField()
+
+
+class ChangesSerializer(serializers.Serializer):
+    """Sentences that came and went since the firm's last filing."""
+
+    added = texts()
+    removed = texts()
+
+
+class CardSerializer(serializers.Serializer):
+    """A blind card has the text, and nothing from the model or from other people."""
+
+    filing = serializers.CharField(source="filing.pk")
+    firm_id = serializers.CharField(source="filing.firm.identifier")
+    name = serializers.CharField(source="filing.name")
+    period = serializers.CharField(source="filing.period")
+    text = serializers.CharField(source="filing.document.text")
+    source = serializers.CharField(source="filing.document.source")
+    header_sic = serializers.CharField(source="filing.document.header_sic")
+    blind = serializers.BooleanField()
+    held_until = serializers.DateTimeField(allow_null=True, help_text="Null if the caller got no lease.")
+    obstacle = serializers.CharField(help_text="Why the caller cannot decide it now.")
+    warnings = texts()
+    standing = FilingSerializer(source="sighted", allow_null=True)
+    old_code = text_or_null("sighted.old_industry.code", "In an older scheme.")
+    suggestions = SuggestionSerializer(source="options", many=True)
+    earlier = FilingSerializer(many=True, help_text="The firm's filings in earlier periods, latest first.")
+    changes = ChangesSerializer(allow_null=True)
+    remarks = DecisionSerializer(many=True, help_text="What people have already said of it.")
+    seen = SeenSerializer()
+
+
+class LeaseSerializer(serializers.Serializer):
+    card = CardSerializer(allow_null=True, help_text="Null if no firm is free. Reading the queue says why.")
+
+
+class QueueSerializer(serializers.Serializer):
+    waiting = serializers.IntegerField()
+    held = serializers.IntegerField(help_text="By other people.")
+    next_free = serializers.DateTimeField(allow_null=True)
+    passed = serializers.IntegerField(help_text="Skipped by the caller.")
+    answered = serializers.IntegerField(help_text="By the caller, and awaiting a second coder.")
+    elsewhere = serializers.IntegerField(help_text="Waiting in other sectors.")
+    coded_today = serializers.IntegerField(help_text="By the caller.")
+
+
+class RenewalSerializer(serializers.Serializer):
+    lost = texts(help_text="The filings that someone else has taken or decided.")
+
+
+class QueueQuery(Input):
+    lane = serializers.ChoiceField([Lane.CODERS.value, Lane.SUPERVISORS.value], default=Lane.CODERS.value)
+    sector = optional_text("Only firms whose suggestion is under this top-level code.")
+
+
+class Wanted(QueueQuery):
+    order = serializers.ChoiceField(queue.Order.choices, default=queue.Order.SUREST.value)
+    filing = RowId(required=False, help_text="This one, and not the next; also one to correct.")
+    have = serializers.ListField(
+        child=RowId(), required=False, max_length=MAX_HELD, help_text="Filings not to give, to get one more."
+    )
+
+
+class Held(Input):
+    filings = serializers.ListField(child=RowId(), max_length=MAX_HELD)
+
+
+class Queue(Endpoint):
+    @operation(Audience.CODER, query=QueueQuery, gives=QueueSerializer)
+    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """Count what waits."""
+        view, today = queue_for(request, **asked), coded_today(request.project, request.user)
+        return view.standstill()._asdict() | {"waiting": view.waiting.count(), "coded_today": today}
+
+
+class Lease(Endpoint):
+    @operation(Audience.CODER, body=Wanted, gives=LeaseSerializer)
+    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """Lease a firm for five minutes, and get its card.
+
+        A firm that the account already holds comes first.
+        """
+        filing, have = asked.pop("filing", None), asked.pop("have", [])
+        card = lease_card(
+            request, queue_for(request, **asked), filing_id=filing, page=holder(request), have=have
+        )
+        return {"card": card and _shown(request, card)}
+
+
+class Renewal(Endpoint):
+    @operation(Audience.CODER, body=Held, gives=RenewalSerializer)
+    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """Hold firms for five minutes from now."""
+        return {"lost": renew_leases(request, asked["filings"], page=holder(request))}
+
+
+class LeaseRelease(Endpoint):
+    @operation(Audience.CODER, status=204)
+    def post(self, request: ApiRequest) -> None:
+        """Give back all that this token holds in the project."""
+        queue.release(coder=request.user, page=holder(request))
+
+
+class Unskip(Endpoint):
+    @operation(Audience.CODER, status=204)
+    def post(self, request: ApiRequest) -> None:
+        """Be offered the firms that you skipped again."""
+        queue_for(request).forget_passes()
+
+
+def _shown(request: ApiRequest, card: Card) -> dict[str, Any]:
+    filing = card.filing
+    seen = {} if card.blind else {"assignment": filing.assignment_id, "prediction": filing.prediction_id}
+    return vars(card) | {
+        "sighted": None if card.blind else filing,
+        "held_until": filing.held_until if filing.held_by_id == request.user.pk else None,
+        "obstacle": obstacle_to(request.user, filing, request.supervises),
+        "seen": seen | {"document": filing.document_id},
+    }

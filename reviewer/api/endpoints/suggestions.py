@@ -1,0 +1,79 @@
+"""What the model says of a text, or of a filing."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.inputs import Input, optional_text
+from reviewer.api.protocol import Endpoint, operation
+from reviewer.api.shapes import texts
+from reviewer.coding.options import branches, options_for_text
+from reviewer.errors import Refusal
+from reviewer.firms.importing.cells import clean_text
+from reviewer.firms.importing.limits import MAX_TEXT
+from reviewer.scoring.releases import live_version
+
+
+class SimilarFirmSerializer(serializers.Serializer):
+    firm_id = serializers.CharField(source="identifier")
+    name = serializers.CharField()
+    code = serializers.CharField()
+    opening = serializers.CharField(help_text="The start of its text.")
+
+
+class SuggestionSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    title = serializers.CharField(source="profile.industry.title")
+    score = serializers.FloatField()
+    phrases = texts(help_text="Those of the text that speak for it.")
+    index_entries = texts()
+    similar_firms = SimilarFirmSerializer(many=True, help_text="That people coded.")
+
+
+class ClassificationSerializer(serializers.Serializer):
+    model_version = serializers.CharField()
+    suggestions = SuggestionSerializer(many=True, help_text="Likeliest first; none for a text of no use.")
+
+
+class BranchSerializer(serializers.Serializer):
+    code = serializers.CharField(source="industry.code")
+    title = serializers.CharField(source="industry.title")
+    score = serializers.FloatField(allow_null=True, help_text="Null for a blind or an unscored filing.")
+    too_broad = serializers.BooleanField(source="opens", help_text="To be a firm's code.")
+
+
+class BranchesSerializer(serializers.Serializer):
+    results = BranchSerializer(many=True)
+
+
+class Description(Input):
+    text = serializers.CharField(max_length=MAX_TEXT)
+
+
+class BranchQuery(Input):
+    parent = optional_text("A code; else the top of the tree.")
+
+
+class Classification(Endpoint):
+    @operation(Audience.CODER, body=Description, gives=ClassificationSerializer, writes=False)
+    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+        """Classify one text at once, with the live model.
+
+        Nothing is stored. The text of a firm that the caller is coding blind is refused.
+        """
+        version = live_version(request.project)
+        if version is None:
+            raise Refusal(f"{request.project} has no model yet. Train one first.")
+        options = options_for_text(request, version, clean_text(asked["text"]))
+        return {"model_version": version.number, "suggestions": options}
+
+
+class Branches(Endpoint):
+    @operation(Audience.CODER, query=BranchQuery, gives=BranchesSerializer)
+    def get(self, request: ApiRequest, filing_id: int, asked: dict[str, Any]) -> dict[str, Any]:
+        """List an industry's children, each with a filing's probability."""
+        scheme, code = request.project.scheme, asked["parent"]
+        if code and code not in scheme.tree:
+            raise Refusal(f"parent: {code} is not a {scheme} code.")
+        return {"results": branches(request, code, filing_id)}
