@@ -10,6 +10,7 @@ urlpatterns = [
     path("healthz", monitoring.health, name="health"),
     path("readyz", monitoring.ready, name="ready"),
     path("metrics", monitoring.metrics, name="metrics"),
+    path("", include("reviewer.api.pages")),
     path("api/v1/", include("reviewer.api.urls")),
     path("projects/", projects.project_list, name="projects"),
     path("schemes/", projects.schemes, name="schemes"),

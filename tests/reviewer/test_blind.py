@@ -16,6 +16,7 @@ from reviewer.quality.audits import accepted_tally, audit_sample, audits_of
 from reviewer.quality.periods import close_period, unfinished
 from reviewer.quality.policy import set_policy
 from tests.building import answer, batch_with_scores, code_audits, falling_scores, filing_of, firms_with
+from tests.reviewer.api.calling import Caller, error_of
 
 
 def waiting(project, **conditions):
@@ -74,6 +75,54 @@ def test_no_page_or_request_gives_away_the_models_answer(trained, audited, membe
         assert not client.get(f"{base}/firms/", {"q": audited, **query}).context["firms"]
     assert "coding blind" in client.post(f"{base}/describe/", {"text": filing.document.text}).text
     assert not Queue(trained, user, sector="B").waiting.filter(pk=filing.pk).exists()
+
+
+@pytest.mark.parametrize("role", ["coder", "supervisor"])
+def test_no_endpoint_gives_away_the_models_answer(trained, audited, member, role):
+    caller, filing = Caller(member("someone", role)), filing_of(trained, audited)
+    card = caller.post("queue/lease/", filing=str(filing.pk))["card"]
+    assert (card["blind"], card["text"], card["seen"]["assignment"]) == (True, filing.document.text, None)
+    for shown in (card, caller.get(f"firms/{audited}/"), caller.get("firms/", q=audited)):
+        assert re.findall(r"\bB12\b|Hosting|score|auto_accepted", str(shown)) == []
+    assert {each["score"] for each in caller.get(f"filings/{filing.pk}/tree/")["results"]} == {None}
+    for query in ({"code": "B12"}, {"status": "auto_accepted"}):
+        assert caller.every("firms/", q=audited, **query) == []
+    assert "coding blind" in error_of(caller.send("POST", "classify/", {"text": card["text"]}))[2]
+
+
+def test_the_api_does_not_tell_a_blind_coder_whether_the_model_agreed(trained, audited, coder):
+    caller, filing, told = Caller(coder), filing_of(trained, audited), []
+    for code in ("B12", "C"):
+        decision = caller.post("decisions/", filing=str(filing.pk), code=code)
+        shown = [decision, caller.every("decisions/")[0], caller.get(f"firms/{audited}/")]
+        shown.append(error_of(caller.send("POST", "classify/", {"text": filing.document.text})))
+        caller.post(f"decisions/{decision['id']}/undo/")
+        told.append(re.sub(r"'(id|code|created_at)': '[^']*'", "", str(shown)))
+    assert told[0] == told[1]
+
+
+def test_the_api_hides_a_first_answer_from_the_second_coder_even_in_the_export(doubled, coder, supervisor):
+    answer(doubled, coder, "a", "B2", note="surely films")
+    caller, filing = Caller(supervisor), str(filing_of(doubled, "a").pk)
+
+    def seen():
+        shown = [caller.post("queue/lease/", filing=filing), caller.get("firms/a/"), caller.every("log/")]
+        return f"{shown} {caller.every('log/', q='B2')} {caller.download('export/', period='2021')}"
+
+    assert re.findall(r"surely films|\bB2\b", seen()) == []
+    caller.post("decisions/", filing=filing, code="C")
+    assert set(re.findall(r"surely films|\bB2\b", seen())) == {"surely films", "B2"}
+
+
+def test_only_supervisors_export_and_the_api_shows_them_no_more_than_the_page(
+    trained, audited, coder, supervisor, client
+):
+    client.force_login(supervisor)
+    assert Caller(coder).send("GET", "export/").status_code == 403
+    assert (
+        Caller(supervisor).download("export/")
+        == client.get(f"/projects/{trained.pk}/supervise/export/").getvalue()
+    )
 
 
 def test_an_agreeing_audit_settles_the_firm_and_counts_as_right(trained, audited, coder):

@@ -139,5 +139,10 @@ class Log(Endpoint):
 
 
 def _last_ids(lines: Sequence[LogLine]) -> dict[str, int]:
-    events = {"of_events": each.event.pk for each in lines if each.event}
-    return events | {"of_decisions": each.decision.pk for each in lines if each.decision}
+    last = {}
+    for line in lines:
+        if line.event:
+            last["of_events"] = line.event.pk
+        if line.decision:
+            last["of_decisions"] = line.decision.pk
+    return last

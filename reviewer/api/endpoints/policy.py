@@ -56,7 +56,7 @@ class OutlookSerializer(serializers.Serializer):
     errors = serializers.ListField(
         child=serializers.IntegerField(), allow_null=True, help_text="The estimate, the fewest and the most."
     )
-    to_code = serializers.IntegerField(help_text="The answers left for people to give.")
+    answers_left = serializers.IntegerField(source="to_code", help_text="For people to give.")
     hours = serializers.FloatField()
     certificate = text_or_null()
     certified_rate = serializers.FloatField()

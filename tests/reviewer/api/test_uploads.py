@@ -11,6 +11,7 @@ from reviewer.firms.projects import create_project
 from reviewer.jobs.services import run_job_here
 from reviewer.jobs.tasks import run_job
 from tests.building import exported
+from tests.reviewer.api.calling import error_of
 
 IMPORTS = "/api/v1/projects/toy/imports/"
 
@@ -71,3 +72,43 @@ def test_an_upload_without_a_file_says_so(project, supervisor, client):
         400,
         {"error": {"code": "refused", "message": "Choose a file first."}},
     )
+
+
+def test_rows_in_json_are_read_as_a_file_would_be(project, boss):
+    rows = b"""{"period": "2021", "column_text": "blurb", "skip_bad_rows": true, "rows": [
+        {"firm_id": "007", "name": "Caf\\u00e9\\u0000\\ud800", "blurb": "apples", "code": "A12"},
+        {"firm_id": 10.10, "blurb": "loans", "code": null},
+        {"firm_id": "bad", "blurb": "loans", "code": "Z9"}]}"""
+    accepted = boss.send("POST", "imports/", rows)
+    run_job(int(accepted.json()["id"]))
+    assert "row 3: Z9 is not" in boss.get(accepted["Location"])["result"]
+    assert [(each["firm_id"], each["name"], each["code"]) for each in exported(project)] == [
+        ("007", "Café", "A12"),
+        ("10.10", "", ""),
+    ]
+    assert (
+        boss.send("GET", f"{accepted['Location']}rejects/", headers={"Accept": "text/csv"}).status_code == 200
+    )
+
+
+def test_a_preview_shows_the_columns_and_keeps_nothing(project, boss, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path
+    found = boss.upload("imports/preview/", table()).json()
+    assert found["columns"] == {"firm_id": "ref", "text": "text", "code": "code"}
+    assert [(each["firm_id"], each["period"]) for each in found["entries"]] == [
+        ("new", "2021"),
+        ("bad", "2021"),
+    ]
+    assert (project.jobs.count(), list(tmp_path.rglob("*.csv"))) == (0, [])
+
+
+@pytest.mark.parametrize(("word", "meant"), [("0", False), ("false", False), ("on", True), ("1", True)])
+def test_a_forms_switch_means_what_it_says(project, boss, word, meant):
+    boss.upload("imports/", table() | {"skip_bad_rows": word, "unknown": "passed over"})
+    assert project.jobs.get().options["skip_bad_rows"] is meant
+
+
+def test_too_many_files_are_too_large(project, boss, settings):
+    settings.DATA_UPLOAD_MAX_NUMBER_FILES = 1
+    answer = boss.upload("imports/", {"files": [table()["files"], table()["files"]]})
+    assert error_of(answer)[:2] == (413, "too_large")

@@ -1,0 +1,59 @@
+"""A project with a row of every kind that an address can name."""
+
+from contextlib import contextmanager
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+
+from reviewer.jobs.models import Job
+from reviewer.jobs.services import run_job_here
+from reviewer.quality.models import Trouble
+from reviewer.stored import store_upload
+from tests.building import answer, batch_with_scores, filing_of
+
+
+def real_rows(project, coder):
+    """Fill a trained project, and return a value for each parameter of an address."""
+    batch = batch_with_scores(project, {"a": 0.1, "b": 0.2, "c": 0.3})
+    table = SimpleUploadedFile(
+        "firms.csv", b"firm_id,period,text,code\nnew,2021,apples,\nbad,2021,loans,Z9\n"
+    )
+    key = store_upload(str(project.pk), [table])
+    options = {"upload": str(key), "from_scheme": "", "columns": {}, "skip_bad_rows": True}
+    filing = filing_of(project, "a")
+    return {
+        "project": project.name,
+        "project_id": project.pk,
+        "scheme": project.scheme.name,
+        "scheme_id": project.scheme_id,
+        "code": "A11",
+        "firm_id": "a",
+        "firm_pk": filing.firm_id,
+        "filing_id": filing.pk,
+        "batch_id": batch.pk,
+        "period": "2021",
+        "period_id": filing.period_id,
+        "number": 1,
+        "key": key,
+        "job_id": run_job_here("import", project_id=project.pk, **options).pk,
+        "installation_job_id": Job.objects.create(kind="download_scheme", state="done").pk,
+        "alarm_id": project.alarms.create(trouble=Trouble.MIX, text="More banks.").pk,
+        "decision_id": answer(project, coder, "b", "C").key,
+        "username": coder.username,
+    }
+
+
+def arguments_for(route, parameters, rows):
+    other_meaning = {
+        "firm": {"firm_id": "firm_pk"},
+        "api_installation_job": {"job_id": "installation_job_id"},
+    }
+    return {each: rows[other_meaning.get(route, {}).get(each, each)] for each in parameters}
+
+
+@contextmanager
+def undone():
+    """Leave the rows as they were for the next request. No commit also means that no job is sent."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
