@@ -1,5 +1,7 @@
 """Recording what people decide: never twice, and never lost."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from uuid import UUID
 
@@ -13,6 +15,7 @@ from reviewer.coding.blindness import SECOND_THOUGHTS
 from reviewer.coding.models import Decision, Outcome, Pass, Reason
 from reviewer.coding.queue import lease
 from reviewer.errors import Refusal
+from reviewer.firms.counting import counting
 from reviewer.firms.models import (
     RELEASED,
     UNDECIDED,
@@ -30,6 +33,8 @@ from reviewer.sql import share_lock
 
 ANSWERS = (Outcome.CODE, Outcome.UNCODABLE)
 
+deciding = Signal()
+"""Sent with a locked ``filing``. Each receiver gives a context manager, inside which the filing changes."""
 decided = Signal()
 """Sent with each ``decision`` that gave a code or was blind, once it is committed."""
 
@@ -72,6 +77,16 @@ def decide(*, project: Project, coder: User, answer: Answer, supervises: bool = 
     )
     if answer.outcome == Outcome.UNCODABLE and answer.reason not in Reason.values:
         raise Refusal(f"Say why the firm is uncodable: {', '.join(Reason.values)}.")
+    with _changing(filing):
+        _apply(decision, answer, supervises)
+        decision.save()
+    if decision.assignment_id or decision.blind:
+        transaction.on_commit(lambda: decided.send(Decision, decision=decision), robust=True)
+    return decision
+
+
+def _apply(decision: Decision, answer: Answer, supervises: bool) -> None:
+    filing, coder = decision.filing, decision.coder
     row = Filing.objects.filter(pk=filing.pk)
     if answer.outcome == Outcome.SKIP:
         Pass.objects.get_or_create(coder=coder, filing=filing)
@@ -89,10 +104,6 @@ def decide(*, project: Project, coder: User, answer: Answer, supervises: bool = 
             .first()
         )
         decision.assignment = assign(decision, document_id=read, prediction=None if decision.blind else seen)
-    decision.save()
-    if decision.assignment_id or decision.blind:
-        transaction.on_commit(lambda: decided.send(Decision, decision=decision), robust=True)
-    return decision
 
 
 @transaction.atomic
@@ -115,6 +126,15 @@ def undo(*, project: Project, coder: User, key: UUID, target: UUID, page: UUID |
         raise Refusal(f"{filing} has been decided again since. Open it to see how.")
     if obstacle := obstacle_to(coder, filing, supervises=True):
         raise Refusal(obstacle)
+    with _changing(filing):
+        _take_back(undone, filing, page)
+        return Decision.objects.create(
+            key=key, project=project, filing=filing, coder=coder, outcome=Outcome.UNDO, undoes=undone
+        )
+
+
+def _take_back(undone: Decision, filing: Filing, page: UUID | None) -> None:
+    coder = undone.coder
     row = Filing.objects.filter(pk=filing.pk)
     if undone.blind and undone.outcome in ANSWERS:
         row.update(blind_answers=max(filing.blind_answers - 1, 0))
@@ -130,9 +150,15 @@ def undo(*, project: Project, coder: User, key: UUID, target: UUID, page: UUID |
     else:
         row.update(assignment=None, status=Status.PENDING, lane=undone.lane, batch=None)
     row.exclude(lane=Lane.NONE).update(**lease(coder, page))
-    return Decision.objects.create(
-        key=key, project=project, filing=filing, coder=coder, outcome=Outcome.UNDO, undoes=undone
-    )
+
+
+@contextmanager
+def _changing(filing: Filing) -> Iterator[None]:
+    with ExitStack() as watchers:
+        watchers.enter_context(counting(lambda: Filing.objects.filter(pk=filing.pk)))
+        for _, watcher in deciding.send(Filing, filing=filing):
+            watchers.enter_context(watcher)
+        yield
 
 
 def in_effect(decisions: QuerySet[Decision]) -> QuerySet[Decision]:

@@ -66,7 +66,7 @@ class Decision(Record):
         ]
         indexes = [
             models.Index(fields=["coder", "project", "created_at"], name="decision_by_coder"),
-            models.Index(fields=["project", "blind"], name="decision_blind"),
+            models.Index(fields=["project", "blind", "id"], name="decision_blind_in_order"),
         ]
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """Handing firms to coders, each to one at a time."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from reviewer.accounts.models import User
 from reviewer.coding.models import Pass
-from reviewer.firms.models import RELEASED, Filing, FilingQuerySet, Lane, Project
+from reviewer.firms.models import RELEASED, Filing, FilingCount, FilingQuerySet, Lane, Project
 
 LEASE = timedelta(minutes=5)
 
@@ -58,6 +58,12 @@ class Queue:
         return filings.filter(sector=self.sector) if self.sector else filings
 
     @property
+    def length(self) -> int:
+        """How many are ``waiting``, without reading them."""
+        counts = FilingCount.objects.filter(project=self.project, lane=self.lane)
+        return (counts.filter(sector=self.sector) if self.sector else counts).total()
+
+    @property
     def passed(self) -> Exists:
         return Exists(Pass.objects.filter(coder=self.coder, filing=OuterRef("pk")))
 
@@ -95,8 +101,8 @@ class Queue:
             passed=Count("pk", filter=Q(self.passed) & ~answered),
             answered=Count("pk", filter=answered),
         )
-        others = Filing.objects.filter(project=self.project, lane=self.lane).exclude(sector=self.sector)
-        return Standstill(**counts, elsewhere=others.count() if self.sector else 0)
+        elsewhere = replace(self, sector="").length - self.length if self.sector else 0
+        return Standstill(**counts, elsewhere=elsewhere)
 
     def forget_passes(self) -> None:
         Pass.objects.filter(coder=self.coder, filing__project=self.project, final=False).delete()
@@ -115,4 +121,7 @@ def take(filing_id: int, *, coder: User, page: UUID | None = None, **conditions:
 
 def release(*, coder: User, page: UUID) -> None:
     """Give back what a page that is closing held. A lease that another tab has taken over stays."""
-    Filing.objects.filter(held_by=coder, held_on_page=page).update(**RELEASED)
+    held = Filing.objects.filter(held_by=coder, held_on_page=page)
+    # One at a time: holding one row while waiting for the next could deadlock with a ranking.
+    for pk in held.values_list("pk", flat=True):
+        held.filter(pk=pk).update(**RELEASED)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from django.db.models import Count, F
+from django.db.models import Count
 
 from classifier.selection import Tally
 from reviewer.coding.decisions import ANSWERS, in_effect
-from reviewer.firms.models import Blind, Lane, Project, Source, Status
+from reviewer.firms.models import Blind, Lane, Project, Source
 
 RECENT_TIMES = 2000
 
@@ -81,14 +81,8 @@ def coder_records(project: Project) -> list[CoderRecord]:
 
 def confused_pairs(project: Project, limit: int = 8) -> list[tuple[str, str, int]]:
     """The model's first suggestion and the code that a person gave instead, commonest first."""
-    reviewed = project.filings.filter(
-        period__in=project.periods.all(), status=Status.REVIEWED, prediction__industry__isnull=False
-    )
-    pairs = reviewed.exclude(assignment__industry=F("prediction__industry")).values_list(
-        "prediction__industry__code", "assignment__industry__code"
-    )
-    tree = project.scheme.tree
-    counted = pairs.annotate(firms=Count("pk")).order_by("-firms", "prediction__industry__code")[:limit]
+    commonest = project.confusions.filter(firms__gt=0).order_by("-firms", "suggested", "given")
+    tree, counted = project.scheme.tree, commonest.values_list("suggested", "given", "firms")[:limit]
     return [
         (f"{model} {tree[model].title}", f"{person} {tree[person].title}", firms)
         for model, person, firms in counted

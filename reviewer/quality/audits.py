@@ -1,17 +1,21 @@
 """What blind audits say about the model's codes."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 
 from classifier.selection import Sample, Tally
 from reviewer.coding.decisions import in_effect
 from reviewer.coding.models import Decision, Outcome
-from reviewer.firms.models import UNDECIDED, Blind, Lane, Project, Source
+from reviewer.firms.models import UNDECIDED, Blind, FilingQuerySet, Lane, Project, Source
+from reviewer.quality.models import AuditCount, Finding
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.slices import unbarred
+
+IN_THE_SLICE = Q(prediction__score__gte=F("prediction__batch__cutoff"))
 
 
 class Audit(NamedTuple):
@@ -35,11 +39,29 @@ def audits_of(policy: Project, batches: QuerySet[Batch] | None = None) -> list[A
     The truth is the adjudicated code where there is one, and the blind answer otherwise. So a
     disagreement or a referral counts against the model until a supervisor settles it.
     """
-    predictions = Prediction.objects.filter(pk=OuterRef("prediction"))
-    answers = _answers(policy).filter(Exists(unbarred(predictions, policy)))
+    answers = _acceptable(policy)
     if batches is not None:
         answers = answers.filter(prediction__batch__in=batches)
-    rows = answers.order_by("pk").values_list(
+    return _audits(policy, answers.order_by("pk"))
+
+
+def accepted_audits(policy: Project, *, filings: FilingQuerySet) -> list[Audit]:
+    """Those of some filings that are in their batches' auto-accepted slices."""
+    return _audits(policy, _acceptable(policy).filter(IN_THE_SLICE, filing__in=filings))
+
+
+def latest_accepted_audits(policy: Project, *, count: int, since: datetime | None) -> list[Audit]:
+    answers = _acceptable(policy).filter(IN_THE_SLICE, Q(created_at__gt=since) if since else Q())
+    return _audits(policy, answers.order_by("-pk")[:count])
+
+
+def _acceptable(policy: Project) -> QuerySet[Decision]:
+    predictions = Prediction.objects.filter(pk=OuterRef("prediction"))
+    return _answers(policy).filter(Exists(unbarred(predictions, policy)))
+
+
+def _audits(policy: Project, answers: QuerySet[Decision]) -> list[Audit]:
+    rows = answers.values_list(
         "prediction__batch",
         "prediction__batch__period",
         "created_at",
@@ -68,6 +90,17 @@ def accepted_tally(audits: Iterable[Audit]) -> Tally:
     return Tally(len(verdicts), verdicts.count(False))
 
 
+def audited_by_week(batches: QuerySet[Batch]) -> dict[date, Tally]:
+    """The same from the counts that are kept, by the Monday of the answer, earliest first."""
+    weeks = AuditCount.objects.filter(batch__in=batches).exclude(finding=Finding.SETTLED).values_list("week")
+    sums = weeks.annotate(total=Sum("firms"), wrong=Sum("firms", filter=Q(finding=Finding.WRONG), default=0))
+    return {week: Tally(firms, errors) for week, firms, errors in sums.order_by("week") if week and firms}
+
+
+def total(tallies: Iterable[Tally]) -> Tally:
+    return Tally(*map(sum, zip(*tallies, strict=True)))
+
+
 def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     """The audits as a sample that is uniformly random above every threshold.
 
@@ -77,13 +110,17 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     """
     audits = audits_of(policy, batches)
     decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
-    missed: dict[int, list[tuple[float, float]]] = {}
-    for batch, share in batches.filter(pk__in={audit.batch for audit in audits}).values_list(
-        "pk", "audit_share"
-    ):
-        drawn = unbarred(Prediction.objects.filter(batch=batch, basis=Basis.NEW, lottery__lt=share), policy)
-        sighted = drawn.filter(decided, ~Exists(_answers(policy).filter(prediction=OuterRef("pk"))))
-        missed[batch] = list(sighted.order_by("-score").values_list("lottery", "score"))
+    drawn = Prediction.objects.filter(
+        batch__in={audit.batch for audit in audits},
+        basis=Basis.NEW,
+        lottery__lt=F("batch__audit_share"),
+    )
+    sighted = unbarred(drawn, policy).filter(
+        decided, ~Exists(_answers(policy).filter(prediction=OuterRef("pk")))
+    )
+    missed: dict[int, list[tuple[float, float]]] = defaultdict(list)
+    for batch, lottery, score in sighted.order_by("-score").values_list("batch", "lottery", "score"):
+        missed[batch].append((lottery, score))
     floors = [
         next((score for lottery, score in missed[each.batch] if lottery < each.lottery), -1.0)
         for each in audits

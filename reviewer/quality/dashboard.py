@@ -1,28 +1,22 @@
 """The state of a project's work, in figures."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Count, F, Min, Q
-from django.utils import timezone
+from django.db.models import Q, Sum
 
 from classifier.selection import Tally
-from reviewer.firms.models import Blind, Filing, Lane, Period, Project, Source, Status
+from reviewer.firms.models import LEFT_TO_THE_MODEL, FilingCount, Lane, Period, Project, Status
 from reviewer.quality.agreement import confused_pairs
-from reviewer.quality.audits import Audit, accepted_tally, audits_of
-from reviewer.quality.models import Alarm
+from reviewer.quality.audits import audited_by_week, total
+from reviewer.quality.models import Alarm, AuditCount, Finding
 from reviewer.quality.periods import status_counts
 from reviewer.scoring.models import Basis, Batch, ModelVersion
 from reviewer.scoring.releases import live_version, may_auto_accept
 
 WEEKS = 6
-AUDITED_AND_ACCEPTED = Q(
-    blind=Blind.AUDIT,
-    assignment__supersedes__source=Source.AUTO_ACCEPTED,
-    prediction__score__gte=F("batch__cutoff"),
-)
 
 
 class PeriodCounts(NamedTuple):
@@ -80,41 +74,47 @@ class Dashboard:
 def dashboard(project: Project) -> Dashboard:
     periods = list(project.periods.reverse())
     counts, live, newest = status_counts(periods), live_version(project), project.model_versions.first()
-    waiting = project.filings.filter(lane__in=[Lane.CODERS, Lane.SUPERVISORS])
-    audits = audits_of(project)
-    at_work = Filing.objects.filter(period__in=[each for each in periods if not each.closed_at])
-    # Counted by filing, since a rescored one is in two batches.
-    reached = at_work.filter(prediction__basis=Basis.NEW).aggregate(
-        firms=Count("pk"), accepted=Count("pk", filter=Q(status=Status.AUTO_ACCEPTED) | AUDITED_AND_ACCEPTED)
-    )
-    backlog = waiting.aggregate(
-        firms=Count("pk"),
-        to_adjudicate=Count("pk", filter=Q(lane=Lane.SUPERVISORS)),
-        since=Min("batch__ranked_at"),
-    )
+    weeks = audited_by_week(project.batches.all())
+    at_work = FilingCount.objects.filter(project=project, period__closed_at=None)
+    other_versions = project.batches.exclude(model_version=live)
     latest = project.batches.filter(size__gt=0).select_related("period", "model_version").order_by("-pk")
     return Dashboard(
         periods=[PeriodCounts(period, counts[period.pk]) for period in periods],
         pending=sum(counts[each.pk][Status.PENDING] for each in periods if not each.closed_at),
-        backlog=Backlog(**backlog),
-        reached=Reached(**reached),
-        audited=accepted_tally(audits),
-        weeks=_weekly(audits),
+        backlog=_backlog(project),
+        reached=_reached(project),
+        audited=total(weeks.values()),
+        weeks=[Week(*each) for each in weeks.items()][-WEEKS:],
         confused=confused_pairs(project),
         alarms=list(project.alarms.filter(cleared_at=None).order_by("-pk")[:5]),
         live=live,
         untrusted=live is not None and not may_auto_accept(live),
         held_back=newest if newest and not newest.releases.exists() else None,
-        outdated=at_work.undecided().filter(batch__in=project.batches.exclude(model_version=live)).exists(),
+        outdated=at_work.filter(LEFT_TO_THE_MODEL, batch__in=other_versions).total() > 0,
         batches=list(latest[:10]),
         classified=project.batches.exclude(ranked_at=None).exists(),
     )
 
 
-def _weekly(audits: list[Audit]) -> list[Week]:
-    weeks: dict[date, list[Audit]] = defaultdict(list)
-    for audit in audits:
-        if audit.accepted:
-            day = timezone.localdate(audit.at)
-            weeks[day - timedelta(days=day.weekday())].append(audit)
-    return [Week(monday, accepted_tally(weeks[monday])) for monday in sorted(weeks)[-WEEKS:]]
+def _backlog(project: Project) -> Backlog:
+    waiting = FilingCount.objects.filter(project=project).exclude(lane=Lane.NONE)
+    # By batch, since rows that sum to nothing do not make a batch a waiting one.
+    sums = waiting.values_list("batch", "lane", "batch__ranked_at").annotate(count=Sum("firms"))
+    rows = [(lane, ranked_at, count) for _, lane, ranked_at, count in sums if count]
+    return Backlog(
+        firms=sum(count for _, _, count in rows),
+        to_adjudicate=sum(count for lane, _, count in rows if lane == Lane.SUPERVISORS),
+        since=min((ranked_at for _, ranked_at, _ in rows if ranked_at), default=None),
+    )
+
+
+def _reached(project: Project) -> Reached:
+    # Counted by filing, since a rescored one is in two batches.
+    ranked = FilingCount.objects.filter(project=project, period__closed_at=None, basis=Basis.NEW).aggregate(
+        ranked=Sum("firms", default=0),
+        accepted=Sum("firms", filter=Q(status=Status.AUTO_ACCEPTED), default=0),
+    )
+    audited = AuditCount.objects.filter(
+        batch__project=project, batch__period__closed_at=None, finding=Finding.SETTLED
+    ).aggregate(accepted=Sum("firms", default=0))
+    return Reached(ranked["ranked"], ranked["accepted"] + audited["accepted"])

@@ -12,6 +12,7 @@ from django.dispatch import Signal
 
 from reviewer.commands import Report
 from reviewer.errors import Refusal
+from reviewer.firms.counting import recount
 from reviewer.firms.models import Assignment, Filing, Firm, Membership, Period, Project, Source, Status
 from reviewer.firms.projects import create_project, ensure_periods, lock_project, log
 from reviewer.formats import counted
@@ -90,6 +91,7 @@ def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> P
         _copy_firms(firms, new, periods, crosswalk, were_open)
         done, last = done + len(firms), firms[-1].pk
         report(done / total, "Carrying codes over")
+    recount(new)
     moved.send(Project, old=old, new=new)
     for each in (old, new):
         log(each, f"Moved {name} from {old.scheme} to {scheme}.")

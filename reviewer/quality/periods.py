@@ -4,18 +4,20 @@ from collections import Counter
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count
+from django.db.models import Sum
 from django.utils import timezone
 
 from classifier.selection import Tally
 from reviewer.accounts.models import User
 from reviewer.coding.decisions import assign, blind_answers
 from reviewer.errors import Refusal
+from reviewer.firms.counting import counting
 from reviewer.firms.models import (
     RELEASED,
     UNCODED,
     UNDECIDED,
     Filing,
+    FilingCount,
     FilingQuerySet,
     Lane,
     Period,
@@ -24,7 +26,8 @@ from reviewer.firms.models import (
 )
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, measured
-from reviewer.quality.audits import accepted_tally, audits_of
+from reviewer.quality.audits import audited_by_week, total
+from reviewer.quality.counting import counting_answers
 from reviewer.scoring.releases import live_version
 
 
@@ -42,7 +45,7 @@ def current_period(project: Project) -> Period:
 def status_counts(periods: list[Period]) -> dict[int, Counter[str]]:
     counts: dict[int, Counter[str]] = {period.pk: Counter() for period in periods}
     rows = (
-        Filing.objects.filter(period__in=periods).values_list("period", "status").annotate(count=Count("*"))
+        FilingCount.objects.filter(period__in=periods).values_list("period", "status").annotate(Sum("firms"))
     )
     for period, status, count in rows:
         counts[period][status] = count
@@ -85,11 +88,11 @@ def close_period(*, period: Period, user: User | None = None) -> str:
     periods = closing_with(period)
     # This waits for decisions that are being saved, which hold a share lock on their period.
     Period.objects.filter(pk__in=[each.pk for each in periods]).update(closed_at=timezone.now())
-    for filing in half_checked(periods):
-        assign(blind_answers(filing)[0])
-    Filing.objects.filter(period__in=periods).exclude(lane=Lane.NONE, held_by=None).update(
-        lane=Lane.NONE, **RELEASED
-    )
+    filings = Filing.objects.filter(period__in=periods)
+    with counting(filings.all), counting_answers(project.pk, filings):
+        for filing in half_checked(periods):
+            assign(blind_answers(filing)[0])
+        filings.exclude(lane=Lane.NONE, held_by=None).update(lane=Lane.NONE, **RELEASED)
     summary = "\n".join(_closed(each) for each in periods)
     log(project, summary, user)
     return summary
@@ -102,7 +105,7 @@ def next_training(project: Project) -> dict[str, Any]:
 
 
 def audited(period: Period) -> Tally:
-    return accepted_tally(audits_of(period.project, period.batches.all()))
+    return total(audited_by_week(period.batches.all()).values())
 
 
 def _closed(period: Period) -> str:

@@ -14,9 +14,11 @@ from reviewer.firms.models import Aim, Project
 from reviewer.firms.projects import lock_project, log, parse_percent
 from reviewer.formats import rate
 from reviewer.quality import certificates
+from reviewer.quality.counting import recount_audits
 from reviewer.quality.models import Alarm, Trouble
 from reviewer.scoring.acceptance import apply_policy
 from reviewer.scoring.models import Batch, ModelVersion, Release
+from reviewer.scoring.slices import barriers
 
 PERCENTAGES = ("production_rate", "target_accuracy", "audit_share", "double_share")
 SETTINGS = ("aim", *PERCENTAGES, "score_floor", "always_review", "learn_from_auto_accepted")
@@ -57,6 +59,7 @@ def set_policy(*, project: Project, user: User | None = None, **changes: Any) ->
     """
     lock_project(project)
     policy, sentences = proposed(project, **changes), []
+    new_barriers = barriers(policy) != barriers(project)
     for name in SETTINGS:
         if getattr(policy, name) != getattr(project, name):
             sentences.append(f"Set {_label(name)} to {_shown(policy, name)} (was {_shown(project, name)}).")
@@ -73,6 +76,8 @@ def set_policy(*, project: Project, user: User | None = None, **changes: Any) ->
         for version in project.model_versions.filter(pk__in=open_batches(project).values("model_version")):
             certificates.issue(project, version)
     reapply(project, project.batches.all())
+    if new_barriers:
+        recount_audits(project, project.batches.exclude(period__closed_at=None))
 
 
 @transaction.atomic
@@ -103,8 +108,10 @@ def open_batches(project: Project) -> QuerySet[Batch]:
 
 
 def reapply(project: Project, batches: QuerySet[Batch]) -> None:
-    for batch in open_batches(project).filter(pk__in=batches.values("pk")):
+    batches = open_batches(project).filter(pk__in=batches.values("pk"))
+    for batch in batches:
         apply_policy(batch)
+    recount_audits(project, batches)
 
 
 def _label(name: str) -> str:

@@ -12,14 +12,13 @@ from reviewer.firms.models import Aim, Blind, Lane, Project
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import percent, rate
 from reviewer.quality import certificates
-from reviewer.quality.audits import accepted_tally, audits_of
+from reviewer.quality.audits import accepted_tally, latest_accepted_audits
 from reviewer.quality.drift import shifts
 from reviewer.quality.models import Trouble
 from reviewer.quality.policy import reapply
 from reviewer.scoring.models import Batch
 
 AUDIT_WINDOW = 300
-BATCH_WINDOW = 400
 
 
 def after_scoring(*, batch: Batch, **signal: Any) -> None:
@@ -51,10 +50,7 @@ def check_accuracy(project: Project) -> None:
     """Suspend auto-acceptance when the latest audits are below the target by more than chance."""
     assert project.target_accuracy is not None
     since = project.alarms.filter(trouble=Trouble.ACCURACY).aggregate(at=Max("cleared_at"))["at"]
-    audits = audits_of(project, project.batches.order_by("-pk")[:BATCH_WINDOW])
-    tally = accepted_tally(
-        [each for each in audits if each.accepted and (not since or each.at > since)][-AUDIT_WINDOW:]
-    )
+    tally = accepted_tally(latest_accepted_audits(project, count=AUDIT_WINDOW, since=since))
     at_best = error_bound(tally.firms, tally.firms - tally.errors)
     if project.suspended or at_best >= project.target_accuracy / 100:
         return

@@ -4,14 +4,33 @@ Conditions on the filing itself stay out of subqueries: only then does PostgreSQ
 waiting for a row that a coder was taking.
 """
 
-from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.utils import timezone
 
-from reviewer.firms.models import RELEASED, Aim, Assignment, Blind, FilingQuerySet, Lane, Source, Status
+from reviewer.firms.counting import recount
+from reviewer.firms.models import (
+    RELEASED,
+    Aim,
+    Assignment,
+    Blind,
+    Filing,
+    FilingQuerySet,
+    Lane,
+    Source,
+    Status,
+)
 from reviewer.formats import counted
 from reviewer.scoring.models import Basis, Batch, Prediction
-from reviewer.scoring.slices import barriers, top_slice
+from reviewer.scoring.slices import Slice, barriers, top_slice, unbarred
 from reviewer.sql import insert_from
+
+AUDITED_AND_ACCEPTED = Q(
+    Exists(Assignment.objects.filter(filing=OuterRef("pk"), source=Source.AUTO_ACCEPTED)),
+    blind=Blind.AUDIT,
+    status__in=[Status.REVIEWED, Status.UNCODABLE],
+    prediction__score__gte=F("prediction__batch__cutoff"),
+)
+"""An audit does not lower the rate reached: these filings were accepted, and then checked."""
 
 
 def own(predictions: QuerySet[Prediction]) -> QuerySet[Prediction]:
@@ -23,11 +42,7 @@ def apply_policy(batch: Batch) -> None:
     """Bring the batch in line with its project's policy. The caller has locked the project."""
     project = batch.project
     top = top_slice(batch, project)
-    remarks, chosen = [top.remark], batch.ranked.filter(top.condition)
-    for cause, barrier in barriers(project).items():
-        if barred := chosen.filter(barrier).count():
-            remarks.append(f"{counted(barred, 'firm')} in the top slice had {cause}.")
-        chosen = chosen.exclude(barrier)
+    chosen = unbarred(batch.ranked.filter(top.condition), project)
     filings = batch.filings.movable().filter(Exists(own(batch.ranked)))
     _undraw(batch, filings)
     filings.filter(~Exists(own(chosen)), status=Status.AUTO_ACCEPTED).update(
@@ -36,17 +51,27 @@ def apply_policy(batch: Batch) -> None:
     _settle(batch, chosen, Source.AUTO_ACCEPTED)
     batch.rate_asked, batch.cutoff = project.production_rate if project.aim == Aim.RATE else None, top.cutoff
     _draw(batch, filings)
-    # An audit does not lower the rate reached: the firm was accepted, and then checked.
-    was_accepted = Exists(Assignment.objects.filter(filing=OuterRef("filing"), source=Source.AUTO_ACCEPTED))
-    audited = Q(was_accepted, filing__blind=Blind.AUDIT, filing__blind_answers=1)
-    accepted = Q(filing__batch=batch) & (Q(filing__status=Status.AUTO_ACCEPTED) | audited)
-    batch.accepted = chosen.filter(accepted).count()
-    if with_people := chosen.exclude(accepted).count():
-        remarks.append(
-            f"{counted(with_people, 'firm')} in the top slice had been decided, taken or replaced."
-        )
-    batch.explanation = " ".join(filter(None, remarks))
+    # The count below reads the new cut-off from the batch's row.
     batch.save()
+    batch.accepted, remarks = _outcome(batch, top)
+    batch.explanation = " ".join(filter(None, [top.remark, *remarks]))
+    batch.save()
+    recount(project, batch=batch)
+
+
+def _outcome(batch: Batch, top: Slice) -> tuple[int, list[str]]:
+    """How many firms of the top slice stand accepted, and a sentence for each cause that keeps others out."""
+    audited = Filing.objects.filter(AUDITED_AND_ACCEPTED, pk=OuterRef("filing"))
+    accepted = Q(filing__status=Status.AUTO_ACCEPTED) | (Q(filing__blind=Blind.AUDIT) & Q(Exists(audited)))
+    fates = barriers(batch.project) | {"": Q(accepted, filing__batch=batch)}
+    elsewhere = "been decided, taken or replaced"
+    fate = Case(*(When(test, then=Value(name)) for name, test in fates.items()), default=Value(elsewhere))
+    counts = dict(batch.ranked.filter(top.condition).values_list(fate).annotate(Count("pk")))
+    return counts.get("", 0), [
+        f"{counted(counts[cause], 'firm')} in the top slice had {cause}."
+        for cause in (*fates, elsewhere)
+        if cause and cause in counts
+    ]
 
 
 def settle_known_firms(batch: Batch) -> None:

@@ -8,7 +8,8 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.errors import Refusal
-from reviewer.firms.models import Blind, FilingQuerySet, Lane, Project, Status
+from reviewer.firms.counting import recount
+from reviewer.firms.models import UNDECIDED, Blind, FilingQuerySet, Lane, Project, Status
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent, rate
 from reviewer.scoring.acceptance import apply_policy, settle_known_firms
@@ -51,6 +52,7 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
                 project=project, period=period, model_version=version, rescored=rescored
             )
             filings.update(batch=batch)
+            recount(project, period=period, status__in=UNDECIDED if rescore else [Status.PENDING])
 
 
 def unranked(project: Project) -> QuerySet[Batch]:

@@ -6,6 +6,7 @@ from hashlib import blake2b
 from django.db.models import OuterRef, Subquery
 
 from reviewer.accounts.models import User
+from reviewer.firms.counting import counting
 from reviewer.firms.importing.entries import Entry
 from reviewer.firms.models import (
     RELEASED,
@@ -66,6 +67,13 @@ class Store:
             .select_for_update(of=["self"], no_key=True)
         )
         filings = {(filing.firm_id, filing.period_id): filing for filing in known}
+        # The firms that the chunk brings join ``firms`` meanwhile.
+        with counting(lambda: Filing.objects.filter(firm__in=firms.values())):
+            return self._write(chunk, firms, filings)
+
+    def _write(
+        self, chunk: dict[int, Entry], firms: dict[str, int], filings: dict[tuple[int, int], Filing]
+    ) -> list[int]:
         new, coded, frozen, renamed = [], [], [], set()
         for row, entry in chunk.items():
             old_id = None
@@ -121,8 +129,9 @@ class Store:
         self.tally["updated"] += 1
         row = Filing.objects.filter(pk=filing.pk)
         if "text" in changes:
-            filing.document = self._document(entry)
-            filing.document.save()
+            document = self._document(entry)
+            document.save()
+            filing.document = document
         if changes & {"text", "old code"}:
             # Its score no longer holds. A coder who has it open can still decide it.
             (row.undecided() | row.filter(status=Status.CARRIED_FORWARD, lane=Lane.NONE)).update(

@@ -1,5 +1,7 @@
 from reviewer.firms.models.assignments import BY_PEOPLE, Assignment, Source
+from reviewer.firms.models.counts import FilingCount
 from reviewer.firms.models.filings import (
+    LEFT_TO_THE_MODEL,
     RELEASED,
     UNCODED,
     UNDECIDED,
@@ -15,6 +17,7 @@ from reviewer.firms.models.projects import USER, Aim, Event, Membership, Period,
 
 __all__ = [
     "BY_PEOPLE",
+    "LEFT_TO_THE_MODEL",
     "RELEASED",
     "UNCODED",
     "UNDECIDED",
@@ -25,6 +28,7 @@ __all__ = [
     "Document",
     "Event",
     "Filing",
+    "FilingCount",
     "FilingQuerySet",
     "Firm",
     "Lane",

@@ -59,13 +59,16 @@ class Lane(models.TextChoices):
     SUPERVISORS = "supervisors"
 
 
+LEFT_TO_THE_MODEL = Q(status__in=UNDECIDED, blind_answers=0) & ~Q(lane=Lane.SUPERVISORS)
+"""The filings that no person has decided, answered blind or referred."""
+
+
 class FilingQuerySet(models.QuerySet):
     def not_held(self) -> "FilingQuerySet":
         return self.filter(Q(held_until=None) | Q(held_until__lte=timezone.now()))
 
     def undecided(self) -> "FilingQuerySet":
-        """Those that no person has decided, answered blind or referred."""
-        return self.filter(status__in=UNDECIDED, blind_answers=0).exclude(lane=Lane.SUPERVISORS)
+        return self.filter(LEFT_TO_THE_MODEL)
 
     def movable(self) -> "FilingQuerySet":
         """Those that a change of policy may move."""

@@ -1,0 +1,73 @@
+"""What a page or a rate change asks of the database does not grow with the project."""
+
+import re
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from reviewer.coding.queue import Queue
+from reviewer.firms.listing import list_firms
+from reviewer.firms.models import Filing
+from reviewer.quality.audits import latest_accepted_audits
+from reviewer.quality.dashboard import dashboard
+from reviewer.quality.periods import close_period
+from reviewer.quality.policy import set_policy
+from tests.building import answer, batch_with_scores, code_audits, falling_scores
+
+PAGES = [
+    "queue/",
+    "supervise/",
+    "supervise/policy/",
+    "firms/",
+    "firms/?after=f0100",
+    "firms/?status=queued&period=2021",
+    "firms/?code=A",
+    "firms/?q=firm",
+]
+
+
+def statements(action):
+    with CaptureQueriesContext(connection) as queries:
+        action()
+    return [each["sql"] for each in queries]
+
+
+def test_pages_and_a_rate_change_take_as_many_statements_at_any_size(trained, coder, supervisor, client):
+    client.force_login(supervisor)
+
+    def load(page):
+        assert client.get(f"/projects/{trained.pk}/{page}").status_code == 200
+
+    counts = []
+    for period, size in (("2021", 200), ("2022", 600)):
+        set_policy(project=trained, production_rate=60, audit_share=8)
+        batch = batch_with_scores(trained, falling_scores(size, period), period)
+        code_audits(trained, coder, wrong=lambda filing: filing.pk % 2)
+        counts.append({page: len(statements(lambda page=page: load(page))) for page in PAGES})
+        counts[-1]["rate"] = len(statements(lambda: set_policy(project=trained, production_rate=30)))
+        close_period(period=batch.period)
+    assert counts[0] == counts[1]
+
+
+def test_the_overview_and_the_queues_length_read_no_table_that_grows_with_the_firms(trained, coder):
+    batch_with_scores(trained, falling_scores(5))
+    read = " ".join(statements(lambda: (dashboard(trained), Queue(trained, coder, sector="A").length)))
+    tables = set(re.findall(r'(?:FROM|JOIN) "(\w+)"', read))
+    assert "firms_filingcount" in tables
+    assert not tables & {"firms_filing", "firms_assignment", "scoring_prediction", "coding_decision"}
+
+
+def test_the_watch_reads_only_the_latest_audits(trained, coder):
+    set_policy(project=trained, production_rate=100, audit_share=100)
+    batch_with_scores(trained, falling_scores(3))
+    answers = [answer(trained, coder, firm, "A11") for firm in falling_scores(3)]
+    assert [each.score for each in latest_accepted_audits(trained, count=2, since=None)] == [0.25, 0.5]
+    assert len(latest_accepted_audits(trained, count=2, since=answers[1].created_at)) == 1
+
+
+def test_paging_gives_each_firm_once(trained):
+    found, after = [], ""
+    while not found or after:
+        firms, after = list_firms(project=trained, hidden=Filing.objects.none(), after=after, size=70)
+        found.append([firm.identifier for firm in firms])
+    assert found == [[f"f{number:04}" for number in range(start, start + 70)] for start in (0, 70)]
