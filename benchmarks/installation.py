@@ -9,7 +9,9 @@ import sys
 import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing, contextmanager
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
@@ -63,6 +65,10 @@ class Installation:
         self.start("worker", until="waiting for jobs")
         return self.processes[-1]
 
+    def console(self) -> ProcessPoolExecutor:
+        """A Python process of this installation, in which to call functions."""
+        return ProcessPoolExecutor(1, get_context("spawn"), _enter, (self.environment,))
+
     def attempt(self, *arguments: object) -> subprocess.CompletedProcess[str]:
         command = [*self.command, *map(str, arguments)]
         return subprocess.run(
@@ -103,8 +109,7 @@ class Installation:
         return list(csv.DictReader(io.StringIO(self.run("export", project, *options), newline="")))
 
 
-def enter(environment: Mapping[str, str]) -> None:
-    """Make a new Python process one of the installation that has this environment."""
+def _enter(environment: Mapping[str, str]) -> None:
     os.environ.clear()
     os.environ.update(environment, DJANGO_SETTINGS_MODULE="reviewer.settings")
     django.setup()

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -19,6 +20,7 @@ Report = Callable[[float, str], None]
 
 
 class DeepIACommand(BaseCommand):
+    migrates = True
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
         "--version",
@@ -31,7 +33,8 @@ class DeepIACommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
-            migrate()
+            if self.migrates:
+                migrate()
             return super().execute(*args, **options)
         except (Refusal, ClassifierError) as error:
             raise CommandError(error) from error
@@ -48,17 +51,24 @@ def migrate() -> None:
     """Bring the database up to date. Of several commands that start together, one does it."""
     with locks.hold("migrate"):
         executor = MigrationExecutor(connection)
-        known = executor.loader.disk_migrations or {}
-        if any(
-            name not in known
-            for name in executor.loader.applied_migrations
-            if name[0] in {a for a, _ in known}
-        ):
-            raise Refusal("This database was written by a later release. Upgrade deepia-reviewer.")
+        refuse_later_release(executor.loader)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            if connection.vendor == "sqlite":
-                connection.cursor().execute("PRAGMA journal_mode=WAL")
+            prepare_database()
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def refuse_later_release(loader: MigrationLoader | None = None) -> None:
+    loader = loader or MigrationLoader(connection)
+    known = loader.disk_migrations or {}
+    apps = {app for app, _ in known}
+    if any(name not in known for name in loader.applied_migrations if name[0] in apps):
+        raise Refusal("This database was written by a later release. Upgrade deepia-reviewer.")
+
+
+def prepare_database() -> None:
+    """Set what migrations cannot, as it must be done outside a transaction."""
+    if connection.vendor == "sqlite":
+        connection.cursor().execute("PRAGMA journal_mode=WAL")
 
 
 @contextmanager

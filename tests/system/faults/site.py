@@ -1,15 +1,12 @@
 """An installation with a server and workers, on services that can be broken."""
 
 import signal
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from itertools import count
-from multiprocessing import get_context
 from typing import NamedTuple
 
 import requests
 
-from benchmarks.installation import enter
 from tests.system.faults import inside
 from tests.system.faults.servers import eventually
 
@@ -25,7 +22,7 @@ class Site:
         self.deepia, self.postgres, self.redis = deepia, postgres, redis
         self.address = deepia.serve()
         self.workers, self.numbers = {}, count(1)
-        self.console = ProcessPoolExecutor(1, get_context("spawn"), enter, [deepia.environment])
+        self.console = deepia.console()
 
     def do(self, function, *arguments, **options):
         """Call a function of ``inside`` in the installation."""

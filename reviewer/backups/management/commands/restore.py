@@ -1,0 +1,19 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from reviewer.backups.restoring import restore
+from reviewer.backups.summary import describe
+from reviewer.commands import DeepIACommand, progress_bar
+
+
+class Command(DeepIACommand):
+    help = "Fill an empty installation from a backup, which may be of the other kind of database."
+    migrates = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, help="written by deepia backup, of this or an earlier release")
+
+    def handle(self, *, file: Path, **options: Any) -> str:
+        with progress_bar() as report:
+            return f"Restored {describe(restore(file, report))}"

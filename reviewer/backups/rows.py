@@ -1,0 +1,92 @@
+"""A table's rows as JSON lines that mean the same on every database."""
+
+import json
+from base64 import b64encode
+from collections.abc import Iterable, Iterator
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from django.db import connection, models
+from django.db.models import Field, Model
+from django.db.models.functions import Cast
+from django.utils.duration import duration_iso_string
+from psycopg2.extras import execute_values
+
+ROWS_READ = 200
+"""At a time. One row may hold a long filing."""
+BYTES_WRITTEN = 2**20
+_AS_THEY_ARE = (
+    models.BooleanField,
+    models.CharField,
+    models.FileField,
+    models.FloatField,
+    models.IntegerField,
+    models.JSONField,
+    models.TextField,
+)
+
+
+def fields_of(model: type[Model]) -> dict[str, Field]:
+    """By their columns."""
+    return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
+
+
+def dump(model: type[Model]) -> Iterator[bytes]:
+    # JSON goes as its text, which keeps JSON's null apart from SQL's.
+    values = [
+        Cast(field.attname, models.TextField()) if isinstance(field, models.JSONField) else field.attname
+        for field in fields_of(model).values()
+    ]
+    encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_as_text).encode
+    for row in model._base_manager.order_by("pk").values_list(*values).iterator(ROWS_READ):
+        yield f"{encode(row)}\n".encode()
+
+
+def _as_text(value: Any) -> str:
+    match value:
+        # Django's own encoder would drop the microseconds.
+        case date() | time():
+            return value.isoformat()
+        case timedelta():
+            return duration_iso_string(value)
+        case bytes() | memoryview():
+            return b64encode(value).decode()
+        case Decimal() | UUID():
+            return str(value)
+    raise TypeError(f"A backup cannot hold a {type(value).__name__}.")
+
+
+def load(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> Iterator[int]:
+    """Insert the rows as they are, with no default, signal or ``save``. Yields how many each statement took."""
+    fields, quote = fields_of(model), connection.ops.quote_name
+    kinds = [_stored_as(fields[column]) for column in columns]
+    converted = [(place, kind) for place, kind in enumerate(kinds) if not isinstance(kind, _AS_THEY_ARE)]
+    insert = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) VALUES"
+    for rows in _batches(lines):
+        for row in rows:
+            for place, field in converted:
+                row[place] = field.get_db_prep_save(field.to_python(row[place]), connection)
+        with connection.cursor() as cursor, connection.wrap_database_errors:
+            if connection.vendor == "postgresql":
+                execute_values(cursor.cursor, f"{insert} %s", rows, page_size=len(rows))
+            else:
+                cursor.executemany(f"{insert} ({', '.join(['%s'] * len(columns))})", rows)
+        yield len(rows)
+
+
+def _stored_as(field: Field) -> Field:
+    return _stored_as(field.target_field) if isinstance(field, models.ForeignKey) else field
+
+
+def _batches(lines: Iterable[bytes]) -> Iterator[list[list[Any]]]:
+    rows, size = [], 0
+    for line in lines:
+        rows.append(json.loads(line))
+        size += len(line)
+        if size >= BYTES_WRITTEN:
+            yield rows
+            rows, size = [], 0
+    if rows:
+        yield rows
