@@ -19,7 +19,6 @@ JOB_OF_TASK = {"deepia.run_job": "pk", "deepia.run_part": "parts"}
 @setup_logging.connect
 def keep_our_handlers(**signal: Any) -> None:
     """Celery sets up no logging of its own if anything listens for this."""
-    logging.captureWarnings(True)
 
 
 @task_prerun.connect

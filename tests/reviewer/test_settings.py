@@ -44,7 +44,7 @@ def configure(settings, monkeypatch):
 def test_the_deployment_check_is_clean_with_an_https_address(configure, db, monkeypatch):
     monkeypatch.delenv("DJANGO_ALLOW_ASYNC_UNSAFE")
     configure(URL=PUBLIC)
-    call_command("check", "--deploy", "--fail-level", "WARNING", "--tag", "security")
+    call_command("check", "--deploy", "--fail-level", "WARNING")
 
 
 @pytest.mark.parametrize("host", ["coding.example.org", "127.0.0.1:8000"])

@@ -24,6 +24,7 @@ DOT_ENV = {
     "POSTGRES_PASSWORD": "hush",
     "DEEPIA_URL": "https://coding.example.org",
     "DEEPIA_METRICS_TOKEN": "hush",
+    "DEEPIA_STALL_SECONDS": "3",
 }
 
 
@@ -113,6 +114,8 @@ def test_the_services_become_healthy_and_do_a_job(tmp_path):
         token = deepia.run("api_token", "boss").strip()
         for name in ("web", "beat", "worker"):
             eventually(lambda name=name: healthy(name))
+        tick = tmp_path / "home" / "locks" / "beat.seen"
+        earlier = tick.stat().st_mtime
 
         proxied = {"Host": "coding.example.org", "X-Forwarded-For": "192.0.2.7"}
         sent = requests.post(
@@ -125,6 +128,7 @@ def test_the_services_become_healthy_and_do_a_job(tmp_path):
         assert [row["firm_id"] for row in deepia.export("p")] == ["a"]
         metrics = requests.get(f"{address}/metrics", headers={"Authorization": "Bearer hush"}).text
         assert {'deepia_jobs{state="done"} 1.0', "deepia_workers 1.0"} <= set(metrics.splitlines())
+        eventually(lambda: tick.stat().st_mtime > earlier)
 
     log = (tmp_path / "serve-0.log").read_text()
     (upload,) = [line for line in map(json.loads, log.splitlines()) if line.get("status") == 202]
