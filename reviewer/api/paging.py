@@ -20,7 +20,7 @@ class Cursor(serializers.CharField):
     def run_validation(self, *data: Any) -> Any:
         text = super().run_validation(*data)
         try:
-            return text and _signer(self.context["request"]).unsign_object(text)
+            return _signer(self.context["request"]).unsign_object(text)
         except signing.BadSignature:
             raise serializers.ValidationError(
                 "This is not a cursor of this list. Start without one."

@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.idempotency import once
 from reviewer.api.inputs import ExactJSONParser, Input
+from reviewer.errors import Refusal
 
 JSON, FORM = "application/json", "multipart/form-data"
 Handler = Callable[..., Any]
@@ -64,7 +65,7 @@ def operation(
         @wraps(handler)
         def run(view: Endpoint, request: ApiRequest, project: str = "", **arguments: Any) -> HttpResponseBase:
             if query:
-                arguments["asked"] = _checked(query, request.query_params, request)
+                arguments["asked"] = _query(query, request)
             elif bodies:
                 arguments["asked"] = _body(bodies, request)
             if file_types:
@@ -83,6 +84,14 @@ def operation(
         return document(run)
 
     return decorate
+
+
+def _query(shape: type[Input], request: ApiRequest) -> dict[str, Any]:
+    # An empty variable in a script must not pass for "no filter" or "the first page".
+    for name, field in shape().fields.items():
+        if request.query_params.get(name) == "" and not getattr(field, "allow_blank", False):
+            raise Refusal(f"{name}: Give it a value, or leave it out.")
+    return _checked(shape, request.query_params, request)
 
 
 def _body(bodies: Mapping[str, type[Input]], request: ApiRequest) -> dict[str, Any]:

@@ -10,6 +10,8 @@ _RATE = os.environ.get("DEEPIA_API_RATE") or "1200"
 if not re.fullmatch(r"off|[1-9][0-9]{0,8}", _RATE):
     raise ImproperlyConfigured("DEEPIA_API_RATE must be a number of requests a minute, such as 1200, or off.")
 
+_TOPICS = "projects schemes data firms suggestions queue decisions jobs batches policy models periods members overview"
+
 API_APPS = ["drf_spectacular", "drf_spectacular_sidecar"]
 REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["reviewer.api.access.BearerAuthentication"],
@@ -29,10 +31,10 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
     "OAS_VERSION": "3.1.0",
     "DESCRIPTION": (
         "A token acts as its account, with that account's role in each project. Codes and ids are strings. "
-        "Policy settings are percentages; scores and measured figures run from 0 to 1."
+        "A policy's rates and shares are percentages; scores and measured figures run from 0 to 1."
     ),
+    "TAGS": [{"name": each} for each in _TOPICS.split()],
     "COMPONENT_SPLIT_REQUEST": True,
-    "SCHEMA_COERCE_PATH_PK_SUFFIX": False,
     "SORT_OPERATION_PARAMETERS": False,
     "PATH_CONVERTER_OVERRIDES": {"int": {"type": "string", "pattern": "^[0-9]+$"}},
     # Choices stay beside their fields, and need no names of their own.

@@ -24,7 +24,7 @@ from tests.reviewer.api.rows import arguments_for, real_rows, undone
 METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 # A route's name, or NAME:METHOD where one method has a narrower audience. Names in api_ take a token.
 WHO_MAY = {
-    "anyone": "sign_in sign_out first_account api_openapi api_docs api_unknown",
+    "anyone": "sign_in sign_out first_account sso_start sso_callback health ready api_openapi api_docs api_unknown",
     "signed in": "home projects password tokens api_account api_projects api_schemes",
     "coder": """
         workbench next_card decide renew release unskip hits option branch scheme describe firms firm recent
@@ -37,7 +37,7 @@ WHO_MAY = {
         api_policy api_outlook api_versions api_version api_make_live api_suspects api_movement api_period
         api_close api_members api_member api_agreement api_overview api_alarms api_dismiss api_log""",
     "administrator": """
-        schemes new_project api_projects:POST api_schemes:POST api_scheme_downloads api_concordances
+        schemes new_project metrics api_projects:POST api_schemes:POST api_scheme_downloads api_concordances
         api_installation_jobs api_installation_job""",
 }
 AUDIENCE = {name: audience for audience, names in WHO_MAY.items() for name in names.split()}

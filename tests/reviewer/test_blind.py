@@ -90,7 +90,7 @@ def test_no_endpoint_gives_away_the_models_answer(trained, audited, member, role
     assert "coding blind" in error_of(caller.send("POST", "classify/", {"text": card["text"]}))[2]
 
 
-def test_the_api_does_not_tell_a_blind_coder_whether_the_model_agreed(trained, audited, coder):
+def test_a_blind_decision_reads_the_same_in_the_api_whether_or_not_the_model_agreed(trained, audited, coder):
     caller, filing, told = Caller(coder), filing_of(trained, audited), []
     for code in ("B12", "C"):
         decision = caller.post("decisions/", filing=str(filing.pk), code=code)

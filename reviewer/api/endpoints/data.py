@@ -23,11 +23,19 @@ from reviewer.schemes.uploads import passing_upload
 from reviewer.stored import store_upload
 
 EXAMPLE_ROW = {"firm_id": "001", "name": "Hill Orchards", "period": "2025", "text": "Grows apples and pears."}
+CELL = {"type": ["string", "number", "boolean", "null"]}
 
 
-@extend_schema_field({"type": "object", "examples": [EXAMPLE_ROW]})
+@extend_schema_field({"type": "object", "additionalProperties": CELL, "examples": [EXAMPLE_ROW]})
 class Row(serializers.DictField):
     """As a line of a JSON Lines file. The import names a bad row, as it does in a file."""
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        row = super().to_internal_value(data)
+        for column, cell in row.items():
+            if isinstance(cell, list | dict):
+                raise serializers.ValidationError({column: "A cell is a string, a number or null."})
+        return row
 
 
 class ImportOptions(Input):

@@ -75,6 +75,11 @@ class SchemeFiles(Input):
     name = serializers.CharField(max_length=100)
     files = serializers.ListField(child=Upload(), min_length=1)
 
+    def validate_name(self, name: str) -> str:
+        if not name.isprintable():
+            raise serializers.ValidationError("Use printable characters only.")
+        return name
+
 
 class DownloadableScheme(Input):
     name = serializers.ChoiceField(DOWNLOADABLE)

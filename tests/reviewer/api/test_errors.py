@@ -12,6 +12,7 @@ from tests.reviewer.api.calling import error_of
         ("GET", "/api/v1/", {}, (404, "not_found")),
         ("POST", "/api/v1/no/such/route", {}, (404, "not_found")),
         ("GET", "jobs/99999999999999999999999/", {}, (404, "not_found")),
+        ("GET", "firms/?cursor=", {}, (400, "refused")),
         ("DELETE", "policy/", {}, (405, "method_not_allowed")),
         ("POST", "/api/v1/openapi.json", {}, (405, "method_not_allowed")),
         ("GET", "policy/", {"headers": {"Accept": "text/html"}}, (406, "not_acceptable")),
@@ -52,6 +53,7 @@ def test_an_error_of_http_has_the_shape(boss, settings, method, address, options
         ("decisions/", {"filing": "1", "code": 10.10}, "code: Send a string."),
         ("decisions/", {"filing": "1", "seen": {"document": "x"}}, "seen.document: This is not an id"),
         ("imports/", {"rows": [{}, "x"]}, "rows[1]: Expected a dictionary"),
+        ("imports/", {"rows": [{"text": ["x"]}]}, "rows[0].text: A cell is"),
         ("jobs/", {"kind": "nightly", "model": "deepia"}, "model: This is for a job of the kind train."),
     ],
 )
