@@ -25,6 +25,7 @@ def kept(project):
         "weeks": figures.weeks,
         "confused": {(model, person): firms for model, person, firms in confused_pairs(project, limit=1000)},
         "outdated": figures.outdated,
+        "copies": set(project.filings.values_list("pk", "identifier", "given_industry")),
     }
 
 
@@ -65,6 +66,7 @@ def recounted(project):
             if each.status == "reviewed" and each.prediction and each.prediction.industry
             if each.prediction.industry != each.assignment.industry
         ),
+        "copies": set(project.filings.values_list("pk", "firm__identifier", "assignment__given_industry")),
         "outdated": any(
             each.status in UNDECIDED and not each.blind_answers and each.lane != "supervisors"
             for each in at_work

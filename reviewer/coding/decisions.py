@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
@@ -18,6 +18,7 @@ from reviewer.errors import Refusal
 from reviewer.firms.counting import counting
 from reviewer.firms.models import (
     RELEASED,
+    UNASSIGNED,
     UNDECIDED,
     Assignment,
     Blind,
@@ -144,11 +145,11 @@ def _take_back(undone: Decision, filing: Filing, page: UUID | None) -> None:
     elif undone.assignment is None:
         row.update(lane=undone.lane)
     elif (before := undone.assignment.supersedes) and (undone.blind or before.source != Source.AUTO_ACCEPTED):
-        row.update(assignment=before, status=before.status, lane=undone.lane)
+        row.update(lane=undone.lane, **before.standing)
     elif filing.prediction_id:
-        row.update(assignment=None, status=Status.QUEUED, lane=undone.lane or Lane.CODERS)
+        row.update(status=Status.QUEUED, lane=undone.lane or Lane.CODERS, **UNASSIGNED)
     else:
-        row.update(assignment=None, status=Status.PENDING, lane=undone.lane, batch=None)
+        row.update(status=Status.PENDING, lane=undone.lane, batch=None, **UNASSIGNED)
     row.exclude(lane=Lane.NONE).update(**lease(coder, page))
 
 
@@ -162,7 +163,9 @@ def _changing(filing: Filing) -> Iterator[None]:
 
 
 def in_effect(decisions: QuerySet[Decision]) -> QuerySet[Decision]:
-    return decisions.filter(obstacle="", undone_by=None).exclude(outcome=Outcome.UNDO)
+    # PostgreSQL guesses that one row passes ``undone_by=None``, and plans badly for the rest.
+    undone = Exists(Decision.objects.filter(undoes=OuterRef("pk")))
+    return decisions.filter(~undone, obstacle="").exclude(outcome=Outcome.UNDO)
 
 
 def coded_today(project: Project, coder: User) -> int:
@@ -279,7 +282,5 @@ def assign(
         prediction=prediction,
         supersedes_id=filing.assignment_id,
     )
-    Filing.objects.filter(pk=filing.pk).update(
-        assignment=assignment, status=assignment.status, lane=Lane.NONE, **RELEASED
-    )
+    Filing.objects.filter(pk=filing.pk).update(lane=Lane.NONE, **assignment.standing, **RELEASED)
     return assignment

@@ -1,6 +1,8 @@
 """A project's firms, searched and filtered, a page at a time."""
 
 import re
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
@@ -44,35 +46,32 @@ def list_firms(
 
     ``hidden`` is the filings that the reader is not to see yet, and ``q`` any part of a name or an id.
     """
-    firms, filings = project.firms.filter(identifier__gt=after), Filing.objects.all()
-    if q:
-        firms = firms.filter(_named(q) | Q(identifier__icontains=q))
+    firms = project.firms.filter(_named(q) | Q(identifier__icontains=q) if q else Q())
+    filings = project.filings.all()
     if period:
-        filings = filings.filter(period__in=project.periods.filter(name=period))
+        filings = filings.filter(period__in=list(project.periods.filter(name=period)))
     if status:
         filings = filings.filter(status=status)
     if code:
         filings = filings.filter(_coded(project, code))
-    if period or status or code:
-        firms = firms.filter(Exists(filings.filter(firm=OuterRef("pk"))))
+    passing = filings.filter(firm__in=firms) if q else filings
     if status or code:
         # A firm that is being coded blind must not show up by what the model gave it.
-        firms = firms.filter(~Exists(hidden.filter(firm=OuterRef("pk"))))
-    found = list(firms.order_by("identifier").values_list("pk", "identifier", "name")[: size + 1])
-    own: dict[int, list[Filing]] = {pk: [] for pk, _, _ in found[:size]}
-    shown = filings.filter(firm__in=own).select_related(
+        passing = passing.filter(~Exists(hidden.filter(project=project, identifier=OuterRef("identifier"))))
+    source = passing if period or status or code else firms
+    ids = source.filter(identifier__gt=after).order_by("identifier").values_list("identifier", flat=True)
+    found = list(ids.distinct()[: size + 1])
+    shown = filings.filter(identifier__in=found[:size]).select_related(
         "firm", "period", "assignment__industry", "prediction__industry"
     )
-    for filing in shown.order_by("-period__position"):
-        own[filing.firm_id].append(filing)
-    blind = set(hidden.filter(firm__in=own).values_list("firm", flat=True))
-    rows = [
-        ListedFirm(pk, identifier, name, own[pk][0].period.name, pk in blind, [] if pk in blind else own[pk])
-        for pk, identifier, name in found[:size]
-        # A decision between the two queries can take a firm out of the filter.
-        if own[pk]
-    ]
-    return Page(rows, found[size - 1][1] if len(found) > size else "")
+    blind = set(hidden.filter(project=project, identifier__in=found[:size]).values_list("firm", flat=True))
+    rows = []
+    for firm, group in groupby(shown.order_by("identifier", "-period__position"), attrgetter("firm")):
+        own, unseen = list(group), firm.pk in blind
+        rows.append(
+            ListedFirm(firm.pk, firm.identifier, firm.name, own[0].period.name, unseen, [] if unseen else own)
+        )
+    return Page(rows, found[size - 1] if len(found) > size else "")
 
 
 def _named(part: str) -> Q:
@@ -87,4 +86,4 @@ def _coded(project: Project, code: str) -> Q:
     if code not in scheme.tree:
         raise Refusal(f"{code} is not a {scheme} code.")
     codes = [code, *scheme.tree.descendants(code)]
-    return Q(assignment__given_industry__in=[scheme.industry_ids[each] for each in codes])
+    return Q(given_industry__in=[scheme.industry_ids[each] for each in codes])

@@ -7,13 +7,22 @@ and keeps the old one, closed, beside it.
 from collections.abc import Sequence
 
 from django.db import transaction
-from django.db.models import OuterRef, Subquery
 from django.dispatch import Signal
 
 from reviewer.commands import Report
 from reviewer.errors import Refusal
 from reviewer.firms.counting import recount
-from reviewer.firms.models import Assignment, Filing, Firm, Membership, Period, Project, Source, Status
+from reviewer.firms.models import (
+    Assignment,
+    Filing,
+    Firm,
+    Membership,
+    Period,
+    Project,
+    Source,
+    Status,
+    newest_assignment,
+)
 from reviewer.firms.projects import create_project, ensure_periods, lock_project, log
 from reviewer.formats import counted
 from reviewer.jobs.services import run_job_here
@@ -119,6 +128,7 @@ def _copy_firms(
             project=project,
             period=periods[each.period.name],
             firm=new_firm[each.firm_id],
+            identifier=each.identifier,
             name=each.name,
             document_id=each.document_id,
             old_industry_id=_old_industry(each, were_open),
@@ -129,11 +139,10 @@ def _copy_firms(
         _carry(original, filing, crosswalk) for original, filing in zip(originals, filings, strict=True)
     )
     assignments = Assignment.objects.bulk_create(filter(None, carried))
-    own = Subquery(Assignment.objects.filter(filing=OuterRef("pk")).values("pk"))
     for status in {each.status for each in assignments}:
         Filing.objects.filter(
             pk__in=[each.filing_id for each in assignments if each.status == status]
-        ).update(status=status, assignment=own)
+        ).update(status=status, **newest_assignment())
 
 
 def _old_industry(filing: Filing, were_open: list[Period]) -> int | None:

@@ -4,12 +4,13 @@ Conditions on the filing itself stay out of subqueries: only then does PostgreSQ
 waiting for a row that a coder was taking.
 """
 
-from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.utils import timezone
 
 from reviewer.firms.counting import recount
 from reviewer.firms.models import (
     RELEASED,
+    UNASSIGNED,
     Aim,
     Assignment,
     Blind,
@@ -18,6 +19,7 @@ from reviewer.firms.models import (
     Lane,
     Source,
     Status,
+    newest_assignment,
 )
 from reviewer.formats import counted
 from reviewer.scoring.models import Basis, Batch, Prediction
@@ -46,7 +48,7 @@ def apply_policy(batch: Batch) -> None:
     filings = batch.filings.movable().filter(Exists(own(batch.ranked)))
     _undraw(batch, filings)
     filings.filter(~Exists(own(chosen)), status=Status.AUTO_ACCEPTED).update(
-        status=Status.QUEUED, lane=Lane.CODERS, assignment=None
+        status=Status.QUEUED, lane=Lane.CODERS, **UNASSIGNED
     )
     _settle(batch, chosen, Source.AUTO_ACCEPTED)
     batch.rate_asked, batch.cutoff = project.production_rate if project.aim == Aim.RATE else None, top.cutoff
@@ -81,16 +83,11 @@ def settle_known_firms(batch: Batch) -> None:
 
 
 def _settle(batch: Batch, predictions: QuerySet[Prediction], source: Source) -> None:
-    # Leaving the queue first locks the rows, so the statements after it see the same filings.
-    batch.filings.movable().filter(Exists(own(predictions)), status=Status.QUEUED).update(
-        lane=Lane.NONE, **RELEASED
-    )
-    filings = batch.filings.filter(status=Status.QUEUED, lane=Lane.NONE)
     carried = source == Source.CARRIED_FORWARD
-    newest = Subquery(Assignment.objects.filter(filing=OuterRef("pk")).order_by("-pk").values("pk")[:1])
+    last = Assignment.objects.aggregate(last=Max("pk", default=0))["last"]
     insert_from(
         Assignment,
-        filings,
+        batch.filings.movable().filter(Exists(own(predictions)), status=Status.QUEUED),
         filing_id=F("pk"),
         source=Value(source.value),
         industry_id=F("prediction__standing__industry" if carried else "prediction__industry"),
@@ -98,10 +95,14 @@ def _settle(batch: Batch, predictions: QuerySet[Prediction], source: Source) -> 
         carried_from_id=F("prediction__standing"),
         document_id=F("prediction__document"),
         prediction_id=F("prediction"),
-        supersedes_id=newest,
+        supersedes_id=newest_assignment()["assignment"],
         created_at=Value(timezone.now()),
     )
-    filings.update(status=Status(source.value), assignment=newest)
+    # Just those that were locked and given a code: others may have come free since.
+    given = Assignment.objects.filter(pk__gt=last, source=source).values("filing")
+    batch.filings.filter(pk__in=given).update(
+        status=Status(source.value), lane=Lane.NONE, **newest_assignment(), **RELEASED
+    )
 
 
 def _undraw(batch: Batch, filings: FilingQuerySet) -> None:

@@ -9,15 +9,19 @@ from django.utils import timezone
 
 from reviewer.errors import Refusal
 from reviewer.firms.counting import recount
-from reviewer.firms.models import UNDECIDED, Blind, FilingQuerySet, Lane, Project, Status
+from reviewer.firms.models import UNASSIGNED, UNDECIDED, Blind, Filing, FilingQuerySet, Lane, Project, Status
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent, rate
 from reviewer.scoring.acceptance import apply_policy, settle_known_firms
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.predicting import predict
 from reviewer.scoring.releases import live_version
+from reviewer.sql import analyse
 
 CHUNK = 250
+LARGE = 1000
+"""From this size, plans that take a batch for empty because it is new cost more than fresh statistics do."""
+STATE = ("period_id", "batch_id", "status", "lane", "blind", "prediction_id", "given_industry_id")
 KNOWN_FIRMS: dict[str, str] = {
     Basis.KEPT: "Returning firms that kept their code",
     Basis.CHANGED: "Queued as a possible change of business",
@@ -51,7 +55,8 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
             batch = Batch.objects.create(
                 project=project, period=period, model_version=version, rescored=rescored
             )
-            filings.update(batch=batch)
+            if filings.update(batch=batch) >= LARGE:
+                analyse(Filing, *STATE)
             recount(project, period=period, status__in=UNDECIDED if rescore else [Status.PENDING])
 
 
@@ -85,6 +90,8 @@ def score_chunk(*, batch_id: int, first: int, last: int) -> None:
 def rank(batch: Batch) -> bool:
     """Queue a fully scored batch and auto-accept its top, all at once. Say whether this call did it."""
     lock_project(batch.project)
+    if large := batch.filings.count() >= LARGE:
+        analyse(Prediction, "batch_id", "basis")
     if not unranked(batch.project).filter(pk=batch.pk).exists() or _unscored(batch).exists():
         return False
     if not batch.predictions.exists():
@@ -95,11 +102,13 @@ def rank(batch: Batch) -> bool:
     batch.filings.undecided().filter(Exists(new)).update(
         status=Status.QUEUED,
         lane=Lane.CODERS,
-        assignment=None,
         prediction=Subquery(new.values("pk")),
         score=Subquery(new.values("score")),
         sector=Subquery(new.values("sector")),
+        **UNASSIGNED,
     )
+    if large:
+        analyse(Filing, *STATE)
     settle_known_firms(batch)
     batch.size, batch.ranked_at = batch.ranked.count(), timezone.now()
     batch.save()

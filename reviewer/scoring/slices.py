@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.lookups import LessThanOrEqual
 
 from classifier.selection import MIN_REFERENCE, SMALL_BATCH, accepted_count, reference_cutoff
-from reviewer.firms.models import Aim, Project
+from reviewer.firms.models import Aim, Filing, Project
 from reviewer.formats import counted
 from reviewer.scoring.models import Basis, Batch, Certificate, Prediction
 from reviewer.scoring.releases import may_auto_accept
@@ -75,13 +75,15 @@ def _ranked_slice(batch: Batch, rate: Decimal) -> Slice:
     count = accepted_count(rate, batch.size)
     if not count:
         return Slice(NOTHING)
-    firm_id = bytewise("filing__firm__identifier")
+    firm_id = bytewise("filing__identifier")
     score = batch.ranked.order_by("-score").values_list("score", flat=True)[count - 1]
-    ties = (
-        batch.ranked.filter(score=score).order_by(firm_id).values_list("filing__firm__identifier", flat=True)
-    )
+    ties = batch.ranked.filter(score=score).order_by(firm_id).values_list("filing__identifier", flat=True)
     last_firm = ties[count - 1 - batch.ranked.filter(score__gt=score).count()]
-    return Slice(Q(score__gt=score) | Q(LessThanOrEqual(firm_id, last_firm), score=score), score)
+    # A subquery looks up the ties alone, where a join would read every filing.
+    own_id = Subquery(Filing.objects.filter(pk=OuterRef("filing")).values("identifier"))
+    return Slice(
+        Q(score__gt=score) | (Q(score=score) & Q(LessThanOrEqual(bytewise(own_id), last_firm))), score
+    )
 
 
 def _small_batch_slice(batch: Batch, rate: Decimal) -> Slice:

@@ -10,6 +10,7 @@ from reviewer.firms.counting import counting
 from reviewer.firms.importing.entries import Entry
 from reviewer.firms.models import (
     RELEASED,
+    UNASSIGNED,
     UNDECIDED,
     Assignment,
     Blind,
@@ -21,6 +22,7 @@ from reviewer.firms.models import (
     Project,
     Source,
     Status,
+    newest_assignment,
 )
 from reviewer.schemes.crosswalk import Crosswalk
 
@@ -137,10 +139,10 @@ class Store:
             (row.undecided() | row.filter(status=Status.CARRIED_FORWARD, lane=Lane.NONE)).update(
                 status=Status.PENDING,
                 lane=Lane.NONE,
-                assignment=None,
                 batch=None,
                 prediction=None,
                 blind=Blind.NO,
+                **UNASSIGNED,
             )
         row.update(
             name=entry.name or filing.name,
@@ -160,6 +162,7 @@ class Store:
                 project_id=self.project.pk,
                 period_id=self.periods[entry.period].pk,
                 firm_id=firms[entry.firm_id],
+                identifier=entry.firm_id,
                 name=entry.name,
                 document_id=document.pk,
                 old_industry_id=old_id,
@@ -185,9 +188,8 @@ class Store:
             )
             for filing, code in coded
         )
-        newest = Assignment.objects.filter(filing=OuterRef("pk")).order_by("-pk").values("pk")[:1]
         Filing.objects.filter(pk__in=[filing.pk for filing, _ in coded]).update(
-            status=Status.IMPORTED, assignment=Subquery(newest), lane=Lane.NONE, **RELEASED
+            status=Status.IMPORTED, lane=Lane.NONE, **newest_assignment(), **RELEASED
         )
         self.tally["shallow"] += sum(
             self.tree.level(code) < self.project.level and not self.tree.is_leaf[self.tree.position(code)]

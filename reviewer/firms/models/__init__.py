@@ -1,8 +1,9 @@
-from reviewer.firms.models.assignments import BY_PEOPLE, Assignment, Source
+from reviewer.firms.models.assignments import BY_PEOPLE, Assignment, Source, newest_assignment
 from reviewer.firms.models.counts import FilingCount
 from reviewer.firms.models.filings import (
     LEFT_TO_THE_MODEL,
     RELEASED,
+    UNASSIGNED,
     UNCODED,
     UNDECIDED,
     Blind,
@@ -19,6 +20,7 @@ __all__ = [
     "BY_PEOPLE",
     "LEFT_TO_THE_MODEL",
     "RELEASED",
+    "UNASSIGNED",
     "UNCODED",
     "UNDECIDED",
     "USER",
@@ -38,4 +40,5 @@ __all__ = [
     "Role",
     "Source",
     "Status",
+    "newest_assignment",
 ]

@@ -1,7 +1,9 @@
 """The codes that filings were given."""
 
+from typing import Any
+
 from django.db import models
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 
 from reviewer.firms.models.filings import Document, Filing, Status
 from reviewer.firms.models.projects import USER
@@ -66,9 +68,23 @@ class Assignment(Record):
         return str(self.industry or "Uncodable")
 
     @property
+    def standing(self) -> dict[str, Any]:
+        """The fields of a filing for which this assignment stands."""
+        return {"assignment": self, "given_industry": self.given_industry_id, "status": self.status}
+
+    @property
     def status(self) -> str:
         """The status of a filing for which this assignment stands."""
         # A crosswalk names a user only where it carries that person's decision.
         if self.source in BY_PEOPLE or (self.source == Source.CROSSWALK and self.user_id):
             return Status.REVIEWED if self.industry_id else Status.UNCODABLE
         return Status.IMPORTED if self.source == Source.CROSSWALK else self.source
+
+
+def newest_assignment() -> dict[str, Subquery]:
+    """In an update of filings, the fields that make each one's newest assignment stand, but for its status."""
+    newest = Assignment.objects.filter(filing=OuterRef("pk")).order_by("-pk")[:1]
+    return {
+        "assignment": Subquery(newest.values("pk")),
+        "given_industry": Subquery(newest.values("given_industry")),
+    }

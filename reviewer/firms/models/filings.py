@@ -97,6 +97,9 @@ class Filing(models.Model):
     document = models.ForeignKey(Document, models.PROTECT, related_name="+", db_index=False)
     status = models.CharField(max_length=20, choices=Status, default=Status.PENDING)
     assignment = models.OneToOneField("Assignment", models.PROTECT, null=True, related_name="current_for")
+    # Copied from the firm and the assignment, so that the firm list is filtered and paged in one index.
+    identifier = models.CharField(max_length=100, default="")
+    given_industry = models.ForeignKey(Industry, models.PROTECT, null=True, related_name="+", db_index=False)
 
     batch = models.ForeignKey("scoring.Batch", models.PROTECT, null=True, related_name="filings")
     prediction = models.OneToOneField("scoring.Prediction", models.PROTECT, null=True, related_name="+")
@@ -111,7 +114,7 @@ class Filing(models.Model):
     lane = models.CharField(max_length=12, choices=Lane, default=Lane.NONE, blank=True)
     blind = models.PositiveSmallIntegerField(choices=Blind, default=Blind.NO)
     blind_answers = models.PositiveSmallIntegerField(default=0)
-    held_by = models.ForeignKey(USER, models.PROTECT, null=True, related_name="+")
+    held_by = models.ForeignKey(USER, models.PROTECT, null=True, related_name="+", db_index=False)
     held_until = models.DateTimeField(null=True)
     held_on_page = models.UUIDField(null=True)
 
@@ -138,6 +141,14 @@ class Filing(models.Model):
             models.Index(fields=["project", "lane", "id"], name="queue_by_age"),
             models.Index(fields=["project", "lane", "sector", "score", "id"], name="sector_queue_by_score"),
             models.Index(fields=["project", "lane", "sector", "id"], name="sector_queue_by_age"),
+            models.Index(fields=["batch", "lane"], condition=Q(blind__gt=Blind.NO), name="filing_blind"),
+            models.Index(fields=["held_by"], condition=Q(held_by__isnull=False), name="filing_held"),
+            models.Index(
+                fields=["project", "identifier", "period", "status", "given_industry"], name="filing_list"
+            ),
+            models.Index(
+                fields=["given_industry"], condition=Q(given_industry__isnull=False), name="filing_industry"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -146,3 +157,5 @@ class Filing(models.Model):
 
 RELEASED = {"held_by": None, "held_until": None, "held_on_page": None}
 """The fields of a filing that nobody holds."""
+UNASSIGNED = {"assignment": None, "given_industry": None}
+"""The fields of a filing that has no code."""
