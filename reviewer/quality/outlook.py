@@ -1,24 +1,28 @@
 """What a policy would do, before it is applied."""
 
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import reduce
+from operator import and_
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Count, Exists, OuterRef, Q
 
-from classifier.selection import MatchedSample, Sample, Tally
+from classifier.selection import MatchedSample, Sample, Tally, accepted_count
 from reviewer.coding.decisions import ANSWERS
-from reviewer.firms.models import Aim, Filing, Lane, Project
+from reviewer.firms.models import LEFT_TO_THE_MODEL, Aim, Filing, FilingCount, Lane, Project
 from reviewer.quality import certificates
 from reviewer.quality.audits import audit_sample
 from reviewer.quality.policy import open_batches
-from reviewer.scoring.models import Certificate, ModelVersion
-from reviewer.scoring.slices import top_slice, unbarred
+from reviewer.scoring.models import Batch, Certificate, ModelVersion
+from reviewer.scoring.slices import NOTHING, Slice, barriers, top_slice
 
 MIN_AUDITS = 30
 MIN_POINT = 10
 USUAL_SECONDS = 60
+ABOVE_ALL = 2.0
 
 
 class Point(NamedTuple):
@@ -75,7 +79,12 @@ def outlook(policy: Project, version: ModelVersion) -> Outlook:
     )
     rate = float(policy.production_rate) / 100 if policy.aim == Aim.RATE else certified
     accepted, to_code, cutoffs, remarks = _moves(policy, version, certificate)
-    cutoff = median(cutoffs) if cutoffs else _cutoff(scores, rate)
+    if cutoffs:
+        cutoff = median(cutoffs)
+    elif policy.aim == Aim.RATE:
+        cutoff = _cutoff(scores, policy.production_rate)
+    else:
+        cutoff = certificate.cutoff if certificate and certificate.cutoff is not None else ABOVE_ALL
     if cutoffs and len(scores):
         # A small batch's cut-off can give another rate than the one asked for.
         rate = float((scores >= cutoff).mean())
@@ -105,39 +114,48 @@ def _moves(
     policy: Project, version: ModelVersion, certificate: Certificate | None
 ) -> tuple[int, int, list[float], list[str]]:
     """The firms that would be auto-accepted, the answers left to give, and each batch's cut-off and remark."""
-    audit, double = float(policy.audit_share) / 100, float(policy.double_share) / 100
     accepted, cutoffs, remark = 0, [], ""
-    to_code = policy.filings.filter(lane__in=[Lane.CODERS, Lane.SUPERVISORS]).count()
+    counts = FilingCount.objects.filter(project=policy)
+    to_code = counts.exclude(lane=Lane.NONE).total()
     for batch in open_batches(policy):
         covered = certificate and batch.model_version == version and batch.pk >= certificate.first_batch
         top = top_slice(batch, policy, certificate if covered else None)
-        movable = Filing.objects.movable().filter(prediction=OuterRef("pk"))
-        ranked = batch.ranked.filter(Exists(movable))
-        chosen = unbarred(ranked.filter(top.condition), policy)
-        rest = ranked.exclude(pk__in=chosen.values("pk"))
-        accepted += chosen.count()
-        to_code += rest.count() + chosen.filter(lottery__lt=audit).count()
-        to_code += rest.filter(~Q(industry=None), lottery__gte=1 - double).count() if double else 0
-        to_code -= batch.ranked.filter(Exists(movable.filter(lane=Lane.CODERS))).count()
+        its_accepted, more = _batch_moves(batch, policy, top)
+        accepted, to_code = accepted + its_accepted, to_code + more
         cutoffs += [] if top.cutoff is None else [top.cutoff]
         remark = top.remark if policy.aim == Aim.RATE else ""
     remarks = [remark] if remark else []
-    if (
-        policy.filings.undecided()
-        .filter(batch__in=open_batches(policy).exclude(model_version=version))
-        .exists()
-    ):
+    if counts.filter(
+        LEFT_TO_THE_MODEL, batch__in=open_batches(policy).exclude(model_version=version)
+    ).total():
         remarks.append(
             f"The plot is of model {version}. The counts include firms that another version scored."
         )
     return accepted, to_code, cutoffs, remarks
 
 
-def _cutoff(scores: np.ndarray, rate: float) -> float:
-    count = int(rate * len(scores) + 1e-9)
-    return float(scores[count - 1]) if count else 2
+def _batch_moves(batch: Batch, policy: Project, top: Slice) -> tuple[int, int]:
+    """Of the firms that can move: how many would be auto-accepted, and how many more answers they would take."""
+    audit, double = float(policy.audit_share) / 100, float(policy.double_share) / 100
+    movable = Filing.objects.movable().filter(prediction=OuterRef("pk"))
+    chosen = reduce(and_, (~barrier for barrier in barriers(policy).values()), top.condition)
+    doubled = Q(industry__isnull=False, lottery__gte=1 - double) if double else NOTHING
+    sums = batch.ranked.filter(Exists(movable)).aggregate(
+        firms=Count("pk"),
+        accepted=Count("pk", filter=chosen),
+        audited=Count("pk", filter=chosen & Q(lottery__lt=audit)),
+        doubled=Count("pk", filter=doubled & ~chosen),
+        waiting=Count("pk", filter=Q(filing__lane=Lane.CODERS)),
+    )
+    answers = sums["firms"] - sums["accepted"] + sums["audited"] + sums["doubled"]
+    return sums["accepted"], answers - sums["waiting"]
+
+
+def _cutoff(scores: np.ndarray, rate: Decimal) -> float:
+    count = accepted_count(rate, len(scores))
+    return float(scores[count - 1]) if count else ABOVE_ALL
 
 
 def _curve(sample: Sample, scores: np.ndarray) -> list[Point]:
-    points = (Point(step / 100, sample.above(_cutoff(scores, step / 100))) for step in range(2, 101, 2))
+    points = (Point(step / 100, sample.above(_cutoff(scores, Decimal(step)))) for step in range(2, 101, 2))
     return [point for point in points if point.tally.firms >= MIN_POINT]

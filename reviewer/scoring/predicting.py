@@ -72,8 +72,7 @@ def _standing_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, 
         .defer("document__text", "industry__index_entries", "industry__definition")
         .order_by("filing__period__position")
     )
-    tree = batch.project.scheme.tree
-    focal = {tree.codes[position] for position in tree.frontier(batch.project.level)}
+    focal = set(batch.project.scheme.tree.codes_at(batch.project.level))
     latest = {assignment.filing.firm_id: assignment for assignment in earlier}
     return {firm: each for firm, each in latest.items() if each.industry and each.industry.code in focal}
 
