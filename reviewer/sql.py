@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import EmptyResultSet
 from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Model, QuerySet, Subquery
@@ -19,7 +20,10 @@ def insert_from(model: type[Model], rows: QuerySet, **columns: Any) -> int:
     The ``rows`` stay locked to the end of the transaction.
     """
     aliases = {f"column_{number}": expression for number, expression in enumerate(columns.values())}
-    select, parameters = rows.order_by().annotate(**aliases).values_list(*aliases).query.sql_with_params()
+    try:
+        select, parameters = rows.order_by().annotate(**aliases).values_list(*aliases).query.sql_with_params()
+    except EmptyResultSet:
+        return 0
     quote = connection.ops.quote_name
     if connection.vendor == "postgresql":
         select += f" FOR NO KEY UPDATE OF {quote(rows.model._meta.db_table)}"
@@ -53,4 +57,4 @@ def analyse(model: type[Model], *columns: str) -> None:
     """Tell PostgreSQL's planner of many new rows now, and not when autovacuum gets to them."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute(f'ANALYZE (SKIP_LOCKED) "{model._meta.db_table}" ({", ".join(columns)})')
+            cursor.execute(f'ANALYZE "{model._meta.db_table}" ({", ".join(columns)})')

@@ -6,12 +6,13 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Case, Exists, OuterRef, Q, When
 
 from reviewer.errors import Refusal
 from reviewer.firms.models import Filing, FilingQuerySet, Project
 
 PAGE = 50
+RARE = 1000
 
 
 class ListedFirm(NamedTuple):
@@ -47,24 +48,27 @@ def list_firms(
     ``hidden`` is the filings that the reader is not to see yet, and ``q`` any part of a name or an id.
     """
     firms = project.firms.filter(_named(q) | Q(identifier__icontains=q) if q else Q())
-    filings = project.filings.all()
+    wanted = Q(project=project)
     if period:
-        filings = filings.filter(period__in=list(project.periods.filter(name=period)))
+        wanted &= Q(period__in=list(project.periods.filter(name=period)))
     if status:
-        filings = filings.filter(status=status)
+        wanted &= Q(status=status)
+    passing = Filing.objects.filter(wanted, Q(firm__in=firms) if q else Q())
     if code:
-        filings = filings.filter(_coded(project, code))
-    passing = filings.filter(firm__in=firms) if q else filings
+        coded = _coded(project, code)
+        wanted, passing = wanted & coded, passing.filter(_listed_if_rare(coded))
     if status or code:
         # A firm that is being coded blind must not show up by what the model gave it.
         passing = passing.filter(~Exists(hidden.filter(project=project, identifier=OuterRef("identifier"))))
     source = passing if period or status or code else firms
     ids = source.filter(identifier__gt=after).order_by("identifier").values_list("identifier", flat=True)
     found = list(ids.distinct()[: size + 1])
-    shown = filings.filter(identifier__in=found[:size]).select_related(
+    listed = Q(project=project, identifier__in=found[:size])
+    # As a CASE, the filters cannot draw the planner away from the index on the ids.
+    shown = Filing.objects.filter(listed, Case(When(wanted, then=True), default=False)).select_related(
         "firm", "period", "assignment__industry", "prediction__industry"
     )
-    blind = set(hidden.filter(project=project, identifier__in=found[:size]).values_list("firm", flat=True))
+    blind = set(hidden.filter(listed).values_list("firm", flat=True))
     rows = []
     for firm, group in groupby(shown.order_by("identifier", "-period__position"), attrgetter("firm")):
         own, unseen = list(group), firm.pk in blind
@@ -85,5 +89,11 @@ def _coded(project: Project, code: str) -> Q:
     scheme = project.scheme
     if code not in scheme.tree:
         raise Refusal(f"{code} is not a {scheme} code.")
-    codes = [code, *scheme.tree.descendants(code)]
-    return Q(given_industry__in=[scheme.industry_ids[each] for each in codes])
+    ids = [scheme.industry_ids[each] for each in (code, *scheme.tree.descendants(code))]
+    return Q(given_industry__in=ids)
+
+
+def _listed_if_rare(coded: Q) -> Q:
+    """The planner takes a rare code for an average one, and would walk all the firms to fill a page."""
+    found = Filing.objects.filter(coded).order_by("given_industry").values_list("pk", flat=True)[: RARE + 1]
+    return Q(pk__in=list(found)) if len(found) <= RARE else coded

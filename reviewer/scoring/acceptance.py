@@ -40,6 +40,14 @@ def own(predictions: QuerySet[Prediction]) -> QuerySet[Prediction]:
     return predictions.filter(pk=OuterRef("prediction"))
 
 
+def prediction_in(batch: Batch) -> QuerySet[Prediction]:
+    """In a query of filings, what the batch predicts for each."""
+    # The sum hides the index on the batch. PostgreSQL takes a new batch for empty, and would read all of its
+    # predictions once for each filing.
+    predictions = Prediction.objects.alias(its_batch=F("batch_id") + 0)
+    return predictions.filter(filing=OuterRef("pk"), its_batch=batch.pk)
+
+
 def apply_policy(batch: Batch) -> None:
     """Bring the batch in line with its project's policy. The caller has locked the project."""
     project = batch.project
@@ -50,7 +58,7 @@ def apply_policy(batch: Batch) -> None:
     filings.filter(~Exists(own(chosen)), status=Status.AUTO_ACCEPTED).update(
         status=Status.QUEUED, lane=Lane.CODERS, **UNASSIGNED
     )
-    _settle(batch, chosen, Source.AUTO_ACCEPTED)
+    _settle(batch, chosen, Source.AUTO_ACCEPTED, status=Status.QUEUED)
     batch.rate_asked, batch.cutoff = project.production_rate if project.aim == Aim.RATE else None, top.cutoff
     _draw(batch, filings)
     # The count below reads the new cut-off from the batch's row.
@@ -76,32 +84,44 @@ def _outcome(batch: Batch, top: Slice) -> tuple[int, list[str]]:
     ]
 
 
-def settle_known_firms(batch: Batch) -> None:
-    """Code the firms that are not ranked and need no person: returning ones, and clear successors."""
+def admit(batch: Batch) -> None:
+    """Give the filings their new predictions. Those that need no person are coded in the same write."""
+    project = batch.project
     _settle(batch, batch.predictions.filter(basis=Basis.KEPT), Source.CARRIED_FORWARD)
     _settle(batch, batch.predictions.filter(basis=Basis.CHOSEN), Source.AUTO_ACCEPTED)
+    top = batch.ranked.filter(top_slice(batch, project).condition)
+    _settle(batch, unbarred(top, project), Source.AUTO_ACCEPTED)
+    rest = batch.filings.undecided().filter(
+        Exists(prediction_in(batch)), ~Exists(own(batch.predictions.all()))
+    )
+    rest.update(status=Status.QUEUED, lane=Lane.CODERS, **UNASSIGNED, **_predicted(batch))
 
 
-def _settle(batch: Batch, predictions: QuerySet[Prediction], source: Source) -> None:
+def _predicted(batch: Batch) -> dict[str, Subquery]:
+    columns = {"prediction": "pk", "score": "score", "sector": "sector"}
+    return {field: Subquery(prediction_in(batch).values(column)) for field, column in columns.items()}
+
+
+def _settle(batch: Batch, predictions: QuerySet[Prediction], source: Source, **conditions: str) -> None:
     carried = source == Source.CARRIED_FORWARD
     last = Assignment.objects.aggregate(last=Max("pk", default=0))["last"]
     insert_from(
         Assignment,
-        batch.filings.movable().filter(Exists(own(predictions)), status=Status.QUEUED),
+        batch.filings.movable().filter(predictions__in=predictions, **conditions),
         filing_id=F("pk"),
         source=Value(source.value),
-        industry_id=F("prediction__standing__industry" if carried else "prediction__industry"),
-        given_industry_id=F("prediction__standing__given_industry" if carried else "prediction__industry"),
-        carried_from_id=F("prediction__standing"),
-        document_id=F("prediction__document"),
-        prediction_id=F("prediction"),
+        industry_id=F("predictions__standing__industry" if carried else "predictions__industry"),
+        given_industry_id=F("predictions__standing__given_industry" if carried else "predictions__industry"),
+        carried_from_id=F("predictions__standing"),
+        document_id=F("predictions__document"),
+        prediction_id=F("predictions"),
         supersedes_id=newest_assignment()["assignment"],
         created_at=Value(timezone.now()),
     )
     # Just those that were locked and given a code: others may have come free since.
     given = Assignment.objects.filter(pk__gt=last, source=source).values("filing")
     batch.filings.filter(pk__in=given).update(
-        status=Status(source.value), lane=Lane.NONE, **newest_assignment(), **RELEASED
+        status=Status(source.value), lane=Lane.NONE, **newest_assignment(), **_predicted(batch), **RELEASED
     )
 
 

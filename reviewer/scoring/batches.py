@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from django.db import transaction
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, Exists, Q, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.errors import Refusal
 from reviewer.firms.counting import recount
-from reviewer.firms.models import UNASSIGNED, UNDECIDED, Blind, Filing, FilingQuerySet, Lane, Project, Status
+from reviewer.firms.models import UNDECIDED, Blind, Filing, FilingQuerySet, Project, Status
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent, rate
-from reviewer.scoring.acceptance import apply_policy, settle_known_firms
+from reviewer.scoring.acceptance import admit, apply_policy, prediction_in
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.predicting import predict
 from reviewer.scoring.releases import live_version
@@ -98,21 +98,12 @@ def rank(batch: Batch) -> bool:
         # Every filing was decided or replaced while the batch waited.
         Batch.objects.filter(pk=batch.pk).update(ranked_at=timezone.now())
         return False
-    new = batch.predictions.filter(filing=OuterRef("pk"))
-    batch.filings.undecided().filter(Exists(new)).update(
-        status=Status.QUEUED,
-        lane=Lane.CODERS,
-        prediction=Subquery(new.values("pk")),
-        score=Subquery(new.values("score")),
-        sector=Subquery(new.values("sector")),
-        **UNASSIGNED,
-    )
-    if large:
-        analyse(Filing, *STATE)
-    settle_known_firms(batch)
     batch.size, batch.ranked_at = batch.ranked.count(), timezone.now()
     batch.save()
     scored.send(Batch, batch=batch)
+    admit(batch)
+    if large:
+        analyse(Filing, *STATE)
     apply_policy(batch)
     log(batch.project, describe(batch))
     return True
@@ -136,4 +127,4 @@ def describe(batch: Batch) -> str:
 
 
 def _unscored(batch: Batch) -> FilingQuerySet:
-    return batch.filings.undecided().filter(~Exists(batch.predictions.filter(filing=OuterRef("pk"))))
+    return batch.filings.undecided().filter(~Exists(prediction_in(batch)))

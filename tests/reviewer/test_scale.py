@@ -2,10 +2,12 @@
 
 import re
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from reviewer.coding.queue import Queue
+from reviewer.coding.queue import ORDERINGS, Order, Queue
+from reviewer.firms import listing
 from reviewer.firms.listing import list_firms
 from reviewer.firms.models import Filing
 from reviewer.quality.audits import latest_accepted_audits
@@ -71,3 +73,21 @@ def test_paging_gives_each_firm_once(trained):
         firms, after = list_firms(project=trained, hidden=Filing.objects.none(), after=after, size=70)
         found.append([firm.identifier for firm in firms])
     assert found == [[f"f{number:04}" for number in range(start, start + 70)] for start in (0, 70)]
+
+
+def test_a_common_code_lists_the_firms_that_a_rare_one_would(trained, monkeypatch):
+    def listed():
+        return list_firms(project=trained, hidden=Filing.objects.none(), code="B1", period="2020")
+
+    rare = listed()
+    monkeypatch.setattr(listing, "RARE", 5)
+    assert (len(rare.firms), listed()) == (40, rare)
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL reads a small table whole")
+@pytest.mark.parametrize("sector", ["", "A"])
+@pytest.mark.parametrize("order", Order.values)
+def test_the_next_firm_comes_from_an_index_with_no_sorting(project, coder, order, sector):
+    plan = Queue(project, coder, sector=sector).waiting.order_by(*ORDERINGS[order])[:1].explain()
+    assert "queue_by" in plan
+    assert "TEMP B-TREE" not in plan

@@ -59,6 +59,8 @@ class Lane(models.TextChoices):
     SUPERVISORS = "supervisors"
 
 
+# Spelt with OR, which is the form in which SQLite sees that a query of one lane may use a partial index.
+WAITING = Q(lane=Lane.CODERS) | Q(lane=Lane.SUPERVISORS)
 LEFT_TO_THE_MODEL = Q(status__in=UNDECIDED, blind_answers=0) & ~Q(lane=Lane.SUPERVISORS)
 """The filings that no person has decided, answered blind or referred."""
 
@@ -136,11 +138,17 @@ class Filing(models.Model):
             ),
         ]
         indexes = [
-            models.Index(fields=["period", "status"], name="filing_status"),
-            models.Index(fields=["project", "lane", "score", "id"], name="queue_by_score"),
-            models.Index(fields=["project", "lane", "id"], name="queue_by_age"),
-            models.Index(fields=["project", "lane", "sector", "score", "id"], name="sector_queue_by_score"),
-            models.Index(fields=["project", "lane", "sector", "id"], name="sector_queue_by_age"),
+            models.Index(fields=["period", "status", "identifier"], name="filing_list_by_status"),
+            models.Index(fields=["project", "lane", "score", "id"], condition=WAITING, name="queue_by_score"),
+            models.Index(fields=["project", "lane", "id"], condition=WAITING, name="queue_by_age"),
+            models.Index(
+                fields=["project", "lane", "sector", "score", "id"],
+                condition=WAITING,
+                name="sector_queue_by_score",
+            ),
+            models.Index(
+                fields=["project", "lane", "sector", "id"], condition=WAITING, name="sector_queue_by_age"
+            ),
             models.Index(fields=["batch", "lane"], condition=Q(blind__gt=Blind.NO), name="filing_blind"),
             models.Index(fields=["held_by"], condition=Q(held_by__isnull=False), name="filing_held"),
             models.Index(
