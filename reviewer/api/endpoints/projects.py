@@ -55,7 +55,8 @@ class Projects(Endpoint):
     @operation(Audience.ADMINISTRATOR, body=NewProject, gives=ProjectSerializer, status=201)
     def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
         """Make a project."""
-        project = create_project(user=request.user, **asked | {"scheme": scheme_named(asked["scheme"])})
+        scheme = scheme_named(asked.pop("scheme"))
+        project = create_project(scheme=scheme, user=request.user, **asked)
         return Located(_with_role(request, project), reverse("api_project", args=[project.name]))
 
 

@@ -58,17 +58,25 @@ class CardSerializer(serializers.Serializer):
     seen = SeenSerializer()
 
 
-class LeaseSerializer(serializers.Serializer):
-    card = CardSerializer(allow_null=True, help_text="Null if no firm is free. Reading the queue says why.")
+class StandstillSerializer(serializers.Serializer):
+    """Why a queue has nothing for the caller."""
 
-
-class QueueSerializer(serializers.Serializer):
-    waiting = serializers.IntegerField()
     held = serializers.IntegerField(help_text="By other people.")
     next_free = serializers.DateTimeField(allow_null=True)
     passed = serializers.IntegerField(help_text="Skipped by the caller.")
     answered = serializers.IntegerField(help_text="By the caller, and awaiting a second coder.")
     elsewhere = serializers.IntegerField(help_text="Waiting in other sectors.")
+
+
+class LeaseSerializer(serializers.Serializer):
+    """One of the two is null."""
+
+    card = CardSerializer(allow_null=True)
+    standstill = StandstillSerializer(allow_null=True)
+
+
+class QueueSerializer(serializers.Serializer):
+    waiting = serializers.IntegerField()
     coded_today = serializers.IntegerField(help_text="By the caller.")
 
 
@@ -97,8 +105,10 @@ class Queue(Endpoint):
     @operation(Audience.CODER, query=QueueQuery, gives=QueueSerializer)
     def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
         """Count what waits."""
-        view, today = queue_for(request, **asked), coded_today(request.project, request.user)
-        return view.standstill()._asdict() | {"waiting": view.waiting.count(), "coded_today": today}
+        return {
+            "waiting": queue_for(request, **asked).length,
+            "coded_today": coded_today(request.project, request.user),
+        }
 
 
 class Lease(Endpoint):
@@ -109,10 +119,9 @@ class Lease(Endpoint):
         A firm that the account already holds comes first.
         """
         filing, have = asked.pop("filing", None), asked.pop("have", [])
-        card = lease_card(
-            request, queue_for(request, **asked), filing_id=filing, page=holder(request), have=have
-        )
-        return {"card": card and _shown(request, card)}
+        view = queue_for(request, **asked)
+        card = lease_card(request, view, filing_id=filing, page=holder(request), have=have)
+        return {"card": _shown(request, card)} if card else {"standstill": view.standstill()}
 
 
 class Renewal(Endpoint):

@@ -94,7 +94,7 @@ def renew(request: ProjectRequest) -> HttpResponse:
     view, asked = _queue(request, request.POST)
     lost = renew_leases(request, asked["have"], page=asked["page"])
     today = decisions.coded_today(request.project, request.user)
-    return JsonResponse({"lost": lost, "today": today, "waiting": view.waiting.count()})
+    return JsonResponse({"lost": lost, "today": today, "waiting": view.length})
 
 
 @require_POST

@@ -6,9 +6,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_http_methods
 
+from reviewer.coding.queue import Queue
 from reviewer.errors import Refusal
 from reviewer.firms.access import UserRequest, administrators_only, projects_of, role_of
-from reviewer.firms.models import Lane, Role
+from reviewer.firms.models import Role
 from reviewer.firms.projects import DEFAULT_RATE, create_project
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import start_job
@@ -69,7 +70,7 @@ def home(request: UserRequest) -> HttpResponse:
 @require_GET
 def project_list(request: UserRequest) -> HttpResponse:
     rows = [
-        (project, role_of(request.user, project), project.filings.filter(lane=Lane.CODERS).count())
+        (project, role_of(request.user, project), Queue(project, request.user).length)
         for project in projects_of(request.user)
     ]
     return render(request, "quality/projects.html", {"rows": rows})

@@ -95,7 +95,8 @@ def test_leases_keep_coders_apart_until_they_are_released(queued, clerk, member)
     other = Caller(member("other"))
     held = [clerk.post("queue/lease/")["card"]["filing"]]
     held.append(clerk.post("queue/lease/", have=held)["card"]["filing"])
-    assert (other.post("queue/lease/"), other.get("queue/")["held"]) == ({"card": None}, 2)
+    nothing = other.post("queue/lease/")
+    assert (nothing["card"], nothing["standstill"]["held"], other.get("queue/")["waiting"]) == (None, 2, 2)
     Caller(clerk.user).post("queue/release/")
     assert (
         other.post("queue/renew/", filings=held)["lost"],
