@@ -55,7 +55,8 @@ def test_no_awkward_value_in_any_place_is_a_server_error(trained, admin):
         "filings": [],
         "role": "coder",
     }
-    statuses = set()
+    # Paging, and a body that two operations take, are read by the same code.
+    statuses, tried = set(), set()
     for path, method, operation in operations():
         real = real_arguments(path, operation, rows)
         address, requests = path.format(**real), []
@@ -63,9 +64,12 @@ def test_no_awkward_value_in_any_place_is_a_server_error(trained, admin):
             name = parameter["name"]
             if parameter["in"] == "path" and name != "project":
                 requests += [(path.format(**real | {name: each}), None) for each in AWKWARD_TEXT]
-            elif parameter["in"] == "query":
+            elif parameter["in"] == "query" and name not in tried:
+                tried |= {name} & {"cursor", "limit"}
                 requests += [(f"{address}?q=a&{name}={each}", None) for each in AWKWARD_TEXT]
-        if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
+        body = operation.get("requestBody", {}).get("content", {}).get("application/json")
+        if body and body["schema"]["$ref"] not in tried:
+            tried.add(body["schema"]["$ref"])
             schema = schemas[body["schema"]["$ref"].rpartition("/")[2]]
             needed = {name: sound[name] for name in schema.get("required", [])}
             for name in [*schema["properties"], "\ud800"]:

@@ -8,6 +8,7 @@ import pytest
 from django.db import connection
 
 from reviewer.scoring.training import train
+from tests.building import import_toy_firms
 
 WEB_PROCESS = """
 import sys
@@ -17,23 +18,22 @@ import reviewer.wsgi
 from django.test import Client
 
 client = Client(headers={"Authorization": f"Bearer {sys.argv[2]}", "Host": "localhost"})
-for number in (2, 1):
-    client.post(f"/api/v1/projects/toy/models/{number}/release/", {}, "application/json")
-    client.get("/api/v1/projects/toy/overview/").json()["backlog"]
-    before = "torch" in sys.modules
-    found = client.post("/api/v1/projects/toy/classify/", {"text": "apples pears orchard"}, "application/json")
-    print(found.json()["model_version"], found.json()["suggestions"][0]["code"], before, "torch" in sys.modules)
+for address in ("/sign-in/", "/api/v1/projects/toy/overview/"):
+    assert client.get(address).status_code == 200
+found = client.post("/api/v1/projects/toy/classify/", {"text": "apples pears orchard"}, "application/json")
+print(found.json()["suggestions"][0]["code"], "torch" in sys.modules)
 """
 
 
 @pytest.mark.embedded_only
 @pytest.mark.django_db(transaction=True)
-def test_torch_is_loaded_only_to_classify_with_the_papers_model(trained, boss):
-    train(project=trained, model="deepia")
+def test_serving_and_classifying_with_the_default_model_loads_no_torch(project, boss):
+    import_toy_firms(project, 14, "2020", coded=True)
+    train(project=project)
     done = subprocess.run(
         [sys.executable, "-c", WEB_PROCESS, connection.settings_dict["NAME"], boss.secret],
         env=os.environ | {"DJANGO_SETTINGS_MODULE": "reviewer.settings"},
         capture_output=True,
         text=True,
     )
-    assert done.stdout.splitlines() == ["2 A12 False False", "1 A12 False True"], done.stderr
+    assert done.stdout.split() == ["A12", "False"], done.stderr
