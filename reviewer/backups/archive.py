@@ -129,7 +129,10 @@ def reading(path: Path) -> Iterator[Reader]:
     with path.open("rb") as file:
         try:
             zipped = ZipFile(file)
-            manifest = _manifest(path, zipped)
+            try:
+                manifest = _manifest(path, zipped)
+            except _DAMAGE as error:
+                raise BadZipFile(f"{MANIFEST}: {error}") from error
             checksums = {_table_member(name): table.sha256 for name, table in manifest.tables.items()}
             checksums |= {_file_member(name): checksum for name, checksum in manifest.files.items()}
             for member, checksum in checksums.items():
@@ -161,11 +164,11 @@ def _is_backup(path: Path) -> bool:
 
 def _document(zipped: ZipFile) -> dict[str, Any]:
     if MANIFEST not in zipped.namelist():
-        raise BadZipFile("it has no manifest")
+        raise BadZipFile("there is no such member")
     with zipped.open(MANIFEST) as member:
         document = json.loads(member.read(MAX_MANIFEST))
     if document.get("format") != FORMAT:
-        raise BadZipFile("its manifest is of something else")
+        raise BadZipFile("it describes something else")
     return document
 
 

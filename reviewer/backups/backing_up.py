@@ -1,5 +1,6 @@
 """Making a backup. It changes nothing, so a new release can back up an old database before it migrates it."""
 
+from contextlib import closing
 from pathlib import Path
 
 from django.core.files.storage import default_storage
@@ -30,7 +31,9 @@ def back_up(path: Path, report: Report = lambda done, stage: None) -> archive.Ma
         with archive.writing(path, manifest) as writer:
             for place, (name, model) in enumerate(tables.items()):
                 report(0.9 * place / len(tables), "Copying the database")
-                writer.add_table(name, list(rows.fields_of(model)), rows.dump(model), database.last_id(model))
+                # If writing fails, the cursor must end before the snapshot does.
+                with closing(rows.dump(model)) as lines:
+                    writer.add_table(name, list(rows.fields_of(model)), lines, database.last_id(model))
             report(0.9, "Copying the model files")
             # A file is whole before a row names it, and is never changed.
             for name in _files_named_in(tables):

@@ -5,12 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from django.contrib.contenttypes.models import ContentType
-from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.management import call_command
 from django.core.management.color import no_style
-from django.db import DataError, IntegrityError, ProgrammingError, connection
+from django.db import IntegrityError, connection
 
 from reviewer import locks
 from reviewer.backups import archive, database, rows, schema
@@ -82,22 +81,9 @@ def _fill(tables: schema.Tables, backup: archive.Reader, report: Report) -> None
     done, total = 0, max(backup.manifest.rows, 1)
     with database.references_checked_last(tables):
         for name, table in backup.manifest.tables.items():
-            try:
-                for count in rows.load(tables[name], table.columns, backup.lines(name)):
-                    done += count
-                    report(0.05 + 0.85 * min(done / total, 1), "Restoring the database")
-            except (
-                DataError,
-                ProgrammingError,
-                ValidationError,
-                ValueError,
-                LookupError,
-                TypeError,
-            ) as error:
-                raise Refusal(
-                    f"The table {name} has a value that this database cannot hold, so nothing was restored. "
-                    f"Mend it where the backup was made, and back up again. {str(error).strip()}"
-                ) from error
+            for count in rows.load(tables[name], table.columns, backup.lines(name)):
+                done += count
+                report(0.05 + 0.85 * min(done / total, 1), "Restoring the database")
             database.set_last_id(tables[name], table.last_id)
 
 

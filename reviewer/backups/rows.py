@@ -2,21 +2,26 @@
 
 import json
 from base64 import b64encode
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from django.db import connection, models
+from django.core.exceptions import ValidationError
+from django.db import DataError, ProgrammingError, connection, models, transaction
 from django.db.models import Field, Model
 from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 from psycopg2.extras import execute_values
 
+from reviewer.errors import Refusal
+
 ROWS_READ = 200
 """At a time. One row may hold a long filing."""
 BYTES_WRITTEN = 2**20
+_UNFIT = (DataError, ProgrammingError, ValidationError, ValueError, LookupError, TypeError)
+"""SQLite holds what PostgreSQL does not, such as a NUL or a string over its length."""
 _AS_THEY_ARE = (
     models.BooleanField,
     models.CharField,
@@ -33,7 +38,7 @@ def fields_of(model: type[Model]) -> dict[str, Field]:
     return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
 
 
-def dump(model: type[Model]) -> Iterator[bytes]:
+def dump(model: type[Model]) -> Generator[bytes, None, None]:
     # JSON goes as its text, which keeps JSON's null apart from SQL's.
     values = [
         Cast(field.attname, models.TextField()) if isinstance(field, models.JSONField) else field.attname
@@ -60,30 +65,50 @@ def _as_text(value: Any) -> str:
 
 def load(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> Iterator[int]:
     """Insert the rows as they are, with no default, signal or ``save``. Yields how many each statement took."""
-    fields, quote = fields_of(model), connection.ops.quote_name
-    kinds = [_stored_as(fields[column]) for column in columns]
-    converted = [(place, kind) for place, kind in enumerate(kinds) if not isinstance(kind, _AS_THEY_ARE)]
-    insert = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) VALUES"
-    for rows in _batches(lines):
-        for row in rows:
-            for place, field in converted:
+    fields = fields_of(model)
+    kinds = {column: _stored_as(fields[column]) for column in columns}
+    for batch in _batches(lines):
+        try:
+            _insert(model, kinds, batch)
+        except _UNFIT:
+            # One at a time, to find the row.
+            for line in batch:
+                try:
+                    _insert(model, kinds, [line])
+                except _UNFIT as error:
+                    start = line[:60].decode(errors="ignore").strip()
+                    raise Refusal(
+                        f"Table {model._meta.db_table}, the row that begins {start}: "
+                        f"this database cannot hold it ({' '.join(str(error).split())}). Nothing was restored. "
+                        "Mend the row where the backup was made, and back up again."
+                    ) from error
+        yield len(batch)
+
+
+@transaction.atomic
+def _insert(model: type[Model], kinds: dict[str, Field], lines: list[bytes]) -> None:
+    rows = [json.loads(line) for line in lines]
+    for place, field in enumerate(kinds.values()):
+        if not isinstance(field, _AS_THEY_ARE):
+            for row in rows:
                 row[place] = field.get_db_prep_save(field.to_python(row[place]), connection)
-        with connection.cursor() as cursor, connection.wrap_database_errors:
-            if connection.vendor == "postgresql":
-                execute_values(cursor.cursor, f"{insert} %s", rows, page_size=len(rows))
-            else:
-                cursor.executemany(f"{insert} ({', '.join(['%s'] * len(columns))})", rows)
-        yield len(rows)
+    quote = connection.ops.quote_name
+    insert = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(map(quote, kinds))}) VALUES"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            execute_values(cursor.cursor, f"{insert} %s", rows, page_size=len(rows))
+        else:
+            cursor.executemany(f"{insert} ({', '.join(['%s'] * len(kinds))})", rows)
 
 
 def _stored_as(field: Field) -> Field:
     return _stored_as(field.target_field) if isinstance(field, models.ForeignKey) else field
 
 
-def _batches(lines: Iterable[bytes]) -> Iterator[list[list[Any]]]:
+def _batches(lines: Iterable[bytes]) -> Iterator[list[bytes]]:
     rows, size = [], 0
     for line in lines:
-        rows.append(json.loads(line))
+        rows.append(line)
         size += len(line)
         if size >= BYTES_WRITTEN:
             yield rows

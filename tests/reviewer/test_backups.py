@@ -1,11 +1,11 @@
 """Backup and restore, on whichever database the tests use."""
 
-import errno
 import json
-import os
+import resource
 import shutil
 import stat
 import threading
+import uuid
 from hashlib import sha256
 from zipfile import ZipFile
 
@@ -26,7 +26,7 @@ from reviewer.errors import Refusal
 from reviewer.firms.models import Project
 from reviewer.jobs.models import Job, Worker
 from reviewer.scoring.models import ModelVersion
-from tests.building import answer, exported
+from tests.building import answer, exported, import_rows
 from tests.contents import contents, empty_the_database, go_on, work
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -193,7 +193,9 @@ def test_a_backup_that_cannot_be_right_is_refused(project, path, subtests):
         "outside the storage, ../key": lambda manifest, _: manifest["files"].update({"../key": ""}),
         "outside the storage, /model": lambda manifest, _: manifest["files"].update({"/model": ""}),
         "do not fit together": lambda _, members: members.update({"tables/schemes_scheme.jsonl": b""}),
-        "table schemes_scheme": lambda _, members: members.update({"tables/schemes_scheme.jsonl": b"[1]"}),
+        r"schemes_scheme, the row that begins \[1\]": lambda _, members: members.update(
+            {"tables/schemes_scheme.jsonl": b"[1]"}
+        ),
     }
     back_up(path)
     lose_everything()
@@ -219,15 +221,17 @@ def test_only_its_owner_can_read_a_backup(project, path):
 
 
 @pytest.mark.embedded_only
-def test_a_backup_that_fails_leaves_the_last_one(project, path):
-    def fill_the_disk(done, stage):
-        if done > 0.5:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-
+def test_a_backup_that_runs_out_of_room_leaves_the_last_one(project, path):
     back_up(path)
     last = path.read_bytes()
-    with pytest.raises(Refusal, match=r"deepia\.backup could not be written: No space"):
-        back_up(path, fill_the_disk)
+    import_rows(project, [(str(number), "", "2021", uuid.uuid4().hex * 9, "") for number in range(3000)])
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(last) + 30_000, limits[1]))
+    try:
+        with pytest.raises(Refusal, match=r"deepia\.backup could not be written: File too large"):
+            back_up(path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert [file.read_bytes() for file in path.parent.iterdir()] == [last]
 
 
