@@ -87,6 +87,7 @@ class Server:
 class Postgres(Server):
     # No checkpoint is made, so the next start recovers from the log, as after a crash.
     crash_signal = signal.SIGQUIT
+    connection = None
 
     def command(self):
         data = self.folder / "data"
@@ -118,10 +119,15 @@ class Postgres(Server):
     def answers(self):
         return self.sql("SELECT 1")
 
+    def crash(self):
+        super().crash()
+        self.connection = None
+
     def sql(self, statement, *parameters):
-        with closing(psycopg2.connect(self.url)) as connection:
-            connection.autocommit = True
-            cursor = connection.cursor()
+        if self.connection is None:
+            self.connection = psycopg2.connect(self.url)
+            self.connection.autocommit = True
+        with self.connection.cursor() as cursor:
             cursor.execute(statement, parameters or None)
             return cursor.fetchall() if cursor.description else None
 
