@@ -1,11 +1,13 @@
 FROM python:3.11-slim AS build
-# PyPI's torch for Linux brings several gigabytes of GPU libraries. This is PyTorch's own index of CPU builds.
-ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
+# PyPI's torch for Linux brings several gigabytes of GPU libraries. uv knows where PyTorch keeps its CPU
+# builds; TORCH_INDEX names a mirror of them instead.
+ARG TORCH_INDEX=""
+RUN pip install --no-cache-dir uv
 RUN python -m venv /opt/deepia
 ENV PATH=/opt/deepia/bin:$PATH PIP_NO_CACHE_DIR=1
 COPY requirements.txt /src/
-# That index lacks the pinned versions of torch's dependencies, which the next step installs.
-RUN pip install --no-deps --constraint /src/requirements.txt ${TORCH_INDEX:+--index-url $TORCH_INDEX} torch
+RUN if [ -n "$TORCH_INDEX" ]; then from="--index-url $TORCH_INDEX"; else from="--torch-backend cpu"; fi \
+    && uv pip install --python /opt/deepia --no-cache --no-deps --constraint /src/requirements.txt $from torch
 COPY . /src
 RUN pip install --constraint /src/requirements.txt "/src[oidc]"
 

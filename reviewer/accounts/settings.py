@@ -54,6 +54,6 @@ if OIDC_ISSUER or OIDC_RP_CLIENT_ID or OIDC_RP_CLIENT_SECRET:
     if not find_spec("mozilla_django_oidc"):
         raise ImproperlyConfigured(
             "DEEPIA_OIDC_ISSUER is set, but single sign-on is not installed. "
-            "Run: pip install 'deepia-reviewer[oidc]'"
+            "In a clone of deepia-reviewer, run: pip install '.[oidc]'"
         )
     AUTHENTICATION_BACKENDS.append("reviewer.accounts.sso.backend.ProviderBackend")
