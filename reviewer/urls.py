@@ -17,4 +17,5 @@ urlpatterns = [
     path("schemes/<int:scheme_id>/new-project/", projects.new_project, name="new_project"),
     path("projects/<int:project_id>/", include("reviewer.coding.urls")),
     path("projects/<int:project_id>/supervise/", include("reviewer.quality.urls")),
+    path("projects/<int:project_id>/supervise/evaluations/", include("reviewer.evaluation.urls")),
 ]

@@ -12,6 +12,8 @@ from classifier.text.words import words
 
 SPECIAL = ("xxpad", "xxunk", "xxbos")
 PAD, UNKNOWN, START = range(3)
+# Every word is read, but only the commonest are foretold: on a processor, the rest would triple the time.
+FORETOLD = 2500
 # Howard and Ruder's values (arXiv 1801.06146, section 3.2).
 RATE_STEP, WARM_SHARE, RATE_RATIO = 2.6, 0.1, 32
 
@@ -58,9 +60,11 @@ class LanguageModel(nn.Module):
         return states
 
     def next_word_loss(self, tokens: Tensor) -> Tensor:
-        written = tokens[:, 1:] != PAD
-        logits = linear(self(tokens)[:, :-1][written], self.embedding.weight, self.decoder_bias)
-        return cross_entropy(logits, tokens[:, 1:][written], reduction="sum") / written.sum().clamp(min=1)
+        written, following = tokens[:, 1:] != PAD, tokens[:, 1:]
+        states, targets = self(tokens)[:, :-1][written], following[written]
+        logits = linear(states, self.embedding.weight[:FORETOLD], self.decoder_bias[:FORETOLD])
+        targets = targets.masked_fill(targets >= FORETOLD, UNKNOWN)
+        return cross_entropy(logits, targets, reduction="sum") / written.sum().clamp(min=1)
 
     def layers(self) -> list[list[nn.Parameter]]:
         """From the first to the last."""

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from classifier import IndustryTree
 from reviewer.accounts.models import User
 from reviewer.firms.projects import create_project
+from reviewer.jobs.services import run_job_here
 from reviewer.quality.periods import close_period
 from reviewer.quality.policy import set_policy
 from reviewer.schemes.services import store_scheme
@@ -56,6 +57,8 @@ def marked_up(live_server, member):
     other = member("other", of=project)
     answer(project, other, "n0", outcome="skip", note=MARKUP)
     answer(project, member("supervisor", "supervisor", of=project), "n2", "C", note=MARKUP)
+    options = {"uploads": {}, "level": 3, "methods": ["tfidf-svm"], "runs": 1, "folds": 2}
+    run_job_here("evaluate", project_id=project.pk, **options)
     User.objects.filter(username="supervisor").update(is_superuser=True)
     return project
 
@@ -103,6 +106,8 @@ def tour(page, address, project):
             "likely-errors/",
             "models/",
             "industries/?code=A11",
+            "evaluations/",
+            f"evaluations/{project.jobs.get(kind='evaluate').pk}/",
             "people/",
             "data/",
             f"data/{upload}/",

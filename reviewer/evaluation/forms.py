@@ -1,0 +1,72 @@
+from typing import Any
+
+from django import forms
+
+from classifier.evaluation.splits import FOLDS
+from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS
+from reviewer.firms.models import Project
+
+DESCRIPTIONS = {
+    "deepia": "the default model",
+    "tfidf-svm": "words and word pairs, with a linear SVM",
+    "deepia-paper": "DeepIA as published",
+    "svm": "Doc2Vec with a linear SVM",
+    "hc": "an SVM at each node of the scheme",
+    "le": "label embedding, from the definitions",
+    "mlp": "a large perceptron (slow)",
+    "ulmfit": "a fine-tuned LSTM language model (slow)",
+    "deepia-h": "as published, without hierarchical assignment",
+    "deepia-hd": "without dynamic industry vectors either",
+    "deepia-lstm": "as published, with an LSTM over time",
+    "deepia-sru++": "as published, with SRU++ over time",
+}
+
+
+class EvaluationForm(forms.Form):
+    methods = forms.MultipleChoiceField(
+        choices=[(name, f"{name}: {about}") for name, about in DESCRIPTIONS.items()],
+        initial=DEFAULT_METHODS,
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Choose at least one method."},
+    )
+    test = forms.ChoiceField(label="Test on", required=False)
+    level = forms.TypedChoiceField(coerce=int)
+    runs = forms.IntegerField(
+        min_value=1,
+        max_value=20,
+        initial=DEFAULT_RUNS,
+        help_text="Each has another seed. A t-test needs two.",
+    )
+    amounts = forms.FileField(
+        required=False, help_text="Optional, for the cost of wrong codes: a table with firm_id and amount."
+    )
+    rates = forms.FileField(
+        required=False, help_text="A table with code and rate. For NAICS, US tax rates of 2013 by default."
+    )
+
+    def __init__(self, project: Project, *args: Any) -> None:
+        super().__init__(*args, initial={"level": project.level})
+        tree, periods = project.scheme.tree, [period.name for period in project.periods.all()]
+        self.fields["level"].choices = [  # type: ignore[attr-defined]
+            (level, f"Level {level}: {len(tree.frontier(level)):,} industries")
+            for level in range(1, tree.depth + 1)
+        ]
+        self.fields["test"].choices = [  # type: ignore[attr-defined]
+            (
+                "",
+                "The firms new in the last coded period"
+                if len(periods) > 1
+                else f"{FOLDS} folds of the firms",
+            ),
+            *((f"after {name}", f"The firms new after {name}") for name in periods[:-1]),
+            *[("folds", f"{FOLDS} folds of the firms")] * (len(periods) > 1),
+        ]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """For ``start_evaluation``."""
+        options = dict(self.cleaned_data)
+        test = options.pop("test")
+        if test == "folds":
+            return options | {"folds": FOLDS}
+        return options | {"train_until": test.removeprefix("after ") or None}

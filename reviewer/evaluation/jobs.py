@@ -1,0 +1,86 @@
+"""Evaluating on a project's coded firms, as a job."""
+
+import json
+import time
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+
+from classifier.evaluation.tables import verdict
+from reviewer.accounts.models import User
+from reviewer.commands import Report
+from reviewer.errors import Refusal
+from reviewer.evaluation.cost_tables import built_in_rates, read_amounts, read_rates
+from reviewer.evaluation.models import Evaluation
+from reviewer.evaluation.panel import project_panel
+from reviewer.evaluation.services import describe_failures, evaluate
+from reviewer.firms.models import Project
+from reviewer.jobs import runner
+from reviewer.jobs.kinds import KINDS, Kind
+from reviewer.jobs.models import UNFINISHED, Job, JobState
+from reviewer.jobs.services import start_job
+from reviewer.stored import local_copies, store_upload, uploaded_names
+
+KIND = "evaluate"
+
+
+def start_evaluation(
+    *,
+    project: Project,
+    user: User,
+    amounts: UploadedFile | None = None,
+    rates: UploadedFile | None = None,
+    **options: Any,
+) -> Job:
+    """The options are those of ``evaluate``. A fault in either table is refused now, not in the job."""
+    if rates and not amounts:
+        raise Refusal("Rates need a table of amounts to apply to.")
+    if amounts and not rates:
+        built_in_rates(project.scheme)
+    files = {"amounts": amounts, "rates": rates}
+    uploads = {name: str(store_upload(str(project.pk), [file])) for name, file in files.items() if file}
+    _cost_tables(project, uploads)
+    return start_job(KIND, project_id=project.pk, user=user, uploads=uploads, **options)
+
+
+def stop_evaluations(*, project: Project, user: User) -> None:
+    for job in project.jobs.filter(kind=KIND, state__in=UNFINISHED):
+        runner.update(job, state=JobState.FAILED, error=f"Stopped by {user}.")
+
+
+def _cost_tables(project: Project, uploads: dict[str, str]) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    for name, key in uploads.items():
+        with local_copies(uploaded_names(str(project.pk), key)) as (path,):
+            tables[name] = (
+                read_rates(path, project.scheme) if name == "rates" else read_amounts(path, "amount")
+            )
+    return tables
+
+
+def _stoppable(job: Job, report: Report) -> Report:
+    checked_at = 0.0
+
+    def report_or_stop(done: float, stage: str) -> None:
+        nonlocal checked_at
+        report(done, stage)
+        if time.monotonic() - checked_at > 1:
+            if not Job.objects.filter(pk=job.pk, state__in=UNFINISHED).exists():
+                raise Refusal("The evaluation was stopped.")
+            checked_at = time.monotonic()
+
+    return report_or_stop
+
+
+def _evaluate(job: Job, report: Report) -> str:
+    evaluation = Evaluation.objects.filter(job=job).first()
+    if evaluation is None:
+        project, options = job.its_project, dict(job.options)
+        options |= _cost_tables(project, options.pop("uploads"))
+        report(0, "Gathering assignments")
+        results = evaluate(panel=project_panel(project), report=_stoppable(job, report), **options)
+        evaluation = Evaluation.objects.create(job=job, document=json.dumps(results, indent=2))
+    return f"{verdict(evaluation.results)}\n{describe_failures(evaluation.results)}".strip()
+
+
+KINDS[KIND] = Kind(_evaluate)

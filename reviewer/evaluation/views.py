@@ -1,0 +1,85 @@
+"""Starting evaluations of a project, and reading them."""
+
+import re
+from base64 import b64encode
+from hashlib import sha256
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
+
+from classifier.evaluation.report import html_report
+from classifier.evaluation.tables import headline, tables, verdict
+from reviewer.errors import Refusal
+from reviewer.evaluation.forms import EvaluationForm
+from reviewer.evaluation.jobs import KIND, start_evaluation, stop_evaluations
+from reviewer.evaluation.models import Evaluation
+from reviewer.firms.access import ProjectRequest, requires
+from reviewer.firms.models import Project, Role
+from reviewer.quality.views.overview import job_panel, jobs_response
+
+LISTED = 20
+
+
+def _jobs(project: Project) -> dict[str, Any]:
+    panel = job_panel(project.jobs.filter(kind=KIND), reverse("evaluation_jobs", args=[project.pk]))
+    # A finished one is shown with its results.
+    return panel | {"jobs": [job for job in panel["jobs"] if job.unfinished] or panel["jobs"][:1]}
+
+
+@require_http_methods(["GET", "POST"])
+@requires(Role.SUPERVISOR)
+def evaluations(request: ProjectRequest) -> HttpResponse:
+    project = request.project
+    form = EvaluationForm(project, *((request.POST, request.FILES) if request.method == "POST" else ()))
+    if form.is_valid():
+        try:
+            start_evaluation(project=project, user=request.user, **form.options)
+            return redirect("evaluations", project.pk)
+        except Refusal as error:
+            form.add_error(None, str(error))
+    panel = _jobs(project)
+    found = Evaluation.objects.filter(job__project=project).order_by("-pk")[:LISTED]
+    listed = [(each, verdict(each.results), headline(each.results)) for each in found]
+    context = {"form": form, "evaluations": listed, "latest": tables(found[0].results)[0] if found else None}
+    return render(request, "evaluation/evaluations.html", panel | context)
+
+
+@require_GET
+@requires(Role.SUPERVISOR)
+def jobs(request: ProjectRequest) -> HttpResponse:
+    return jobs_response(request, _jobs(request.project))
+
+
+@require_POST
+@requires(Role.SUPERVISOR)
+def stop(request: ProjectRequest) -> HttpResponse:
+    stop_evaluations(project=request.project, user=request.user)
+    return redirect("evaluations", request.project.pk)
+
+
+@require_GET
+@requires(Role.SUPERVISOR)
+def report(request: ProjectRequest, job_id: int) -> HttpResponse:
+    """The report; or, with ``download``, it or the figures as a file."""
+    evaluation = get_object_or_404(Evaluation, job__project=request.project, job=job_id)
+    wanted = request.GET.get("download")
+    if wanted == "json":
+        response = HttpResponse(evaluation.document, content_type="application/json")
+    else:
+        html = html_report(evaluation.results)
+        response = HttpResponse(html, headers={"Content-Security-Policy": _only_its_style(html)})
+    if wanted in ("json", "html"):
+        response["Content-Disposition"] = (
+            content_disposition_header(True, f"evaluation-{job_id}.{wanted}") or ""
+        )
+    return response
+
+
+def _only_its_style(html: str) -> str:
+    style = re.split("</?style>", html)[1]
+    digest = b64encode(sha256(style.encode()).digest()).decode()
+    return f"default-src 'none'; style-src 'sha256-{digest}'; base-uri 'none'; frame-ancestors 'none'"
