@@ -14,7 +14,7 @@ from classifier.tree import IndustryTree
 
 class SVM(MarginClassifier):
     name = "svm"
-    _grid = {"penalty": (1e-4, 1e-5, 1e-3)}
+    _grid = {"penalty": (1e-4, 3e-5, 3e-4, 1e-3)}
 
     def __init__(
         self,

@@ -18,7 +18,7 @@ MAX_TERMS = 500_000
 
 class TfidfSVM(MarginClassifier):
     name = "tfidf-svm"
-    _grid = {"cost": (1.0, 0.3, 3.0, 10.0)}
+    _grid = {"cost": (1.0, 3.0, 10.0, 30.0)}
 
     def __init__(self, tree: IndustryTree, level: int, *, seed: int = 0, cost: float = 1.0) -> None:
         self.tree = tree

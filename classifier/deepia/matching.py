@@ -28,7 +28,7 @@ class MatchingClassifier(IndustryClassifier):
     probability is shared evenly among its children there.
     """
 
-    _grid = {"learning_rate": (0.001, 0.003)}
+    _grid = {"learning_rate": (0.001, 0.0003, 0.003)}
     _assign = staticmethod(flat_log_proba)
     _reads_definitions = True
 

@@ -10,6 +10,7 @@ class PaperDeepIA(MatchingClassifier):
     """Doc2Vec, dynamic industry representation and hierarchical assignment."""
 
     name = "deepia-paper"
+    _grid = {"learning_rate": (0.001, 0.0003)}
     _assign = staticmethod(path_log_proba)
 
     def __init__(
