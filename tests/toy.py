@@ -50,6 +50,7 @@ SMALL = dict.fromkeys(METHODS, _NETWORK) | {
     "ulmfit": {
         "dimension": 16,
         "hidden": 16,
+        "layers": 2,
         "max_words": 13,
         "pretraining_epochs": 2,
         "epochs": 8,

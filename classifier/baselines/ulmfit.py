@@ -68,7 +68,7 @@ class ULMFiT(IndustryClassifier):
     """
 
     name = "ulmfit"
-    _grid = {"learning_rate": (0.02, 0.05)}
+    _grid = {"learning_rate": (0.02, 0.01, 0.04)}
 
     def __init__(
         self,
@@ -77,12 +77,12 @@ class ULMFiT(IndustryClassifier):
         *,
         seed: int = 0,
         weights: str | None = None,
-        dimension: int = 128,
+        dimension: int = 192,
         hidden: int = 256,
-        layers: int = 2,
+        layers: int = 1,
         vocabulary: int = 8000,
         max_words: int = 80,
-        pretraining_epochs: int = 6,
+        pretraining_epochs: int = 4,
         epochs: int = 12,
         learning_rate: float = 0.02,
     ) -> None:
