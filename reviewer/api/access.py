@@ -51,8 +51,9 @@ class StatedAudience(BasePermission):
         held = {Audience.ACCOUNT, Audience.ADMINISTRATOR} if request.user.is_superuser else {Audience.ACCOUNT}
         if "project" in view.kwargs:
             held |= _enter(request, view.kwargs["project"])
-        # A method that the endpoint lacks gets its 405 only from those who may use another.
-        methods = [request.method] if request.method in view.allowed_methods else view.allowed_methods
+        # A method that the endpoint lacks gets its 405, and OPTIONS its answer, only for those who may use another.
+        own = set(view.allowed_methods) - {"OPTIONS"}
+        methods = {request.method} & own or own
         stated = {getattr(getattr(view, method.lower()), "audience", None) for method in methods}
         if not held & stated:
             named = " and ".join(sorted(filter(None, stated))) or "nobody, as it states no audience"

@@ -64,8 +64,8 @@ class RowId(serializers.RegexField):
 class Upload(serializers.FileField):
     """Whether a file is empty, or no table, is for its reader to say."""
 
-    def __init__(self) -> None:
-        super().__init__(allow_empty_file=True)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_empty_file=True, **options)
 
 
 def optional_text(help_text: str | None = None, **options: Any) -> serializers.CharField:

@@ -28,6 +28,12 @@ class Endpoint(APIView):
     http_method_names = ["get", "head", "post", "put", "patch", "delete"]
 
 
+class WithOptions(Endpoint):
+    """The import's endpoints were released answering OPTIONS, so they keep doing so."""
+
+    http_method_names = [*Endpoint.http_method_names, "options"]
+
+
 class Download(Endpoint):
     def perform_content_negotiation(self, request: ApiRequest, force: bool = False) -> Any:
         # The file is no JSON, and a client that accepts only the file's own type is right.

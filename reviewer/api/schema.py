@@ -9,7 +9,7 @@ from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 
 from reviewer.api import idempotency
-from reviewer.api.inputs import Input
+from reviewer.api.inputs import Input, Upload
 
 ERRORS = {
     400: "`refused`: the message names the field or the cause. `parse_error`: the body cannot be read.",
@@ -82,6 +82,7 @@ class EndpointSchema(AutoSchema):
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
         schema = super()._map_basic_serializer(serializer, direction)
         # A form's unknown fields are passed over, and only a form has files.
-        if isinstance(serializer, Input) and "files" not in serializer.fields:
+        fields = (getattr(each, "child", each) for each in serializer.fields.values())
+        if isinstance(serializer, Input) and not any(isinstance(each, Upload) for each in fields):
             schema["additionalProperties"] = False
         return schema

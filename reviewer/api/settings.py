@@ -10,7 +10,8 @@ _RATE = os.environ.get("DEEPIA_API_RATE") or "1200"
 if not re.fullmatch(r"off|[1-9][0-9]{0,8}", _RATE):
     raise ImproperlyConfigured("DEEPIA_API_RATE must be a number of requests a minute, such as 1200, or off.")
 
-_TOPICS = "projects schemes data firms suggestions queue decisions jobs batches policy models periods members overview"
+_TOPICS = """projects schemes data firms suggestions queue decisions jobs batches policy models evaluations
+periods members overview"""
 
 API_APPS = ["drf_spectacular", "drf_spectacular_sidecar"]
 REST_FRAMEWORK: dict[str, Any] = {

@@ -5,6 +5,7 @@ from reviewer.api.endpoints import (
     batches,
     data,
     decisions,
+    evaluations,
     firms,
     jobs,
     members,
@@ -46,6 +47,12 @@ of_a_project = [
     path("models/", models.Versions.as_view(), name="api_versions"),
     path("models/<int:number>/", models.Version.as_view(), name="api_version"),
     path("models/<int:number>/release/", models.VersionRelease.as_view(), name="api_make_live"),
+    path("evaluations/", evaluations.Evaluations.as_view(), name="api_evaluations"),
+    path("evaluations/stop/", evaluations.EvaluationStop.as_view(), name="api_stop_evaluations"),
+    path("evaluations/<int:evaluation_id>/", evaluations.Evaluation.as_view(), name="api_evaluation"),
+    path(
+        "evaluations/<int:evaluation_id>/report/", evaluations.EvaluationReport.as_view(), name="api_report"
+    ),
     path("likely-errors/", models.LikelyErrors.as_view(), name="api_suspects"),
     path("movement/", models.Movement.as_view(), name="api_movement"),
     path("periods/", periods.Periods.as_view(), name="api_periods"),

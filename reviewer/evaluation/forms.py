@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from classifier.evaluation.splits import FOLDS
+from reviewer.evaluation.jobs import MAX_RUNS
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS
 from reviewer.firms.models import Project
 
@@ -33,7 +34,7 @@ class EvaluationForm(forms.Form):
     level = forms.TypedChoiceField(coerce=int)
     runs = forms.IntegerField(
         min_value=1,
-        max_value=20,
+        max_value=MAX_RUNS,
         initial=DEFAULT_RUNS,
         help_text="Each has another seed. A t-test needs two.",
     )

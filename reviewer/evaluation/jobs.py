@@ -22,6 +22,8 @@ from reviewer.jobs.services import start_job
 from reviewer.stored import local_copies, store_upload, uploaded_names
 
 KIND = "evaluate"
+# As many as the paper has. A job occupies a worker that others need.
+MAX_RUNS = 20
 
 
 def start_evaluation(
@@ -33,6 +35,7 @@ def start_evaluation(
     **options: Any,
 ) -> Job:
     """The options are those of ``evaluate``. A fault in either table is refused now, not in the job."""
+    project.scheme.tree.span(options["level"])
     if rates and not amounts:
         raise Refusal("Rates need a table of amounts to apply to.")
     if amounts and not rates:

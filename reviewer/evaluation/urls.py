@@ -6,5 +6,5 @@ urlpatterns = [
     path("", views.evaluations, name="evaluations"),
     path("jobs/", views.jobs, name="evaluation_jobs"),
     path("stop/", views.stop, name="stop_evaluations"),
-    path("<int:job_id>/", views.report, name="evaluation"),
+    path("<int:evaluation_id>/", views.report, name="evaluation"),
 ]

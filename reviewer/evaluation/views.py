@@ -5,15 +5,15 @@ from base64 import b64encode
 from hashlib import sha256
 from typing import Any
 
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from classifier.evaluation.report import html_report
 from classifier.evaluation.tables import headline, tables, verdict
 from reviewer.errors import Refusal
+from reviewer.evaluation.downloads import evaluation_download, evaluation_of
 from reviewer.evaluation.forms import EvaluationForm
 from reviewer.evaluation.jobs import KIND, start_evaluation, stop_evaluations
 from reviewer.evaluation.models import Evaluation
@@ -63,20 +63,13 @@ def stop(request: ProjectRequest) -> HttpResponse:
 
 @require_GET
 @requires(Role.SUPERVISOR)
-def report(request: ProjectRequest, job_id: int) -> HttpResponse:
+def report(request: ProjectRequest, evaluation_id: int) -> HttpResponseBase:
     """The report; or, with ``download``, it or the figures as a file."""
-    evaluation = get_object_or_404(Evaluation, job__project=request.project, job=job_id)
-    wanted = request.GET.get("download")
-    if wanted == "json":
-        response = HttpResponse(evaluation.document, content_type="application/json")
-    else:
-        html = html_report(evaluation.results)
-        response = HttpResponse(html, headers={"Content-Security-Policy": _only_its_style(html)})
-    if wanted in ("json", "html"):
-        response["Content-Disposition"] = (
-            content_disposition_header(True, f"evaluation-{job_id}.{wanted}") or ""
-        )
-    return response
+    evaluation = evaluation_of(request.project, evaluation_id)
+    if (kind := request.GET.get("download")) in ("html", "json"):
+        return evaluation_download(evaluation, kind)
+    html = html_report(evaluation.results)
+    return HttpResponse(html, headers={"Content-Security-Policy": _only_its_style(html)})
 
 
 def _only_its_style(html: str) -> str:

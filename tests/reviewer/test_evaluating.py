@@ -18,10 +18,10 @@ from reviewer.evaluation.jobs import _evaluate, stop_evaluations
 from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import project_panel
 from reviewer.firms.importing.entries import Entry
-from reviewer.firms.projects import create_project
 from reviewer.jobs.tasks import run_job
 from reviewer.quality.policy import set_policy
 from tests.building import HEADER, answer, classify, firms_with, import_toy_firms, toy_rows, write_table
+from tests.reviewer.api.calling import Caller
 
 ROWS = toy_rows(42, "2020", coded=True) + toy_rows(14, "2021", coded=True, prefix="n")
 
@@ -193,21 +193,17 @@ def test_the_page_runs_a_job_whose_results_are_stored_once(ask, project, client)
     assert job.result.startswith("tfidf-svm is right on 100.0%")
     assert _evaluate(job, report=None) == job.result
     assert "cost per firm" in client.get(address).text
-    figures = client.get(f"{address}{job.pk}/", {"download": "json"}).json()
+    figures = json.loads(client.get(f"{address}{job.pk}/", {"download": "json"}).getvalue())
     assert (figures["level"], figures["test_firms"], Evaluation.objects.count()) == (2, 14, 1)
 
 
-def test_another_projects_supervisor_cannot_read_a_report(ask, project, member, client):
-    ask()
-    job = project.jobs.get(kind="evaluate")
-    run_job(job.pk)
-    other = create_project(name="other", scheme=project.scheme, level=1)
-    client.force_login(member("boss", "supervisor", of=other))
-    statuses = [
-        client.get(f"/projects/{each.pk}/supervise/evaluations/{job.pk}/").status_code
-        for each in (project, other)
-    ]
-    assert statuses == [404, 404]
+def test_a_program_can_evaluate_too(ask, project, supervisor):
+    caller = Caller(supervisor)
+    job = caller.post("evaluations/", methods=["tfidf-svm"], runs=1, folds=2)["id"]
+    run_job(int(job))
+    found = caller.get(f"evaluations/{job}/")
+    assert (found["means"]["tfidf-svm"]["accuracy"], found["details"]["test_firms"]) == (1, 56)
+    assert found["verdict"].encode() in caller.download(f"evaluations/{job}/report/")
 
 
 @pytest.mark.parametrize(

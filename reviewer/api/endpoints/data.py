@@ -11,7 +11,7 @@ from rest_framework import serializers
 from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload, optional_text
-from reviewer.api.protocol import Download, Endpoint, Located, operation
+from reviewer.api.protocol import Download, Endpoint, Located, WithOptions, operation
 from reviewer.api.shapes import texts
 from reviewer.firms.downloads import export_download
 from reviewer.firms.export import FORMATS
@@ -95,7 +95,7 @@ class ExportQuery(Input):
     with_text = serializers.BooleanField(default=False)
 
 
-class Imports(Endpoint):
+class Imports(WithOptions):
     @operation(Audience.SUPERVISOR, body=ImportRows, form=ImportFiles, gives=JobSerializer, status=202)
     def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
         """Import firms from rows or files.
@@ -116,7 +116,7 @@ class ImportPreview(Endpoint):
             return vars(preview(paths, reading)) | {"notes": list(dict.fromkeys(reading.notes))}
 
 
-class Rejects(Download):
+class Rejects(WithOptions, Download):
     @operation(Audience.SUPERVISOR, file_types=("text/csv",))
     def get(self, request: ApiRequest, job_id: int) -> FileResponse:
         """Download an import's bad rows."""

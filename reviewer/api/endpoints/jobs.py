@@ -11,7 +11,7 @@ from classifier.registry import MODELS
 from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.inputs import Input
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, Located, operation
+from reviewer.api.protocol import Endpoint, Located, WithOptions, operation
 from reviewer.api.shapes import text_or_null
 from reviewer.errors import Refusal
 from reviewer.jobs import models
@@ -76,7 +76,7 @@ class Jobs(Endpoint):
         return accepted(start_job(kind, project_id=project.pk, user=request.user, **options))
 
 
-class Job(Endpoint):
+class Job(WithOptions):
     @operation(Audience.SUPERVISOR, gives=JobSerializer)
     def get(self, request: ApiRequest, job_id: int) -> models.Job:
         """Follow a job."""

@@ -41,7 +41,7 @@ def read_tables(path: Path) -> list[Table]:
         found = _read(path)
     except OSError as error:
         raise Refusal(f"{path}: {error.strerror or error}.") from error
-    found = {label: rows for label, rows in found.items() if any(map(any, rows))}
+    found = {label: rows for label, rows in found.items() if any(_tidy(cell) for row in rows for cell in row)}
     if not found:
         raise Refusal(f"{path.name} holds no table. Give a CSV file or a workbook with a header and rows.")
     if sum(map(len, found.values())) > MAX_ROWS:

@@ -1,14 +1,22 @@
 """A project with a row of every kind that an address can name."""
 
+import json
 from contextlib import contextmanager
+from functools import cache
+from types import SimpleNamespace
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
+from classifier.evaluation.splits import Record
+from reviewer.evaluation.models import Evaluation
+from reviewer.evaluation.panel import Panel
+from reviewer.evaluation.services import evaluate
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import run_job_here
 from reviewer.quality.models import Trouble
 from reviewer.stored import store_upload
+from tests import toy
 from tests.building import answer, batch_with_scores, filing_of
 
 
@@ -36,11 +44,25 @@ def real_rows(project, coder):
         "number": 1,
         "key": key,
         "job_id": run_job_here("import", project_id=project.pk, **options).pk,
+        "evaluation_id": finished_evaluation(project).job_id,
         "installation_job_id": Job.objects.create(kind="download_scheme", state="done").pk,
         "alarm_id": project.alarms.create(trouble=Trouble.MIX, text="More banks.").pk,
         "decision_id": answer(project, coder, "b", "C").key,
         "username": coder.username,
     }
+
+
+@cache
+def _results():
+    records = [Record(firm, "2020", code, text) for firm, code, text in toy.firms(14)]
+    panel = Panel("toy", SimpleNamespace(name="toy", tree=toy.TREE), records)
+    return json.dumps(evaluate(panel=panel, level=1, methods=["tfidf-svm"], runs=1, folds=2))
+
+
+def finished_evaluation(project):
+    return Evaluation.objects.create(
+        job=project.jobs.create(kind="evaluate", state="done"), document=_results()
+    )
 
 
 def arguments_for(route, parameters, rows):

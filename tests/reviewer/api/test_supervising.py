@@ -147,3 +147,8 @@ def test_the_export_is_the_pages(project, boss, client):
         assert content == client.get(f"/projects/{project.pk}/supervise/export/", query).getvalue()
         assert content.count(b"\n") == lines
     assert boss.download("export/", format="xlsx").startswith(b"PK")
+
+
+def test_a_scheme_file_of_blank_cells_is_refused(admin):
+    answer = admin.upload("/api/v1/schemes/", {"name": "own", "files": file_of("\u200b\t\x0c\n")})
+    assert "holds no table" in error_of(answer)[2]

@@ -112,3 +112,8 @@ def test_too_many_files_are_too_large(project, boss, settings):
     settings.DATA_UPLOAD_MAX_NUMBER_FILES = 1
     answer = boss.upload("imports/", {"files": [table()["files"], table()["files"]]})
     assert error_of(answer)[:2] == (413, "too_large")
+
+
+def test_the_import_route_answers_options(boss):
+    answer = boss.send("OPTIONS", "imports/")
+    assert (answer.status_code, answer["Allow"]) == (200, "POST, OPTIONS")
