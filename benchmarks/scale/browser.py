@@ -25,7 +25,7 @@ class Card(NamedTuple):
 
 
 class Browser:
-    def __init__(self, address: str, name: str) -> None:
+    def __init__(self, address: str, name: str, patience: float = PATIENCE) -> None:
         """This process is attached to the server's database."""
         self.base, self.user = (
             f"{address}/projects/{Project.objects.get().pk}/",
@@ -33,6 +33,7 @@ class Browser:
         )
         self.session, self.page = requests.Session(), str(uuid.uuid4())
         self.session.trust_env = False
+        self.patience = patience
         self.cards: list[Card] = []
         self.seconds: dict[str, list[float]] = defaultdict(list)
         self.session.get(f"{address}/sign-in/", timeout=PATIENCE)
@@ -83,7 +84,7 @@ class Browser:
     def _send(self, method: str, path: str, **options: Any) -> requests.Response:
         start = time.perf_counter()
         response = self.session.request(
-            method, self.base + path, allow_redirects=False, timeout=PATIENCE, **options
+            method, self.base + path, allow_redirects=False, timeout=self.patience, **options
         )
         self.seconds[path].append(time.perf_counter() - start)
         if not 200 <= response.status_code < 300:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from django.contrib.auth.hashers import make_password
 from django.core.management.color import no_style
@@ -102,7 +103,7 @@ def add_pending(count: int) -> None:
     recount(project, period=period, status=Status.PENDING)
 
 
-def _execute(script: str, project: Project, **values: object) -> None:
+def _execute(script: str, project: Project, **values: Any) -> None:
     statements = Path(__file__).with_name(script).read_text()
     connection.cursor().execute(statements, {"project": project.pk, **values})
 

@@ -28,7 +28,7 @@ from reviewer.quality.models import AuditCount, Confusion
 
 PAUSE = (4, 16)
 """Seconds on a firm: about a sixth of a real coder's minute."""
-RENEWAL = 30
+RENEWAL, IN_HAND = 30, 2
 OUTCOMES = {"code": 90, "skip": 4, "refer": 3, "uncodable": 3}
 SEARCHES = {"software": "5112", "restaurants": "7225", "trucking": "4841", "banking": "5221"}
 
@@ -44,8 +44,11 @@ class Shift:
     def code(self, browser: Browser, seed: int) -> None:
         chance, renewed = random.Random(seed), time.monotonic()
         view = {"order": chance.choice(Order.values)}
-        self.over.wait(chance.uniform(*PAUSE))
-        self.attempt(lambda: (browser.get("queue/"), browser.draw(**view), browser.draw(**view)))
+        # People do not all open the page in the same second.
+        self.over.wait(chance.uniform(0, PAUSE[1]))
+        self.attempt(lambda: browser.get("queue/"))
+        for _ in range(IN_HAND):
+            self.attempt(lambda: browser.draw(**view))
         while not self.over.wait(chance.uniform(*PAUSE)):
             if browser.cards:
                 self.attempt(lambda: self.decide(browser, chance))
@@ -157,7 +160,7 @@ def wrong_counts() -> int:
 
 
 def report(browsers: list[Browser]) -> None:
-    times = defaultdict(list)
+    times: dict[str, list[float]] = defaultdict(list)
     for browser in browsers:
         for path, seconds in browser.seconds.items():
             times[path] += seconds

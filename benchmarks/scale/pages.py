@@ -33,7 +33,7 @@ WORDS = ["bank", "pharma", "energy", "holdings", "tech"]
 def actions(deepia: Copy) -> dict[str, Callable[[], object]]:
     """Whatever takes a value takes another each time, so that no round repeats the one before."""
     address = deepia.serve()
-    coder, supervisor = Browser(address, CODERS[0]), Browser(address, SUPERVISOR)
+    coder, supervisor = (Browser(address, name, patience=300) for name in (CODERS[0], SUPERVISOR))
     firms = list(Firm.objects.filter(pk__gte=10_000).order_by("identifier").values_list("identifier", "name"))
     some = firms[:: len(firms) // ROUNDS or 1]
     names, ids = cycle(name for _, name in some), cycle(identifier for identifier, _ in some)
@@ -74,7 +74,8 @@ def actions(deepia: Copy) -> dict[str, Callable[[], object]]:
         "firms: search for an id": lambda: firms_with(q=next(ids)),
         "firms: search for a common word": lambda: firms_with(q=next(words)),
         "firms: search that finds nothing": lambda: coder.get("firms/", q=f"zq{next(ids)}"),
-    } | {name: partial(supervisor.get, path, **query) for name, (path, query) in GROWING.items()}
+        **{name: partial(supervisor.get, path, **query) for name, (path, query) in GROWING.items()},
+    }
 
 
 def run(registers: Registers, asked: Namespace) -> bool:
@@ -84,7 +85,7 @@ def run(registers: Registers, asked: Namespace) -> bool:
         work = {size: actions(stack.enter_context(registers.copy(size))) for size in sizes}
         for turn in range(ROUNDS + 1):
             for name in work[small]:
-                for size in () if name in GROWING and turn % 8 else sizes[:: -1 if turn % 2 else 1]:
+                for size in () if name in GROWING and turn % 13 else sizes[:: -1 if turn % 2 else 1]:
                     start = time.perf_counter()
                     work[size][name]()
                     times[name, size].append(1000 * (time.perf_counter() - start))

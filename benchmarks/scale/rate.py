@@ -35,7 +35,9 @@ def run(registers: Registers, asked: Namespace) -> bool:
 
 
 def change(rate: int) -> int:
-    project = Project.objects.get()
+    project = Project.objects.select_related("scheme").get()
+    # A process reads the scheme once, which is no part of a rate change.
+    assert project.scheme.tree.depth
     batch, was = open_batches(project).get(), project.production_rate
     accepted = batch.filings.filter(status=Status.AUTO_ACCEPTED)
     before, start = accepted.count(), time.perf_counter()

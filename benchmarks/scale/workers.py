@@ -28,7 +28,7 @@ class Run(NamedTuple):
 def start_classifying(supervisor: Browser) -> Job:
     form = {"csrfmiddlewaretoken": supervisor.session.cookies["csrftoken"]}
     supervisor.session.post(
-        f"{supervisor.base}supervise/classify/", form, allow_redirects=False
+        f"{supervisor.base}supervise/classify/", form, allow_redirects=False, timeout=supervisor.patience
     ).raise_for_status()
     return Job.objects.filter(kind="classify").latest("pk")
 

@@ -1,8 +1,9 @@
 """Recording what people decide: never twice, and never lost."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
+from typing import cast
 from uuid import UUID
 
 from django.db import transaction
@@ -158,7 +159,7 @@ def _changing(filing: Filing) -> Iterator[None]:
     with ExitStack() as watchers:
         watchers.enter_context(counting(lambda: Filing.objects.filter(pk=filing.pk)))
         for _, watcher in deciding.send(Filing, filing=filing):
-            watchers.enter_context(watcher)
+            watchers.enter_context(cast(AbstractContextManager[None], watcher))
         yield
 
 

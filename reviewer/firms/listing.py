@@ -9,7 +9,7 @@ from django.db import connection
 from django.db.models import Case, Exists, OuterRef, Q, When
 
 from reviewer.errors import Refusal
-from reviewer.firms.models import Filing, FilingQuerySet, Project
+from reviewer.firms.models import Filing, FilingCount, FilingQuerySet, Project
 
 PAGE = 50
 RARE = 1000
@@ -52,7 +52,9 @@ def list_firms(
     if period:
         wanted &= Q(period__in=list(project.periods.filter(name=period)))
     if status:
-        wanted &= Q(status=status)
+        # Naming the periods that have the status opens an index in which a rare one is found at once.
+        having = FilingCount.objects.filter(wanted, status=status).values_list("period", flat=True)
+        wanted = Q(project=project, status=status, period__in=set(having))
     passing = Filing.objects.filter(wanted, Q(firm__in=firms) if q else Q())
     if code:
         coded = _coded(project, code)

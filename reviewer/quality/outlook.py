@@ -12,7 +12,7 @@ from django.db.models import Count, Exists, OuterRef, Q
 
 from classifier.selection import MatchedSample, Sample, Tally, accepted_count
 from reviewer.coding.decisions import ANSWERS
-from reviewer.firms.models import LEFT_TO_THE_MODEL, Aim, Filing, FilingCount, Lane, Project
+from reviewer.firms.models import LEFT_TO_THE_MODEL, Aim, FilingCount, Lane, Project
 from reviewer.quality import certificates
 from reviewer.quality.audits import audit_sample
 from reviewer.quality.policy import open_batches
@@ -137,10 +137,10 @@ def _moves(
 def _batch_moves(batch: Batch, policy: Project, top: Slice) -> tuple[int, int]:
     """Of the firms that can move: how many would be auto-accepted, and how many more answers they would take."""
     audit, double = float(policy.audit_share) / 100, float(policy.double_share) / 100
-    movable = Filing.objects.movable().filter(prediction=OuterRef("pk"))
+    movable = batch.filings.movable().filter(prediction=OuterRef("pk"))
     chosen = reduce(and_, (~barrier for barrier in barriers(policy).values()), top.condition)
     doubled = Q(industry__isnull=False, lottery__gte=1 - double) if double else NOTHING
-    sums = batch.ranked.filter(Exists(movable)).aggregate(
+    sums = batch.ranked.filter(Exists(movable), filing__batch=batch).aggregate(
         firms=Count("pk"),
         accepted=Count("pk", filter=chosen),
         audited=Count("pk", filter=chosen & Q(lottery__lt=audit)),

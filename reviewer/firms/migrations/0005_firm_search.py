@@ -2,12 +2,14 @@
 
 import logging
 
+from django.apps.registry import Apps
 from django.db import DatabaseError, migrations, transaction
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 COLUMNS = ("name", "identifier")
 
 
-def add_indexes(apps, editor):
+def add_indexes(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
     if editor.connection.vendor != "postgresql":
         return
     try:
@@ -24,7 +26,7 @@ def add_indexes(apps, editor):
         )
 
 
-def remove_indexes(apps, editor):
+def remove_indexes(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
     for column in COLUMNS:
         editor.execute(f"DROP INDEX IF EXISTS firm_{column}_search")
 

@@ -1,11 +1,14 @@
 from collections import Counter
 from datetime import UTC, timedelta
+from typing import Any
 
+from django.apps.registry import Apps
 from django.db import migrations
-from django.db.models import Count, Exists, F, OuterRef
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+from django.db.models import Count, Exists, F, OuterRef, QuerySet
 
 
-def count(apps, editor):
+def count(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
     for project in apps.get_model("firms", "Project").objects.all():
         filings = apps.get_model("firms", "Filing").objects.filter(project=project)
         count_confusions(apps, project, filings)
@@ -17,7 +20,7 @@ def count(apps, editor):
         )
 
 
-def count_confusions(apps, project, filings):
+def count_confusions(apps: Apps, project: Any, filings: QuerySet) -> None:
     pairs = (
         filings.filter(status="reviewed", prediction__industry__isnull=False)
         .exclude(assignment__industry=F("prediction__industry"))
@@ -30,9 +33,10 @@ def count_confusions(apps, project, filings):
     )
 
 
-def verdicts(apps, project):
+def verdicts(apps: Apps, project: Any) -> Counter:
     industries = apps.get_model("schemes", "Industry").objects.filter(scheme=project.scheme_id)
-    focal, watched = {None: None}, set()
+    focal: dict[int | None, int | None] = {None: None}
+    watched = set()
     for pk, parent, level, code in industries.order_by("level").values_list("pk", "parent", "level", "code"):
         focal[pk] = pk if level <= project.level else focal[parent]
         if code in project.always_review or parent in watched:
@@ -55,7 +59,7 @@ def verdicts(apps, project):
         "filing__assignment__source",
         "filing__assignment__industry",
     )
-    found = Counter()
+    found: Counter = Counter()
     for batch, at, predicted, answered, source, assigned in rows.iterator():
         if predicted not in watched:
             truth, day = assigned if source == "adjudicator" else focal[answered], at.astimezone(UTC).date()
@@ -63,7 +67,7 @@ def verdicts(apps, project):
     return found
 
 
-def settled(apps, filings):
+def settled(apps: Apps, filings: QuerySet) -> Counter:
     accepted = apps.get_model("firms", "Assignment").objects.filter(
         filing=OuterRef("pk"), source="auto_accepted"
     )
@@ -77,7 +81,7 @@ def settled(apps, filings):
     return Counter({(batch, "settled", None): firms for batch, firms in rows})
 
 
-def forget(apps, editor):
+def forget(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
     for name in ("AuditCount", "Confusion"):
         apps.get_model("quality", name).objects.all().delete()
 
