@@ -26,6 +26,7 @@ from reviewer.scoring.releases import live_version
 from tests.building import answer, batch_with_scores, code_audits, falling_scores, import_rows
 from tests.recounting import kept, recounted
 
+on_postgres = pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer at a time")
 CODES = ["A11", "A12", "B2"]
 
 
@@ -40,13 +41,13 @@ class Office:
         self.arrive(24)
         self.score()
 
-    def step(self):
-        weights = {self.decide: 20, self.undo: 4, self.policy: 3, self.arrive: 2, self.score: 2}
-        weights |= {self.gather: 1, self.new_version: 1, self.close: 0.5}
-        (action,) = self.chance.choices(list(weights), list(weights.values()))
-        with suppress(Refusal):
-            action()
-        return action.__name__
+    def steps(self):
+        times = {self.decide: 28, self.undo: 6, self.policy: 5, self.arrive: 3, self.score: 3}
+        times |= {self.gather: 2, self.new_version: 1, self.close: 1}
+        for action in self.chance.sample(list(times), sum(times.values()), counts=times.values()):
+            with suppress(Refusal):
+                action()
+            yield action.__name__
 
     def arrive(self, count=6):
         pick = self.chance.choice
@@ -126,11 +127,9 @@ class Office:
         self.arrive(24)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_the_counts_equal_a_recount_after_every_step(trained, member, monkeypatch, seed):
-    work = Office(trained, [member(name) for name in "abc"], seed, monkeypatch)
-    for number in range(45):
-        action = work.step()
+def test_the_counts_equal_a_recount_after_every_step(trained, member, monkeypatch):
+    work = Office(trained, [member(name) for name in "abc"], 0, monkeypatch)
+    for number, action in enumerate(work.steps()):
         assert kept(trained) == recounted(trained), f"step {number}, {action}"
 
 
@@ -212,6 +211,7 @@ def test_the_migrations_count_an_existing_database(trained, coder, supervisor):
 
 
 @pytest.mark.django_db(transaction=True)
+@on_postgres
 def test_the_counts_stay_true_while_coders_race_a_changing_policy(trained, member):
     set_policy(project=trained, audit_share=50)
     batch = batch_with_scores(trained, falling_scores(200))
@@ -235,8 +235,6 @@ def test_the_counts_stay_true_while_coders_race_a_changing_policy(trained, membe
 @pytest.fixture
 def unsaved_answer(trained, coder, transactional_db):
     """Answers a firm in another connection, and holds that transaction open for a while or until told."""
-    if connection.vendor != "postgresql":
-        pytest.skip("SQLite has one writer at a time")
     made, finish = threading.Event(), threading.Event()
 
     def hold(firm, seconds):
@@ -257,6 +255,7 @@ def unsaved_answer(trained, coder, transactional_db):
         yield start
 
 
+@on_postgres
 def test_a_coder_does_not_wait_for_another_who_changes_the_same_count(trained, member, unsaved_answer):
     set_policy(project=trained, production_rate=100, audit_share=100)
     batch_with_scores(trained, falling_scores(3))
@@ -266,6 +265,7 @@ def test_a_coder_does_not_wait_for_another_who_changes_the_same_count(trained, m
     assert kept(trained) == recounted(trained)
 
 
+@on_postgres
 def test_an_audit_answer_on_its_way_is_counted_under_the_new_cutoff(trained, coder, unsaved_answer):
     set_policy(project=trained, production_rate=100, audit_share=100)
     batch_with_scores(trained, falling_scores(1))

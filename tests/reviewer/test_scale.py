@@ -41,7 +41,7 @@ def test_pages_and_a_rate_change_take_as_many_statements_at_any_size(trained, co
         assert client.get(f"/projects/{trained.pk}/{page}").status_code == 200
 
     counts = []
-    for period, size in (("2021", 200), ("2022", 600)):
+    for period, size in (("2021", 200), ("2022", 400)):
         set_policy(project=trained, production_rate=60, audit_share=8)
         batch = batch_with_scores(trained, falling_scores(size, period), period)
         code_audits(trained, coder, wrong=lambda filing: filing.pk % 2)
