@@ -28,7 +28,8 @@ def log_start(task: Task, args: Sequence[int], **signal: Any) -> None:
         with suppress(Error):
             job = Job.objects.filter(state__in=UNFINISHED, **{JOB_OF_TASK[task.name]: args[0]}).first()
             task.request.logged_job = job
-            if job and task.name == "deepia.run_job":
+            # A second delivery of a job that is under way does nothing.
+            if job and task.name == "deepia.run_job" and job.claim is None:
                 _log(job, "started" if job.state == JobState.QUEUED else "resumed")
 
 
