@@ -79,7 +79,7 @@ services:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD to letters and digits}
     volumes:
       - postgres:/var/lib/postgresql/data
-    # Parallel queries need more than Docker's 64 MB.
+    # Building an index in parallel needs more than Docker's 64 MB.
     shm_size: 256mb
     healthcheck:
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, deepia]

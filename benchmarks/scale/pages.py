@@ -20,7 +20,6 @@ ROUNDS = 40
 LIMIT = 2
 GROWING = {
     "firms: search within a status": ("firms/", {"q": "bank", "status": "queued"}),
-    "firms: two letters that no firm has": ("firms/", {"q": "zq"}),
     "policy page": ("supervise/policy/", {}),
 }
 """Pages that are known to grow with the register. They are timed less often, and do not set the status."""
@@ -74,6 +73,7 @@ def actions(deepia: Copy) -> dict[str, Callable[[], object]]:
         "firms: search for an id": lambda: firms_with(q=next(ids)),
         "firms: search for a common word": lambda: firms_with(q=next(words)),
         "firms: search that finds nothing": lambda: coder.get("firms/", q=f"zq{next(ids)}"),
+        "firms: two letters that no firm has": lambda: coder.get("firms/", q="zq"),
         **{name: partial(supervisor.get, path, **query) for name, (path, query) in GROWING.items()},
     }
 

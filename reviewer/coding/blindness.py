@@ -40,6 +40,12 @@ def is_held_blind(text: str, user: User) -> bool:
     return False
 
 
+def awaits_second_thoughts(coder: User, filing: Filing) -> bool:
+    """Whether this person can still undo a blind answer, and so must not learn what it led to."""
+    settled = bool(filing.blind) and filing.lane != Lane.CODERS
+    return settled and _just_answered(coder, filing=filing).exists()
+
+
 def _just_answered(coder: User, **conditions: Any) -> QuerySet[Decision, Any]:
     since = timezone.now() - SECOND_THOUGHTS
     return Decision.objects.filter(

@@ -12,7 +12,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.accounts.models import User
-from reviewer.coding.blindness import SECOND_THOUGHTS
+from reviewer.coding.blindness import SECOND_THOUGHTS, awaits_second_thoughts
 from reviewer.coding.models import Decision, Outcome, Pass, Reason
 from reviewer.coding.queue import lease
 from reviewer.errors import Refusal
@@ -33,6 +33,7 @@ from reviewer.firms.models import (
 from reviewer.scoring.models import Prediction
 from reviewer.sql import share_lock
 
+JUST_CODED_BLIND = "You have just coded this firm blind. To change your answer, undo it."
 ANSWERS = (Outcome.CODE, Outcome.UNCODABLE)
 
 deciding = Signal()
@@ -93,6 +94,8 @@ def _apply(decision: Decision, answer: Answer, supervises: bool) -> None:
     if answer.outcome == Outcome.SKIP:
         Pass.objects.get_or_create(coder=coder, filing=filing)
         row.filter(held_by=coder).update(**RELEASED)
+    elif not supervises and awaits_second_thoughts(coder, filing):
+        decision.obstacle = JUST_CODED_BLIND
     elif obstacle := _overtaken(filing, answer) or obstacle_to(coder, filing, supervises):
         decision.obstacle = obstacle
     elif answer.outcome == Outcome.REFER:
@@ -189,6 +192,8 @@ def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
         return "You have coded this firm, and it awaits a second coder."
     if supervises:
         return ""
+    if awaits_second_thoughts(coder, filing):
+        return JUST_CODED_BLIND
     if filing.lane == Lane.SUPERVISORS:
         return "This firm is with a supervisor."
     standing = filing.assignment

@@ -11,7 +11,7 @@ from reviewer.firms.models import Project
 
 
 def evaluation_of(project: Project, job_id: int) -> Evaluation:
-    return get_object_or_404(project.jobs.exclude(evaluation=None), pk=job_id).evaluation
+    return get_object_or_404(Evaluation, job__in=project.jobs.filter(pk=job_id))
 
 
 def evaluation_download(evaluation: Evaluation, kind: str) -> FileResponse:

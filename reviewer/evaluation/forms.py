@@ -45,8 +45,8 @@ class EvaluationForm(forms.Form):
         required=False, help_text="A table with code and rate. For NAICS, US tax rates of 2013 by default."
     )
 
-    def __init__(self, project: Project, *args: Any) -> None:
-        super().__init__(*args, initial={"level": project.level})
+    def __init__(self, project: Project, data: Any = None, files: Any = None) -> None:
+        super().__init__(data, files, initial={"level": project.level})
         tree, periods = project.scheme.tree, [period.name for period in project.periods.all()]
         self.fields["level"].choices = [  # type: ignore[attr-defined]
             (level, f"Level {level}: {len(tree.frontier(level)):,} industries")

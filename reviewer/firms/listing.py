@@ -45,9 +45,9 @@ def list_firms(
 ) -> Page:
     """Paged by id, not by offset, so that the last page of a million firms costs what the first does.
 
-    ``hidden`` is the filings that the reader is not to see yet, and ``q`` any part of a name or an id.
+    ``hidden`` is the filings that the reader is not to see yet, and ``q`` part of a name or an id.
     """
-    firms = project.firms.filter(_named(q) | Q(identifier__icontains=q) if q else Q())
+    firms = project.firms.filter(_matching(q) if q else Q())
     wanted = Q(project=project)
     if period:
         wanted &= Q(period__in=list(project.periods.filter(name=period)))
@@ -80,11 +80,14 @@ def list_firms(
     return Page(rows, found[size - 1] if len(found) > size else "")
 
 
-def _named(part: str) -> Q:
+def _matching(part: str) -> Q:
+    # One or two letters are inside most names, and the index finds them only at the start.
+    if len(part) < 3 and part.isascii():
+        return Q(name__istartswith=part) | Q(identifier__istartswith=part)
     # SQLite's LIKE ignores case only in ASCII.
     if connection.vendor == "sqlite" and not part.isascii():
-        return Q(name__iregex=re.escape(part))
-    return Q(name__icontains=part)
+        return Q(name__iregex=re.escape(part)) | Q(identifier__icontains=part)
+    return Q(name__icontains=part) | Q(identifier__icontains=part)
 
 
 def _coded(project: Project, code: str) -> Q:

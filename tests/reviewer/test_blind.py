@@ -17,6 +17,7 @@ from reviewer.quality.periods import close_period, unfinished
 from reviewer.quality.policy import set_policy
 from tests.building import answer, batch_with_scores, code_audits, falling_scores, filing_of, firms_with
 from tests.reviewer.api.calling import Caller, error_of
+from tests.reviewer.api.rows import undone
 
 
 def waiting(project, **conditions):
@@ -173,6 +174,24 @@ def test_a_blind_answer_can_be_undone_or_compared_with_the_model_but_never_both(
     assert "Scored in batch" in client.get(page).text
     with pytest.raises(Refusal, match="too late to undo"):
         undo(project=trained, coder=coder, key=uuid.uuid4(), target=decision.key)
+
+
+def test_while_a_blind_answer_can_be_undone_nothing_says_whether_the_model_agreed(
+    trained, audited, coder, client
+):
+    client.force_login(coder)
+    caller, filing = Caller(coder), str(filing_of(trained, audited).pk)
+
+    def seen_after(code):
+        with undone():
+            answer(trained, coder, audited, code)
+            return (
+                "Amend" in client.get(f"/projects/{trained.pk}/decisions/").text,
+                caller.post("queue/lease/", filing=filing),
+                caller.post("decisions/", filing=filing, code="A11")["obstacle"],
+            )
+
+    assert seen_after("B12") == seen_after("C")
 
 
 def test_firms_coded_in_plain_view_before_the_draw_do_not_skew_the_sample(trained, coder):

@@ -98,6 +98,7 @@ def test_firms_are_found_by_name_id_status_and_code_and_paged(trained, coder, cl
     assert (
         listed(q="société") == listed(q="X9") == listed(status="pending") == listed(period="2021") == ["x9"]
     )
+    assert (listed(q="so"), listed(q="oc"), listed(q="oci")) == (["x9"], [], ["x9"])
     assert listed(code="B1")[:2] == ["f0003", "f0004"]
     assert (len(listed()), listed(after="f0138")) == (50, ["f0139", "x9"])
 

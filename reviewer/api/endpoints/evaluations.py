@@ -55,7 +55,7 @@ class Evaluations(Endpoint):
 
         Follow the job at `Location`. Once it is done, the evaluation has the job's id.
         """
-        options = {"level": request.project.level} | asked
+        options: dict[str, Any] = {"level": request.project.level} | asked
         return accepted(start_evaluation(project=request.project, user=request.user, **options))
 
 

@@ -55,8 +55,8 @@ class Projects(Endpoint):
     @operation(Audience.ADMINISTRATOR, body=NewProject, gives=ProjectSerializer, status=201)
     def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
         """Make a project."""
-        scheme = scheme_named(asked.pop("scheme"))
-        project = create_project(scheme=scheme, user=request.user, **asked)
+        options: dict[str, Any] = asked | {"scheme": scheme_named(asked["scheme"]), "user": request.user}
+        project = create_project(**options)
         return Located(_with_role(request, project), reverse("api_project", args=[project.name]))
 
 

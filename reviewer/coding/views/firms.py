@@ -7,7 +7,7 @@ from django.views.decorators.http import require_GET
 from reviewer.coding.blindness import hidden_from
 from reviewer.coding.decisions import obstacle_to
 from reviewer.coding.forms import FirmFilterForm
-from reviewer.coding.history import history_of
+from reviewer.coding.history import firm_history
 from reviewer.coding.models import Outcome
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.listing import list_firms
@@ -30,15 +30,8 @@ def firm_list(request: ProjectRequest) -> HttpResponse:
 @requires(Role.CODER)
 def firm(request: ProjectRequest, firm_id: int) -> HttpResponse:
     found = get_object_or_404(request.project.firms, pk=firm_id)
-    if blind := hidden_from(request).filter(firm=found).first():
-        return render(request, "coding/firm.html", {"firm": found, "blind": blind})
-    filings = found.filings.select_related("period", "document", "assignment__industry").order_by(
-        "-period__position"
-    )
-    periods = [
-        (each, history_of(each), not obstacle_to(request.user, each, request.supervises)) for each in filings
-    ]
-    return render(request, "coding/firm.html", {"firm": found, "periods": periods})
+    blind, periods = firm_history(request, found)
+    return render(request, "coding/firm.html", {"firm": found, "blind": blind, "periods": periods})
 
 
 @require_GET
