@@ -1,4 +1,4 @@
-"""Accuracy on new firms: ``python -m benchmarks.accuracy [--methods A,B] [--seeds N] [TASK...]``."""
+"""Accuracy in hard conditions: ``python -m benchmarks.accuracy [--methods A,B] [--seeds N] [TASK...]``."""
 
 import argparse
 import random
@@ -36,24 +36,13 @@ def score(name: str, model: Ranker, tree: IndustryTree, level: int, rows: list[R
     return Result(name, len(rows), measure(tree, level, rows, model.top_k([row.text for row in rows], 5)))
 
 
-def naics3(method: str, seed: int) -> Iterator[Result]:
+def unlike(method: str, seed: int) -> Iterator[Result]:
     tree, training, test = naics_split()
     model = train(method, tree, 3, training, seed)
-    yield score("NAICS level 3", model, tree, 3, test)
     short = [row._replace(text=write_in(row.text)) for row in test]
     yield score("NAICS level 3, six words of each text", model, tree, 3, short)
     filings = namesakes_removed(ten_ks_by_naics(), training)
     yield score("NAICS level 3, 10-Ks after learning from summaries", model, tree, 3, filings)
-
-
-def naics5(method: str, seed: int) -> Iterator[Result]:
-    tree, training, test = naics_split()
-    yield score("NAICS level 5", train(method, tree, 5, training, seed), tree, 5, test)
-
-
-def gics(method: str, seed: int) -> Iterator[Result]:
-    tree, training, test = gics_split()
-    yield score("GICS level 4", train(method, tree, 4, training, seed), tree, 4, test)
 
 
 def sic(method: str, seed: int) -> Iterator[Result]:
@@ -96,7 +85,7 @@ def curve(method: str, seed: int) -> Iterator[Result]:
 
 
 TASKS: dict[str, Callable[[str, int], Iterator[Result]]] = {
-    task.__name__: task for task in (naics3, naics5, gics, sic, cold, curve)
+    task.__name__: task for task in (sic, unlike, cold, curve)
 }
 
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from classifier.text.words import words
 from reviewer.accounts.models import User
-from reviewer.coding.models import Decision
+from reviewer.coding.models import Decision, Outcome
 from reviewer.firms.access import ProjectRequest, projects_of
 from reviewer.firms.models import Blind, Filing, FilingQuerySet, Lane
 
@@ -43,7 +43,7 @@ def is_held_blind(text: str, user: User) -> bool:
 def awaits_second_thoughts(coder: User, filing: Filing) -> bool:
     """Whether this person can still undo a blind answer, and so must not learn what it led to."""
     settled = bool(filing.blind) and filing.lane != Lane.CODERS
-    return settled and _just_answered(coder, filing=filing).exists()
+    return settled and _just_answered(coder, filing=filing).exclude(outcome=Outcome.SKIP).exists()
 
 
 def _just_answered(coder: User, **conditions: Any) -> QuerySet[Decision, Any]:

@@ -12,15 +12,15 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.accounts.models import User
-from reviewer.coding.blindness import SECOND_THOUGHTS, awaits_second_thoughts
+from reviewer.coding.blindness import SECOND_THOUGHTS
 from reviewer.coding.models import Decision, Outcome, Pass, Reason
+from reviewer.coding.obstacles import obstacle_to, obstacle_to_answer
 from reviewer.coding.queue import lease
 from reviewer.errors import Refusal
 from reviewer.firms.counting import counting
 from reviewer.firms.models import (
     RELEASED,
     UNASSIGNED,
-    UNDECIDED,
     Assignment,
     Blind,
     Filing,
@@ -33,7 +33,6 @@ from reviewer.firms.models import (
 from reviewer.scoring.models import Prediction
 from reviewer.sql import share_lock
 
-JUST_CODED_BLIND = "You have just coded this firm blind. To change your answer, undo it."
 ANSWERS = (Outcome.CODE, Outcome.UNCODABLE)
 
 deciding = Signal()
@@ -94,9 +93,7 @@ def _apply(decision: Decision, answer: Answer, supervises: bool) -> None:
     if answer.outcome == Outcome.SKIP:
         Pass.objects.get_or_create(coder=coder, filing=filing)
         row.filter(held_by=coder).update(**RELEASED)
-    elif not supervises and awaits_second_thoughts(coder, filing):
-        decision.obstacle = JUST_CODED_BLIND
-    elif obstacle := _overtaken(filing, answer) or obstacle_to(coder, filing, supervises):
+    elif obstacle := obstacle_to_answer(coder, filing, supervises, seen=answer.seen_assignment):
         decision.obstacle = obstacle
     elif answer.outcome == Outcome.REFER:
         row.update(lane=Lane.SUPERVISORS, **RELEASED)
@@ -176,43 +173,6 @@ def coded_today(project: Project, coder: User) -> int:
     midnight = timezone.localtime().replace(hour=0, minute=0, second=0, microsecond=0)
     today = in_effect(project.decisions.filter(coder=coder, created_at__gte=midnight))
     return today.filter(outcome__in=ANSWERS).values("filing").distinct().count()
-
-
-def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
-    """Why this person cannot decide this filing now, if they cannot."""
-    if filing.period.closed_at:
-        return f"Period {filing.period} is closed."
-    if filing.held_until and filing.held_until > timezone.now() and filing.held_by_id != coder.pk:
-        return f"{filing.held_by} has this firm open now."
-    if (
-        filing.blind_answers
-        and filing.lane == Lane.CODERS
-        and filing.passes.filter(coder=coder, final=True).exists()
-    ):
-        return "You have coded this firm, and it awaits a second coder."
-    if supervises:
-        return ""
-    if awaits_second_thoughts(coder, filing):
-        return JUST_CODED_BLIND
-    if filing.lane == Lane.SUPERVISORS:
-        return "This firm is with a supervisor."
-    standing = filing.assignment
-    if (
-        standing
-        and filing.status not in UNDECIDED
-        and filing.lane == Lane.NONE
-        and standing.user_id != coder.pk
-    ):
-        return "Only a supervisor can change a code that someone else gave."
-    return ""
-
-
-def _overtaken(filing: Filing, answer: Answer) -> str:
-    """A person may replace another decision only after seeing it."""
-    standing = filing.assignment
-    if standing is None or filing.status in UNDECIDED or standing.pk == answer.seen_assignment:
-        return ""
-    return f"Meanwhile, {standing.user or 'an import'} had settled this firm as {standing}."
 
 
 def _lock(project: Project, filing_id: int) -> Filing:

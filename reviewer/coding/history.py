@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from reviewer.coding.blindness import hidden_from
-from reviewer.coding.decisions import obstacle_to
+from reviewer.coding.obstacles import obstacle_to
 from reviewer.firms.access import ProjectRequest
 from reviewer.firms.models import Document, Filing, Firm
 

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from reviewer.coding import queue
 from reviewer.coding.blindness import hidden_from
 from reviewer.coding.cards import Card, card_for
-from reviewer.coding.decisions import obstacle_to
+from reviewer.coding.obstacles import obstacle_to
 from reviewer.firms.access import ProjectRequest
 from reviewer.firms.models import Lane
 

@@ -88,7 +88,7 @@ def test_a_declared_proxys_plain_visitor_is_sent_to_https_but_a_probe_is_not(con
         ({"LOG_LEVEL": "loud"}, "DEEPIA_LOG_LEVEL must be"),
         (SIGN_ON | {"OIDC_CLIENT_SECRET": ""}, "also needs DEEPIA_OIDC_CLIENT_SECRET"),
         (SIGN_ON | {"OIDC_ISSUER": "http://id.example.org"}, "such as https"),
-        (SIGN_ON, r"pip install 'deepia-reviewer\[oidc\]'"),
+        (SIGN_ON, "single sign-on is not installed"),
     ],
 )
 def test_a_wrong_setting_is_named(configure, monkeypatch, variables, message):

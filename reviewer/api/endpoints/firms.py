@@ -71,7 +71,7 @@ class FirmSerializer(serializers.Serializer):
 
 
 class FirmQuery(PageQuery):
-    q = optional_text("Any part of a name or an id.", max_length=200)
+    q = optional_text("Part of a name or an id; one or two letters must be its start.", max_length=200)
     period = optional_text()
     status = serializers.ChoiceField(Status.values, required=False)
     code = optional_text("At any level.")

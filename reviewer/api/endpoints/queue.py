@@ -13,8 +13,9 @@ from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import text_or_null, texts
 from reviewer.coding import queue
 from reviewer.coding.cards import Card
-from reviewer.coding.decisions import coded_today, obstacle_to
+from reviewer.coding.decisions import coded_today
 from reviewer.coding.leases import lease_card, queue_for, renew_leases
+from reviewer.coding.obstacles import obstacle_to
 from reviewer.firms.models import Lane
 
 MAX_HELD = 100

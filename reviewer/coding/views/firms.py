@@ -5,10 +5,10 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_GET
 
 from reviewer.coding.blindness import hidden_from
-from reviewer.coding.decisions import obstacle_to
 from reviewer.coding.forms import FirmFilterForm
 from reviewer.coding.history import firm_history
 from reviewer.coding.models import Outcome
+from reviewer.coding.obstacles import obstacle_to
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.listing import list_firms
 from reviewer.firms.models import Role, Status

@@ -11,6 +11,7 @@ from reviewer.coding import decisions, queue
 from reviewer.coding.forms import MAX_NOTE, AnswerForm, PageForm, QueueForm, UndoForm
 from reviewer.coding.leases import lease_card, queue_for, renew_leases
 from reviewer.coding.models import Outcome, Reason
+from reviewer.coding.obstacles import obstacle_to
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Lane, Role
 from reviewer.web import cleaned
@@ -56,7 +57,7 @@ def next_card(request: ProjectRequest) -> HttpResponse:
     card = lease_card(request, view, filing_id=asked["filing"], page=asked["page"], have=asked["have"])
     if card is None:
         return render(request, "coding/standstill.html", {"queue": view, "why": view.standstill()})
-    obstacle = decisions.obstacle_to(request.user, card.filing, request.supervises)
+    obstacle = obstacle_to(request.user, card.filing, request.supervises)
     return render(request, "coding/card.html", {"card": card, "obstacle": obstacle, "max_note": MAX_NOTE})
 
 

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing
-from datetime import date
 from functools import partial
 from typing import IO, Any
 
@@ -14,7 +13,7 @@ from reviewer.firms.importing.delimited import delimited_rows
 from reviewer.firms.importing.entries import BadRow, ReadOptions, Table
 from reviewer.firms.importing.tables import COMPLETE, header_merit
 from reviewer.firms.importing.unpacking import size_of
-from reviewer.schemes.readers.workbook import open_sheets
+from reviewer.schemes.readers.workbook import cell_text, open_sheets
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 PARQUET = b"PAR1"
@@ -38,17 +37,6 @@ def tables_in(file: IO[bytes], name: str, options: ReadOptions) -> Iterator[Tabl
         yield Table(name, _parquet_rows(file, name, options), first_row=0)
     else:
         yield _text_table(file, name, head, options)
-
-
-def cell_text(value: Any) -> str:
-    if value is None or value != value:
-        return ""
-    if isinstance(value, float) and value.is_integer():
-        # Beyond fifteen digits a spreadsheet has rounded the number, and the exponent lets that be seen.
-        return str(int(value)) if abs(value) < 1e15 else f"{value:E}"
-    if isinstance(value, bytes):
-        return value.decode(errors="replace")
-    return value.isoformat() if isinstance(value, date) else str(value)
 
 
 def _sheets(file: IO[bytes], name: str, options: ReadOptions) -> Iterator[Table]:

@@ -3,6 +3,7 @@
 import re
 import zipfile
 import zlib
+from datetime import date
 from pathlib import Path
 from typing import IO
 
@@ -28,7 +29,7 @@ def read_named_sheets(path: Path) -> dict[str, list[list[str]]]:
     except OSError as error:
         raise Refusal(f"{path}: {error.strerror or error}.") from error
     return {
-        title: [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+        title: [[cell_text(cell).strip() for cell in row] for row in sheet.to_python(skip_empty_area=False)]
         for title, sheet in sheets.items()
     }
 
@@ -100,6 +101,12 @@ def _damaged(name: str, error: BaseException) -> Refusal:
     )
 
 
-def _text(cell: object) -> str:
-    # A code typed into a spreadsheet comes back as a float.
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+def cell_text(value: object) -> str:
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        # Beyond fifteen digits a spreadsheet has rounded the number, and the exponent lets that be seen.
+        return str(int(value)) if abs(value) < 1e15 else f"{value:E}"
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value.isoformat() if isinstance(value, date) else str(value)
