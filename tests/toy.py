@@ -48,9 +48,7 @@ SMALL = dict.fromkeys(METHODS, _NETWORK) | {
     "hc": _VECTORS,
     "tfidf-svm": {},
     "ulmfit": {
-        "dimension": 16,
-        "hidden": 16,
-        "layers": 2,
+        "dimension": 32,
         "max_words": 13,
         "pretraining_epochs": 2,
         "epochs": 8,

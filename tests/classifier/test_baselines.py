@@ -123,7 +123,7 @@ def test_each_earlier_layer_learns_more_slowly():
 
 def test_the_language_model_learns_which_word_comes_next():
     texts = ["wheat barley oats harvest", "apples pears orchard"] * 200
-    model = method_class("ulmfit")(TREE, 3, dimension=16, hidden=16, pretraining_epochs=6)
+    model = method_class("ulmfit")(TREE, 3, dimension=16, hidden=16, layers=2, pretraining_epochs=6)
     vocabulary, language = model._learn_language(texts, lambda done, stage: None)
     written, backward = (vocabulary.encode([text]) for text in (texts[0], "harvest oats barley wheat"))
     assert language.eval().next_word_loss(written) < 1 < language.next_word_loss(backward)
