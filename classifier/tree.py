@@ -85,7 +85,10 @@ class IndustryTree:
     def span(self, level: int) -> slice:
         """The positions of the industries at exactly this level."""
         if not 1 <= level <= self.depth:
-            raise TreeError(f"Level {level} is not in this scheme, whose levels are 1 to {self.depth}.")
+            raise TreeError(
+                f"Level {level} is not in this scheme, whose levels are 1 to {self.depth}. "
+                f"They are not digits: {self.codes[-1]} is at level {self.depth}."
+            )
         start, stop = np.searchsorted(self.levels, [level, level + 1])
         return slice(int(start), int(stop))
 

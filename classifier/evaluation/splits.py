@@ -1,5 +1,6 @@
 """Which firms a method learns from, and which it is tested on (DeepIA, section 5.1)."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from classifier.text.words import is_placeholder
 from classifier.tree import IndustryTree
 
 FOLDS = 5
+FEW_FIRMS = 100
 
 
 class Record(NamedTuple):
@@ -51,10 +53,11 @@ def plan(
     *,
     train_until: str | None = None,
     folds: int | None = None,
+    enough: int = 1,
 ) -> Protocol:
-    """Train up to a period and test on the firms new in the next, by default the last.
+    """Train up to a period and test on the firms new in the next: by default, the last with ``enough`` of them.
 
-    With one period, or with ``folds`` given, each firm is tested once, by what was learned from the others.
+    With no such period, or with ``folds`` given, each firm is tested once, by what was learned from the others.
     """
     focal = set(tree.codes_at(level))
     usable = sorted(record for record in records if not is_placeholder(record.text))
@@ -63,10 +66,16 @@ def plan(
         raise ClassifierError("There is no firm with both a code and a description to evaluate on.")
     if train_until is not None and folds is not None:
         raise ClassifierError("Give either a last period to train on or a number of folds, not both.")
-    if train_until is None and (folds is not None or len(periods) == 1):
+    notes = []
+    if train_until is None and folds is None:
+        train_until, passed_over = _last_to_train_on(usable, periods, enough)
+        notes += [f"Periods with too few new coded firms to test on: {', '.join(passed_over)}."] * bool(
+            passed_over
+        )
+    if train_until is None:
         splits, description = _by_folds(usable, FOLDS if folds is None else folds)
     else:
-        splits, description = _by_period(usable, periods, periods[-2] if train_until is None else train_until)
+        splits, description = _by_period(usable, periods, train_until)
     judged = []
     for training, test in splits:
         rolled_up = (record._replace(code=tree.roll_up(record.code, level)) for record in test)
@@ -78,8 +87,18 @@ def plan(
         f"Test firms left out for a code above level {level}": _tested(splits) - _tested(judged),
         "Test firms with the very text of another firm in training": sum(map(_twins, judged)),
     }
-    notes = [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
+    notes += [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
+    if _tested(judged) < FEW_FIRMS:
+        notes.append(f"With under {FEW_FIRMS} test firms, every figure is rough.")
     return Protocol(tree, level, [split for split in judged if split.test], description, notes)
+
+
+def _last_to_train_on(records: list[Record], periods: list[str], enough: int) -> tuple[str | None, list[str]]:
+    """The period before the last that has enough new firms, and the periods after that one."""
+    latest_first = sorted(records, key=lambda each: period_order(each.period), reverse=True)
+    new = Counter({each.firm_id: each.period for each in latest_first}.values())
+    tested = max((place for place, period in enumerate(periods) if new[period] >= enough), default=0)
+    return periods[tested - 1] if tested else None, periods[tested + 1 :]
 
 
 def _by_period(records: list[Record], periods: list[str], last: str) -> tuple[list[Split], str]:
@@ -93,11 +112,12 @@ def _by_period(records: list[Record], periods: list[str], last: str) -> tuple[li
     known = {record.firm_id for record in training}
     test = [record for record in records if record.period == tested and record.firm_id not in known]
     if not test:
-        raise ClassifierError(f"No coded firm is new in {tested}, so none can be tested. Use folds instead.")
+        raise ClassifierError(
+            f"No coded firm is new in {tested}, so none can be tested. Train until an earlier period, or use folds."
+        )
     span = earlier[0] if len(earlier) == 1 else f"{earlier[0]} to {last}"
-    return [
-        Split(training, test)
-    ], f"Trained on {span} ({len(known):,} firms), tested on the firms new in {tested}"
+    description = f"Trained on {span} ({len(known):,} firms), tested on the firms new in {tested}"
+    return [Split(training, test)], description
 
 
 def _by_folds(records: list[Record], folds: int) -> tuple[list[Split], str]:

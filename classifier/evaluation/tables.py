@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from classifier.selection import Tally
+
 Results = dict[str, Any]
 
 LOWER_IS_BETTER = {
@@ -75,8 +77,11 @@ def headline(results: Results) -> str:
 def verdict(results: Results) -> str:
     name, method = next(iter(ranked(results).items()))
     accuracy = method["metrics"]["accuracy"]
-    error = (accuracy["mean"] * (1 - accuracy["mean"]) / results["test_firms"]) ** 0.5
-    sentence = f"{name} is right on {accuracy['mean']:.1%} of the test firms (standard error {100 * error:.1f} points)."
+    firms = results["test_firms"]
+    low, high = Tally(firms, round(firms * (1 - accuracy["mean"]))).interval
+    sentence = (
+        f"{name} is right on {accuracy['mean']:.1%} of the test firms (95% interval {low:.0%} to {high:.0%})."
+    )
     if not accuracy["best_other"]:
         return sentence
     lead = 100 * _lead(results, method, "accuracy")
@@ -112,7 +117,9 @@ def tables(results: Results) -> list[Table]:
             1, table("Accuracy against the best other method", header, lambda each: _test(results, each))
         )
     if any(attempts for method in methods.values() for attempts in method["tuning"]):
-        made.append(table("Tuning", ["accuracy on validation firms, the chosen setting first"], _tuning))
+        folded = len(next(iter(methods.values()))["tuning"]) > 1
+        order = "for each fold's choice" if folded else "the chosen setting first"
+        made.append(table("Tuning", [f"accuracy on validation firms, {order}"], _tuning))
     return made
 
 
@@ -141,7 +148,6 @@ def _test(results: Results, method: Any) -> list[Cell]:
 
 
 def _tuning(method: Any) -> list[Cell]:
-    """With folds, each fold's choice alone."""
     splits = method["tuning"]
     attempts = splits[0] if len(splits) == 1 else [each[0] for each in splits if each]
     described = [

@@ -8,6 +8,7 @@ from django.urls import path
 from django.views.decorators.http import require_http_methods
 
 from reviewer.api.tokens import MAX_NAME, create_token, revoke_token
+from reviewer.errors import Refusal
 from reviewer.firms.access import UserRequest
 from reviewer.web import RowId, cleaned, refusal_as_message
 
@@ -29,7 +30,13 @@ def tokens(request: UserRequest) -> HttpResponse:
                 revoke_token(user=request.user, token_id=cleaned(RevokeForm, request.POST)["revoke"])
                 messages.success(request, "The token is revoked.")
             else:
-                secret = create_token(user=request.user, **cleaned(TokenForm, request.POST))
+                name = cleaned(TokenForm, request.POST)["name"]
+                # Reloading the page that shows a new token sends its form again.
+                if request.user.tokens.filter(name=name).exists():
+                    raise Refusal(
+                        f"You already have a token named {name}. Revoke it, or choose another name."
+                    )
+                secret = create_token(user=request.user, name=name)
         # A new secret is shown in this answer, so that it is never put in a cookie.
         if not secret:
             return redirect("tokens")

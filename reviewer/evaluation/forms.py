@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from classifier.cases import MIN_NEW_FIRMS
 from classifier.evaluation.splits import FOLDS
 from reviewer.evaluation.jobs import MAX_RUNS
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS
@@ -16,8 +17,8 @@ DESCRIPTIONS = {
     "le": "label embedding, from the definitions",
     "mlp": "a large perceptron (slow)",
     "ulmfit": "a fine-tuned LSTM language model (slow)",
-    "deepia-h": "as published, without hierarchical assignment",
-    "deepia-hd": "without dynamic industry vectors either",
+    "deepia-h": "as published, with a flat softmax",
+    "deepia-hd": "flat, and with static industry vectors",
     "deepia-lstm": "as published, with an LSTM over time",
     "deepia-sru++": "as published, with SRU++ over time",
 }
@@ -49,13 +50,16 @@ class EvaluationForm(forms.Form):
         super().__init__(data, files, initial={"level": project.level})
         tree, periods = project.scheme.tree, [period.name for period in project.periods.all()]
         self.fields["level"].choices = [  # type: ignore[attr-defined]
-            (level, f"Level {level}: {len(tree.frontier(level)):,} industries")
+            (
+                level,
+                f"Level {level}: {len(tree.frontier(level)):,} industries, such as {tree.codes_at(level)[-1]}",
+            )
             for level in range(1, tree.depth + 1)
         ]
         self.fields["test"].choices = [  # type: ignore[attr-defined]
             (
                 "",
-                "The firms new in the last coded period"
+                f"The last period with {MIN_NEW_FIRMS} new coded firms"
                 if len(periods) > 1
                 else f"{FOLDS} folds of the firms",
             ),

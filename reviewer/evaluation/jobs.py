@@ -22,6 +22,7 @@ from reviewer.jobs.services import start_job
 from reviewer.stored import local_copies, store_upload, uploaded_names
 
 KIND = "evaluate"
+STOPPED = "Stopped by"
 # As many as the paper has. A job occupies a worker that others need.
 MAX_RUNS = 20
 
@@ -48,7 +49,7 @@ def start_evaluation(
 
 def stop_evaluations(*, project: Project, user: User) -> None:
     for job in project.jobs.filter(kind=KIND, state__in=UNFINISHED):
-        runner.update(job, state=JobState.FAILED, error=f"Stopped by {user}.")
+        runner.update(job, state=JobState.FAILED, error=f"{STOPPED} {user}.")
 
 
 def _cost_tables(project: Project, uploads: dict[str, str]) -> dict[str, Any]:

@@ -6,19 +6,21 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from classifier.cases import MIN_NEW_FIRMS
 from classifier.evaluation.splits import Record
 from reviewer.errors import Refusal
 from reviewer.firms.importing.codes import CodeReader
 from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.importing.files import read_entries
-from reviewer.firms.importing.service import NAMED_PROBLEMS
 from reviewer.firms.importing.staging import Staging
 from reviewer.firms.models import BY_PEOPLE, Project
 from reviewer.formats import counted
 from reviewer.schemes.models import Scheme
 from reviewer.scoring.knowledge import gather_knowledge
 
-NO_PERIOD = "1"
+NO_PERIOD = "the table"
+"""Stands for the period in messages, such as "firm 7 is in the table already"."""
+NAMED_PROBLEMS = 10
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Panel:
     notes: list[str] = field(default_factory=list)
     from_the_queue: frozenset[tuple[str, str]] = frozenset()
     """The firm ids and periods of records that this product's coders gave."""
+    enough: int = 1
+    """The new firms that make a period worth testing on. In a project, the last is often half done."""
 
 
 def read_panel(
@@ -45,15 +49,23 @@ def read_panel(
     with closing(Staging()) as staging:
         staging.add(read_entries(path, options))
         periods = staging.distinct("period")
-        if NO_PERIOD in periods and any(len(name) >= 4 for name in periods):
+        if NO_PERIOD in periods and len(periods) > 1:
             staging.reject_period(NO_PERIOD, "the period is empty, and other rows have one. Fill it in")
-        staging.resolve_codes(CodeReader(scheme.name, scheme.tree, level, staging.distinct("code")).read)
+        codes, unread = staging.distinct("code"), staging.count(bad=True)
+        staging.resolve_codes(CodeReader(scheme.name, scheme.tree, level, codes).read)
+        unknown = staging.count(bad=True) - unread
         staging.resolve_repeats()
+        repeats = staging.count(bad=True) - unread - unknown
         bad, named = staging.count(bad=True), list(islice(staging.bad_entries(), NAMED_PROBLEMS))
         if staging.rows == 1 and named and not named[0].source:
             raise Refusal(named[0].complaint)
         if bad and not skip_bad_rows:
-            headline = f"{path.name} has {counted(bad, 'bad row')}. Mend them, or add --skip-bad-rows."
+            cure = "Mend them, or add --skip-bad-rows."
+            if repeats and periods == [NO_PERIOD]:
+                cure = "Firms repeat, and it has no periods: name that column with --column period=NAME."
+            elif unknown and not any(each.code for chunk in staging.chunks() for each in chunk.values()):
+                cure = f"None of its codes is in {scheme}. Is that the right --scheme?"
+            headline = f"{path.name} has {counted(bad, 'bad row')}. {cure}"
             raise Refusal("\n".join([headline, *(entry.complaint for entry in named)]))
         entries = [entry for chunk in staging.chunks() for entry in chunk.values()]
     records = [Record(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
@@ -79,4 +91,5 @@ def project_panel(project: Project) -> Panel:
         from_the_queue=frozenset(
             (case.firm_id, period) for period, case in cases if case.source in BY_PEOPLE
         ),
+        enough=MIN_NEW_FIRMS,
     )

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.utils import timezone
+
 from classifier.evaluation.costs import Costs
 from classifier.evaluation.splits import plan
 from classifier.evaluation.tables import Results
@@ -33,7 +35,9 @@ def evaluate(
     from classifier.evaluation.experiment import prepare_trials, run_trials
     from classifier.evaluation.results import summarise
 
-    protocol = plan(panel.scheme.tree, level, panel.records, train_until=train_until, folds=folds)
+    protocol = plan(
+        panel.scheme.tree, level, panel.records, train_until=train_until, folds=folds, enough=panel.enough
+    )
     tested, costs = [(record.firm_id, record.period) for record in protocol.test], None
     if amounts is not None:
         found = {firm: amounts.get((firm, period), amounts.get((firm, ""))) for firm, period in tested}
@@ -53,7 +57,8 @@ def evaluate(
             f"Test firms coded in the queue: {queued:,}. Most are there because the live model found them hard, "
             "and their coders saw its suggestions, so they are not a fair sample."
         )
-    return {"source": panel.source, "scheme": panel.scheme.name} | results | {"notes": notes}
+    about = {"source": panel.source, "scheme": panel.scheme.name, "date": timezone.localdate().isoformat()}
+    return about | results | {"notes": notes}
 
 
 def describe_failures(results: Results) -> str:

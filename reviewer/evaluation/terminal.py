@@ -19,7 +19,10 @@ def print_results(results: Results, file: IO[str]) -> None:
     for title, header, rows in tables(results):
         columns = (Column(label, justify="right" if len(header) > 1 else "left") for label in header)
         table = Table(Column("method", no_wrap=True), *columns)
-        table.box = box.SIMPLE_HEAD if console.is_terminal else box.MARKDOWN
+        table.box = box.MARKDOWN
+        if console.is_terminal:
+            # Close enough for five figures with their spreads to fit 80 columns.
+            table.box, table.show_edge, table.padding = box.SIMPLE_HEAD, False, (0, 0)
         for name, cells in rows:
             spelled = (
                 Text.assemble((cell.text, "bold" * cell.best), (f" {cell.spread}".rstrip(), "dim"))

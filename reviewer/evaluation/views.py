@@ -5,6 +5,7 @@ from base64 import b64encode
 from hashlib import sha256
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -15,7 +16,7 @@ from classifier.evaluation.tables import headline, tables, verdict
 from reviewer.errors import Refusal
 from reviewer.evaluation.downloads import evaluation_download, evaluation_of
 from reviewer.evaluation.forms import EvaluationForm
-from reviewer.evaluation.jobs import KIND, start_evaluation, stop_evaluations
+from reviewer.evaluation.jobs import KIND, STOPPED, start_evaluation, stop_evaluations
 from reviewer.evaluation.models import Evaluation
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Project, Role
@@ -25,7 +26,8 @@ LISTED = 20
 
 
 def _jobs(project: Project) -> dict[str, Any]:
-    panel = job_panel(project.jobs.filter(kind=KIND), reverse("evaluation_jobs", args=[project.pk]))
+    its_jobs = project.jobs.filter(kind=KIND).exclude(error__startswith=STOPPED)
+    panel = job_panel(its_jobs, reverse("evaluation_jobs", args=[project.pk]))
     # A finished one is shown with its results.
     return panel | {"jobs": [job for job in panel["jobs"] if job.unfinished] or panel["jobs"][:1]}
 
@@ -38,7 +40,7 @@ def evaluations(request: ProjectRequest) -> HttpResponse:
     if form.is_valid():
         try:
             start_evaluation(project=project, user=request.user, **form.options)
-            return redirect("evaluations", project.pk)
+            return redirect(f"{reverse('evaluations', args=[project.pk])}#running")
         except Refusal as error:
             form.add_error(None, str(error))
     panel = _jobs(project)
@@ -58,6 +60,7 @@ def jobs(request: ProjectRequest) -> HttpResponse:
 @requires(Role.SUPERVISOR)
 def stop(request: ProjectRequest) -> HttpResponse:
     stop_evaluations(project=request.project, user=request.user)
+    messages.success(request, "The evaluation is stopped.")
     return redirect("evaluations", request.project.pk)
 
 

@@ -185,7 +185,9 @@ def worked():
         "deepia": trial("deepia", "A11 A11 A11 A11", "A11 A11 A11 A12"),
     }
     costs = Costs(TREE, {"A": 0.1, "C": 0.3}, dict.fromkeys("abcd", 100))
-    return {"source": "<firms>.csv", "scheme": "toy"} | summarise(protocol, trials, costs)
+    return {"source": "<firms>.csv", "scheme": "toy", "date": "2025-01-31"} | summarise(
+        protocol, trials, costs
+    )
 
 
 def test_every_metric_of_a_worked_experiment(worked):
@@ -217,7 +219,7 @@ def test_the_spread_the_test_and_the_confusions_of_a_worked_experiment(worked):
         ("C", 2, 4),
         ("A12", 0.5, 4),
     ]
-    assert "It leads svm by 50.0 points, which could be chance" in verdict(worked)
+    assert "(95% interval 40% to 100%). It leads svm by 50.0 points, which could be chance" in verdict(worked)
 
 
 def test_the_best_is_marked_whether_high_or_low_is_good(worked):

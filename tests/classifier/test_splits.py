@@ -32,6 +32,16 @@ def test_an_earlier_period_can_end_the_training_and_later_ones_are_not_used():
     assert sides(split) == [["a9", "d9"], ["b10"]]
 
 
+def test_a_period_with_too_few_new_firms_is_passed_over_and_named():
+    protocol = plan(TREE, 3, records(a=[1, 2, 3, 4], b=[2, 3], c=[2], d=[3]), enough=2)
+    assert sides(protocol.splits[0]) == [["a1"], ["b2", "c2"]]
+    assert protocol.notes[0] == "Periods with too few new coded firms to test on: 3, 4."
+
+
+def test_where_no_firm_is_ever_new_folds_stand_in():
+    assert len(plan(TREE, 3, records(**{firm: [1, 2] for firm in "abcde"})).splits) == 5
+
+
 panels = st.dictionaries(
     st.text("abc1", min_size=1, max_size=3), st.sets(st.integers(1, 3), min_size=1), min_size=5
 ).map(lambda firms: records(**firms))
@@ -63,6 +73,7 @@ def test_what_cannot_be_judged_is_left_out_and_counted():
         "Rows left out for having no description: 1.",
         "Test firms left out for a code above level 2: 1.",
         "Test firms with the very text of another firm in training: 1.",
+        "With under 100 test firms, every figure is rough.",
     ]
 
 
@@ -73,7 +84,7 @@ def test_what_cannot_be_judged_is_left_out_and_counted():
         (PANEL, {"train_until": "11"}, "The periods with coded firms are 9, 10, 11"),
         (PANEL, {"train_until": "9", "folds": 2}, "not both"),
         (PANEL, {"folds": 5}, "the number of coded firms, 4"),
-        (records(a=[1, 2]), {}, "No coded firm is new in 2"),
+        (records(a=[1, 2]), {"train_until": "1"}, "No coded firm is new in 2"),
         ([each._replace(code="A") for each in PANEL], {}, "as deep as level 3"),
     ],
 )

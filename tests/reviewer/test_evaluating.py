@@ -81,6 +81,15 @@ def test_bad_rows_are_named_or_skipped(evaluate):
     assert "Bad rows left out: 2." in evaluate("--skip-bad-rows", rows=rows)
 
 
+def test_a_fault_of_the_whole_table_is_named_before_its_rows(evaluate):
+    repeated = [(firm[1:], text, code) for firm, _, _, text, code in ROWS]
+    with pytest.raises(CommandError, match=r"(?s)Firms repeat, and it has no periods.*in the table already"):
+        evaluate(rows=repeated, header=["id", "text", "code"])
+    with pytest.raises(CommandError, match="None of its codes is in toy") as refusal:
+        evaluate(rows=[(*row[:4], "5221") for row in ROWS])
+    assert len(str(refusal.value).splitlines()) == 11
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -173,7 +182,7 @@ def test_a_project_is_never_tested_on_the_models_own_codes(trained, coder):
 def ask(project, supervisor, client):
     """Submits the page's form."""
     import_toy_firms(project, 42, "2020", coded=True)
-    import_toy_firms(project, 14, "2021", coded=True, prefix="n")
+    import_toy_firms(project, 21, "2021", coded=True, prefix="n")
     client.force_login(supervisor)
     return lambda **fields: client.post(
         f"/projects/{project.pk}/supervise/evaluations/",
@@ -186,7 +195,9 @@ def upload(text):
 
 
 def test_the_page_runs_a_job_whose_results_are_stored_once(ask, project, client):
-    address = ask(amounts=upload("firm_id,amount\nn0001,10"), rates=upload("code,rate\nA,0.1")).url
+    address = ask(
+        amounts=upload("firm_id,amount\nn0001,10"), rates=upload("code,rate\nA,0.1")
+    ).url.removesuffix("#running")
     job = project.jobs.get(kind="evaluate")
     run_job(job.pk)
     job.refresh_from_db()
@@ -194,7 +205,7 @@ def test_the_page_runs_a_job_whose_results_are_stored_once(ask, project, client)
     assert _evaluate(job, report=None) == job.result
     assert "cost per firm" in client.get(address).text
     figures = json.loads(client.get(f"{address}{job.pk}/", {"download": "json"}).getvalue())
-    assert (figures["level"], figures["test_firms"], Evaluation.objects.count()) == (2, 14, 1)
+    assert (figures["level"], figures["test_firms"], Evaluation.objects.count()) == (2, 21, 1)
 
 
 def test_a_program_can_evaluate_too(ask, project, supervisor):
@@ -202,7 +213,7 @@ def test_a_program_can_evaluate_too(ask, project, supervisor):
     job = caller.post("evaluations/", methods=["tfidf-svm"], runs=1, folds=2)["id"]
     run_job(int(job))
     found = caller.get(f"evaluations/{job}/")
-    assert (found["means"]["tfidf-svm"]["accuracy"], found["details"]["test_firms"]) == (1, 56)
+    assert (found["means"]["tfidf-svm"]["accuracy"], found["details"]["test_firms"]) == (1, 63)
     assert found["verdict"].encode() in caller.download(f"evaluations/{job}/report/")
 
 
@@ -218,6 +229,15 @@ def test_a_program_can_evaluate_too(ask, project, supervisor):
 def test_the_form_says_what_is_wrong_and_starts_nothing(ask, project, fields, message):
     assert message in ask(**{name: upload(value) if value else value for name, value in fields.items()}).text
     assert not project.jobs.filter(kind="evaluate").exists()
+
+
+def test_a_period_that_has_only_begun_is_not_the_test(ask, project):
+    import_toy_firms(project, 1, "2022", coded=True, prefix="latest")
+    ask()
+    run_job(project.jobs.get(kind="evaluate").pk)
+    results = Evaluation.objects.get().results
+    assert results["protocol"].endswith("the firms new in 2021")
+    assert "Periods with too few new coded firms to test on: 2022." in results["notes"]
 
 
 def test_a_running_evaluation_can_be_stopped(ask, project, supervisor):

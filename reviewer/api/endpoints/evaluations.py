@@ -23,7 +23,9 @@ class NewEvaluation(Input):
     level = serializers.IntegerField(min_value=1, required=False, help_text="Else the project's focal level.")
     runs = serializers.IntegerField(min_value=1, max_value=MAX_RUNS, default=DEFAULT_RUNS)
     train_until = serializers.CharField(
-        required=False, max_length=40, help_text="Test on the period after this one; else on the last."
+        required=False,
+        max_length=40,
+        help_text="Test on the period after this one; else on the last with 20 new coded firms.",
     )
     folds = serializers.IntegerField(
         min_value=2, max_value=20, required=False, help_text="Use folds grouped by firm, not periods."

@@ -114,3 +114,12 @@ def test_a_read_does_not_wait_for_sqlites_writer(clerk):
 def test_a_count_that_cannot_be_written_loses_no_request(clerk, settings, tmp_path):
     settings.HOME = tmp_path / "gone"
     assert clerk.send("GET", ME).status_code == 200
+
+
+def test_reloading_the_page_makes_no_second_token(coder, client):
+    client.force_login(coder)
+    client.post("/tokens/", {"name": "laptop"})
+    assert (
+        "already have a token named laptop" in client.post("/tokens/", {"name": "laptop"}, follow=True).text
+    )
+    assert coder.tokens.count() == 1

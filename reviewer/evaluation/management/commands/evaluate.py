@@ -33,7 +33,7 @@ class Command(DeepIACommand):
             help=f"all, or some of {', '.join(METHODS)}; default %(default)s",
         )
         add("--runs", type=int, default=DEFAULT_RUNS, metavar="N", help="default %(default)s")
-        add("--train-until", metavar="P", help="test on the period after P; default: on the last")
+        add("--train-until", metavar="P", help="test on the period after P; default: the last with new firms")
         add("--folds", type=int, metavar="N", help="use folds grouped by firm, as is done with one period")
         add(
             "--set",
