@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -81,9 +82,11 @@ def _pairs(
 
 def _number(entry: Entry, cell: str) -> float:
     """``1,234`` is a thousand and more; any other comma is a decimal one."""
-    plain = re.sub(r"[\s$€£]", "", cell).replace("−", "-")
+    plain = re.sub(r"[\s$€£]", "", unicodedata.normalize("NFKC", cell)).replace("−", "-")
     if plain.startswith("(") and plain.endswith(")"):
         plain = f"-{plain[1:-1]}"
+    elif plain.endswith("-"):
+        plain = f"-{plain[:-1]}"
     if _GROUPED.fullmatch(plain):
         plain = plain.replace(",", "")
     elif _GROUPED_BY_POINTS.fullmatch(plain):

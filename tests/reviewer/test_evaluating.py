@@ -134,6 +134,8 @@ def test_an_amount_reads_as_it_was_written(cents, form):
         ("1.200,50", 1200.5),
         ("1.200.000", 1.2e6),
         ("−3", -3),
+        ("20.25-", -20.25),
+        ("１２", 12),
     ],
 )
 def test_amounts_as_spreadsheets_write_them(cell, number):
