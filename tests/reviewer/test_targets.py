@@ -51,11 +51,13 @@ def test_a_target_accepts_what_the_audits_certify_once_they_are_in(trained, cert
     assert (later.cutoff, later.accepted) == (certified.cutoff, 1)
 
 
+@pytest.mark.embedded_only
 def test_a_certificate_lapses_with_its_model(trained, certified):
     release(version=train_quickly(trained, seed=1))
     assert batch_with_scores(trained, {"sure": 0.99}).accepted == 0
 
 
+@pytest.mark.embedded_only
 def test_a_certificate_lapses_for_input_that_has_drifted_but_not_for_what_came_before(trained, certified):
     shifted = batch_with_scores(trained, falling_scores(200, "bank"), code="C")
     assert (trained.alarms.latest("pk").trouble, shifted.accepted) == ("mix", 0)
@@ -177,6 +179,7 @@ def test_auto_accepted_codes_teach_only_on_request_and_never_validate(trained):
     assert not version.held_out.filter(firm__identifier__startswith="n").exists()
 
 
+@pytest.mark.embedded_only
 def test_the_easy_remainder_of_a_rescored_batch_does_not_vouch_for_a_whole_one(trained, coder):
     import_toy_firms(trained, 70, "2021", prefix="n")
     classify(trained)
