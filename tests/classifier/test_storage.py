@@ -1,5 +1,6 @@
 import os
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,3 +41,13 @@ def test_other_files_are_refused(tmp_path):
     for name in ("foreign", "cut", "pickle"):
         with pytest.raises(ModelFileError, match="not a DeepIA model file"):
             load_model(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "scores"),
+    [("deepia", {"A11": 0.9997, "A12": 0.0001104}), ("deepia-paper", {"B11": 0.2243, "B12": 0.1444})],
+)
+def test_a_file_of_format_1_still_gives_the_scores_that_it_gave(name, scores):
+    """The files were written by the first release, from 14 toy firms. Never write them again."""
+    model = load_model(Path(__file__).with_name("format_1") / f"{name}.safetensors")
+    assert dict(model.top_k(["wheat and barley fields"], 2)[0]) == pytest.approx(scores, rel=0.01)
