@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Packages are installed uncompiled, and every process would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test
 
