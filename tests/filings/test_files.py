@@ -161,8 +161,8 @@ def test_repeated_junk_takes_no_more_than_linear_time(piece):
         read(submission(f"FORM 10-K\n\n{piece * count}x"))
         return time.process_time() - start
 
-    # The least of three, since one collection of a large heap takes longer than the work.
-    assert min(seconds(8_000) for _ in range(3)) < 20 * seconds(1_000) + 0.3
+    # Up to three tries, since one collection of a large heap takes longer than the work.
+    assert any(seconds(8_000) < 20 * seconds(1_000) + 0.3 for _ in range(3))
 
 
 def test_importing_the_library_loads_neither_django_nor_the_parser():
