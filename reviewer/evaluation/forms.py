@@ -4,7 +4,7 @@ from django import forms
 
 from classifier.cases import MIN_NEW_FIRMS
 from classifier.evaluation.splits import FOLDS
-from reviewer.evaluation.jobs import MAX_RUNS
+from reviewer.evaluation.jobs import KIND, MAX_RUNS
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS
 from reviewer.firms.models import Project
 
@@ -47,7 +47,7 @@ class EvaluationForm(forms.Form):
     )
 
     def __init__(self, project: Project, data: Any = None, files: Any = None) -> None:
-        super().__init__(data, files, initial={"level": project.level})
+        super().__init__(data, files, initial=_last_choices(project))
         tree, periods = project.scheme.tree, [period.name for period in project.periods.all()]
         self.fields["level"].choices = [  # type: ignore[attr-defined]
             (
@@ -75,3 +75,11 @@ class EvaluationForm(forms.Form):
         if test == "folds":
             return options | {"folds": FOLDS}
         return options | {"train_until": test.removeprefix("after ") or None}
+
+
+def _last_choices(project: Project) -> dict[str, Any]:
+    last = project.jobs.filter(kind=KIND).order_by("pk").values_list("options", flat=True).last() or {}
+    test = "folds" if last.get("folds") else f"after {last['train_until']}" if last.get("train_until") else ""
+    return {"level": project.level, "test": test} | {
+        name: last[name] for name in ("methods", "level", "runs") if name in last
+    }

@@ -1,7 +1,6 @@
 """Evaluating on a project's coded firms, as a job."""
 
 import json
-import time
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
@@ -15,14 +14,12 @@ from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import project_panel
 from reviewer.evaluation.services import describe_failures, evaluate
 from reviewer.firms.models import Project
-from reviewer.jobs import runner
 from reviewer.jobs.kinds import KINDS, Kind
-from reviewer.jobs.models import UNFINISHED, Job, JobState
+from reviewer.jobs.models import Job
 from reviewer.jobs.services import start_job
 from reviewer.stored import local_copies, store_upload, uploaded_names
 
 KIND = "evaluate"
-STOPPED = "Stopped by"
 # As many as the paper has. A job occupies a worker that others need.
 MAX_RUNS = 20
 
@@ -47,11 +44,6 @@ def start_evaluation(
     return start_job(KIND, project_id=project.pk, user=user, uploads=uploads, **options)
 
 
-def stop_evaluations(*, project: Project, user: User) -> None:
-    for job in project.jobs.filter(kind=KIND, state__in=UNFINISHED):
-        runner.update(job, state=JobState.FAILED, error=f"{STOPPED} {user}.")
-
-
 def _cost_tables(project: Project, uploads: dict[str, str]) -> dict[str, Any]:
     tables: dict[str, Any] = {}
     for name, key in uploads.items():
@@ -62,27 +54,13 @@ def _cost_tables(project: Project, uploads: dict[str, str]) -> dict[str, Any]:
     return tables
 
 
-def _stoppable(job: Job, report: Report) -> Report:
-    checked_at = 0.0
-
-    def report_or_stop(done: float, stage: str) -> None:
-        nonlocal checked_at
-        report(done, stage)
-        if time.monotonic() - checked_at > 1:
-            if not Job.objects.filter(pk=job.pk, state__in=UNFINISHED).exists():
-                raise Refusal("The evaluation was stopped.")
-            checked_at = time.monotonic()
-
-    return report_or_stop
-
-
 def _evaluate(job: Job, report: Report) -> str:
     evaluation = Evaluation.objects.filter(job=job).first()
     if evaluation is None:
         project, options = job.its_project, dict(job.options)
         options |= _cost_tables(project, options.pop("uploads"))
         report(0, "Gathering assignments")
-        results = evaluate(panel=project_panel(project), report=_stoppable(job, report), **options)
+        results = evaluate(panel=project_panel(project), report=report, **options)
         evaluation = Evaluation.objects.create(job=job, document=json.dumps(results, indent=2))
     return f"{verdict(evaluation.results)}\n{describe_failures(evaluation.results)}".strip()
 

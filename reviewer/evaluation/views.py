@@ -16,17 +16,18 @@ from classifier.evaluation.tables import headline, tables, verdict
 from reviewer.errors import Refusal
 from reviewer.evaluation.downloads import evaluation_download, evaluation_of
 from reviewer.evaluation.forms import EvaluationForm
-from reviewer.evaluation.jobs import KIND, STOPPED, start_evaluation, stop_evaluations
+from reviewer.evaluation.jobs import KIND, start_evaluation
 from reviewer.evaluation.models import Evaluation
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Project, Role
+from reviewer.jobs.services import stop_jobs
 from reviewer.quality.views.overview import job_panel, jobs_response
 
 LISTED = 20
 
 
 def _jobs(project: Project) -> dict[str, Any]:
-    its_jobs = project.jobs.filter(kind=KIND).exclude(error__startswith=STOPPED)
+    its_jobs = project.jobs.filter(kind=KIND, stopped=False)
     panel = job_panel(its_jobs, reverse("evaluation_jobs", args=[project.pk]))
     # A finished one is shown with its results.
     return panel | {"jobs": [job for job in panel["jobs"] if job.unfinished] or panel["jobs"][:1]}
@@ -59,7 +60,7 @@ def jobs(request: ProjectRequest) -> HttpResponse:
 @require_POST
 @requires(Role.SUPERVISOR)
 def stop(request: ProjectRequest) -> HttpResponse:
-    stop_evaluations(project=request.project, user=request.user)
+    stop_jobs(KIND, project_id=request.project.pk, user=request.user)
     messages.success(request, "The evaluation is stopped.")
     return redirect("evaluations", request.project.pk)
 

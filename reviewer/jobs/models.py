@@ -43,6 +43,10 @@ class Job(Step):
     stage = models.CharField(max_length=200, blank=True)
     result = models.TextField(blank=True)
     error = models.TextField(blank=True)
+    # Not a state of its own: programs wait for a job to be done or failed.
+    stopped = models.BooleanField(
+        default=False, db_default=False, help_text="It failed because someone asked."
+    )
     created_at = models.DateTimeField(default=timezone.now)
     updated_at = models.DateTimeField(default=timezone.now)
 

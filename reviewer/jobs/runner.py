@@ -35,7 +35,7 @@ def advance(job: Job, report: Report | None = None) -> list[int]:
         if undone := list(job.parts.filter(done=False).order_by("pk").values_list("pk", flat=True)):
             return undone
         _count_attempt(job)
-        result = kind.run(job, _reporter(job, report))
+        result = kind.run(job, _reporter(job, report, stops=True))
         update(job, state=JobState.DONE, progress=1, stage="", result=result)
         job.parts.all().delete()
     return []
@@ -63,11 +63,13 @@ def do_part(part_id: int, report: Report | None = None) -> Job | None:
     return None if left else job
 
 
-def update(job: Job, **fields: Any) -> None:
-    """Change a job that is not finished."""
-    if Job.objects.filter(pk=job.pk, state__in=UNFINISHED).update(updated_at=timezone.now(), **fields):
-        for name, value in fields.items():
-            setattr(job, name, value)
+def update(job: Job, **fields: Any) -> bool:
+    """Change a job that is not finished, and say whether it was one."""
+    if not Job.objects.filter(pk=job.pk, state__in=UNFINISHED).update(updated_at=timezone.now(), **fields):
+        return False
+    for name, value in fields.items():
+        setattr(job, name, value)
+    return True
 
 
 def _plan(job: Job, parts: Parts) -> None:
@@ -89,7 +91,8 @@ def _count_attempt(step: Job | Part) -> None:
     type(step).objects.filter(pk=step.pk).update(attempts=F("attempts") + 1)
 
 
-def _reporter(job: Job, also: Report | None) -> Report:
+def _reporter(job: Job, also: Report | None, *, stops: bool = False) -> Report:
+    """With ``stops``, a report also ends the work if the job was stopped meanwhile."""
     written_at = 0.0
 
     def report(done: float, stage: str) -> None:
@@ -97,7 +100,8 @@ def _reporter(job: Job, also: Report | None) -> Report:
         if also:
             also(done, stage)
         if stage != job.stage or time.monotonic() - written_at > 1:
-            update(job, progress=min(max(done, 0), 1), stage=stage)
+            if not update(job, progress=min(max(done, 0), 1), stage=stage) and stops:
+                raise Refusal("The job was stopped.")
             written_at = time.monotonic()
 
     return report

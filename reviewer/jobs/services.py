@@ -52,6 +52,12 @@ def run_job_here(kind: str, *, project_id: int | None, report: Report | None = N
     return job
 
 
+def stop_jobs(kind: str, *, project_id: int, user: User) -> None:
+    """One that waits never begins, and one that runs ends when it next reports its progress."""
+    for job in _alike(kind, project_id).filter(state__in=UNFINISHED):
+        runner.update(job, state=JobState.FAILED, stopped=True, error=f"Stopped by {user}.")
+
+
 def recover_jobs(*, at_once: bool = False, lookout: Lookout | None = None) -> None:
     """Send again each job whose process has gone, and each that has gone quiet with no process on it."""
     # A file lock lasts as long as its process, so there a free lock is proof enough.

@@ -14,10 +14,11 @@ from classifier.registry import METHODS
 from reviewer.errors import Refusal
 from reviewer.evaluation.cost_tables import _number, read_amounts, read_rates
 from reviewer.evaluation.forms import DESCRIPTIONS
-from reviewer.evaluation.jobs import _evaluate, stop_evaluations
+from reviewer.evaluation.jobs import _evaluate
 from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import project_panel
 from reviewer.firms.importing.entries import Entry
+from reviewer.jobs import runner
 from reviewer.jobs.tasks import run_job
 from reviewer.quality.policy import set_policy
 from tests.building import HEADER, answer, classify, firms_with, import_toy_firms, toy_rows, write_table
@@ -210,6 +211,17 @@ def test_the_page_runs_a_job_whose_results_are_stored_once(ask, project, client)
     assert (figures["level"], figures["test_firms"], Evaluation.objects.count()) == (2, 21, 1)
 
 
+@pytest.mark.parametrize("test", ["", "folds", "after 2020"])
+def test_the_form_keeps_the_last_choices(ask, client, test):
+    form = client.get(ask(runs=2, test=test).url).context["form"]
+    assert [form[name].value() for name in ("methods", "level", "runs", "test")] == [
+        ["tfidf-svm"],
+        2,
+        2,
+        test,
+    ]
+
+
 def test_a_program_can_evaluate_too(ask, project, supervisor):
     caller = Caller(supervisor)
     job = caller.post("evaluations/", methods=["tfidf-svm"], runs=1, folds=2)["id"]
@@ -242,10 +254,12 @@ def test_a_period_that_has_only_begun_is_not_the_test(ask, project):
     assert "Periods with too few new coded firms to test on: 2022." in results["notes"]
 
 
-def test_a_running_evaluation_can_be_stopped(ask, project, supervisor):
+def test_a_running_evaluation_can_be_stopped(ask, project, client):
     ask()
-    job = project.jobs.get(kind="evaluate")
+    job, pages = project.jobs.get(kind="evaluate"), f"/projects/{project.pk}/supervise/"
     with pytest.raises(Refusal, match="was stopped"):
-        _evaluate(job, lambda done, stage: stop_evaluations(project=project, user=supervisor))
+        runner.advance(job, lambda done, stage: done and client.post(f"{pages}evaluations/stop/"))
     job.refresh_from_db()
     assert (job.state, job.error, Evaluation.objects.count()) == ("failed", "Stopped by supervisor.", 0)
+    overview = client.get(pages).text
+    assert (">Stopped<" in overview, ">Failed<" in overview) == (True, False)

@@ -12,8 +12,9 @@ from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload
 from reviewer.api.protocol import Download, Endpoint, Located, operation
 from reviewer.evaluation.downloads import evaluation_download, evaluation_of
-from reviewer.evaluation.jobs import MAX_RUNS, start_evaluation, stop_evaluations
+from reviewer.evaluation.jobs import KIND, MAX_RUNS, start_evaluation
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS
+from reviewer.jobs.services import stop_jobs
 
 
 class NewEvaluation(Input):
@@ -65,7 +66,7 @@ class EvaluationStop(Endpoint):
     @operation(Audience.SUPERVISOR, status=204)
     def post(self, request: ApiRequest) -> None:
         """Stop the evaluations that wait or run."""
-        stop_evaluations(project=request.project, user=request.user)
+        stop_jobs(KIND, project_id=request.project.pk, user=request.user)
 
 
 class Evaluation(Endpoint):
