@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from django.contrib.auth import forms
+from django.contrib.auth import authenticate, forms
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest
 
 from reviewer.accounts.models import User
 
@@ -27,6 +29,14 @@ class FirstAccountForm(forms.UserCreationForm):
 
 
 class ChangePasswordForm(forms.PasswordChangeForm):
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
+    def __init__(self, request: HttpRequest, **options: Any) -> None:
+        super().__init__(**options)
+        self.request = request
         self.fields["new_password1"].help_text, self.fields["new_password2"].help_text = PASSWORD_RULES, ""
+
+    def clean_old_password(self) -> str:
+        # Checked as a sign-in is, so that a browser left open is no place to guess without limit.
+        password, username = self.cleaned_data["old_password"], self.user.get_username()
+        if not authenticate(self.request, username=username, password=password):
+            raise ValidationError(self.error_messages["password_incorrect"], code="password_incorrect")
+        return password

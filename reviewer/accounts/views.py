@@ -21,6 +21,9 @@ class ChangePassword(SuccessMessageMixin, auth.PasswordChangeView):
     success_url = reverse_lazy("home")
     success_message = "Your password is changed."
 
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"request": self.request}
+
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         connected = cast(User, self.request.user).identities.filter(issuer=settings.OIDC_ISSUER)
         return super().get_context_data(provider=_provider_name(), connected=connected.exists, **context)

@@ -61,6 +61,22 @@ def test_a_right_password_clears_the_count(attempt):
     lock(attempt)
 
 
+def test_the_old_password_is_no_easier_to_guess_when_changing_it(attempt, client):
+    def change(old):
+        fields = {
+            "old_password": old,
+            "new_password1": "a new one, and long",
+            "new_password2": "a new one, and long",
+        }
+        return client.post("/password/", fields, headers={"X-Forwarded-For": HERE})
+
+    attempt()
+    lock(change)
+    assert change(PASSWORD).status_code == 429
+    pass_minutes(15)
+    assert change(PASSWORD).status_code == attempt("a new one, and long").status_code == 302
+
+
 def test_a_name_without_an_account_is_locked_alike(attempt):
     lock(attempt, name="nobody")
 
