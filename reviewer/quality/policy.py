@@ -16,9 +16,9 @@ from reviewer.formats import rate
 from reviewer.quality import certificates
 from reviewer.quality.counting import recount_audits
 from reviewer.quality.models import Alarm, Trouble
-from reviewer.scoring.acceptance import apply_policy
+from reviewer.scoring.acceptance import apply_policy, record_outcome
 from reviewer.scoring.models import Batch, ModelVersion, Release
-from reviewer.scoring.slices import barriers
+from reviewer.scoring.slices import barriers, top_slice
 
 PERCENTAGES = ("production_rate", "target_accuracy", "audit_share", "double_share")
 SETTINGS = ("aim", *PERCENTAGES, "score_floor", "always_review", "learn_from_auto_accepted")
@@ -112,6 +112,18 @@ def reapply(project: Project, batches: QuerySet[Batch]) -> None:
     for batch in batches:
         apply_policy(batch)
     recount_audits(project, batches)
+
+
+def recertify(project: Project, version: ModelVersion) -> None:
+    """Put today's certificate in force. The caller has locked the project."""
+    certificate, moving = certificates.issue(project, version), []
+    for batch in open_batches(project).filter(model_version=version, pk__gte=certificate.first_batch):
+        # Most adjudications leave the cut-off where it was, and applying a policy to a large batch is slow.
+        if batch.cutoff == certificate.cutoff:
+            record_outcome(batch, top_slice(batch, project))
+        else:
+            moving.append(batch.pk)
+    reapply(project, project.batches.filter(pk__in=moving))
 
 
 def _label(name: str) -> str:

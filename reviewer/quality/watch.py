@@ -15,7 +15,7 @@ from reviewer.quality import certificates
 from reviewer.quality.audits import accepted_tally, latest_accepted_audits
 from reviewer.quality.drift import shifts
 from reviewer.quality.models import Trouble
-from reviewer.quality.policy import reapply
+from reviewer.quality.policy import recertify
 from reviewer.scoring.models import Batch
 
 AUDIT_WINDOW = 300
@@ -41,9 +41,7 @@ def after_decision(*, decision: Decision, **signal: Any) -> None:
         with transaction.atomic():
             lock_project(project)
             if project.aim == Aim.ACCURACY and not project.suspended:
-                version = prediction.batch.model_version
-                certificate = certificates.issue(project, version)
-                reapply(project, version.batches.filter(pk__gte=certificate.first_batch))
+                recertify(project, prediction.batch.model_version)
 
 
 def check_accuracy(project: Project) -> None:

@@ -63,10 +63,14 @@ def apply_policy(batch: Batch) -> None:
     _draw(batch, filings)
     # The count below reads the new cut-off from the batch's row.
     batch.save()
+    record_outcome(batch, top)
+    recount(project, batch=batch)
+
+
+def record_outcome(batch: Batch, top: Slice) -> None:
     batch.accepted, remarks = _outcome(batch, top)
     batch.explanation = " ".join(filter(None, [top.remark, *remarks]))
     batch.save()
-    recount(project, batch=batch)
 
 
 def _outcome(batch: Batch, top: Slice) -> tuple[int, list[str]]:

@@ -3,8 +3,11 @@
 import random
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from reviewer.errors import Refusal
+from reviewer.firms.models import Blind
 from reviewer.quality.outlook import outlook
 from reviewer.quality.policy import proposed, release, set_policy
 from reviewer.scoring.releases import live_version
@@ -44,11 +47,15 @@ def certified(trained, coder):
     return batch
 
 
-def test_a_target_accepts_what_the_audits_certify_once_they_are_in(trained, certified):
+def test_a_target_accepts_what_the_audits_certify_until_the_input_drifts(trained, certified):
     assert 0.45 < certified.cutoff < 0.53
     assert 100 < certified.accepted == len(firms_with(trained, "auto_accepted"))
     later = batch_with_scores(trained, {"sure": 0.9, "unsure": 0.4})
     assert (later.cutoff, later.accepted) == (certified.cutoff, 1)
+    shifted = batch_with_scores(trained, falling_scores(200, "bank"), code="C")
+    assert (trained.alarms.latest("pk").trouble, shifted.accepted) == ("mix", 0)
+    set_policy(project=trained)
+    assert trained.batches.get(pk=certified.pk).accepted == certified.accepted
 
 
 @pytest.mark.embedded_only
@@ -57,12 +64,25 @@ def test_a_certificate_lapses_with_its_model(trained, certified):
     assert batch_with_scores(trained, {"sure": 0.99}).accepted == 0
 
 
-@pytest.mark.embedded_only
-def test_a_certificate_lapses_for_input_that_has_drifted_but_not_for_what_came_before(trained, certified):
-    shifted = batch_with_scores(trained, falling_scores(200, "bank"), code="C")
-    assert (trained.alarms.latest("pk").trouble, shifted.accepted) == ("mix", 0)
-    set_policy(project=trained)
-    assert trained.batches.get(pk=certified.pk).accepted == certified.accepted
+def test_an_adjudication_moves_the_batch_only_if_it_moves_the_cut_off(trained, coder, supervisor):
+    set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
+    batch = batch_with_scores(trained, falling_scores(60))
+    audits = trained.filings.filter(blind=Blind.AUDIT).order_by("-prediction__score")
+    first, second = audits.values_list("identifier", flat=True)[:2]
+    for firm in (first, second):
+        answer(trained, coder, firm, outcome="refer")
+    code_audits(trained, coder)
+
+    def adjudicate(firm, code):
+        with CaptureQueriesContext(connection) as queries:
+            answer(trained, supervisor, firm, code, supervises=True)
+        batch.refresh_from_db()
+        assert batch.explanation.startswith(str(batch.model_version.certificates.latest("pk")))
+        return sum('SET "blind"' in query["sql"] for query in queries), batch.cutoff is not None
+
+    assert adjudicate(first, "A11") == (0, False)
+    assert adjudicate(second, "A11") == (2, True)
+    assert firms_with(trained, "auto_accepted")
 
 
 def test_a_broken_target_suspends_acceptance_until_a_supervisor_acts(
