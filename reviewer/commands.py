@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import OperationalError, connection
+from django.db import OperationalError, ProgrammingError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from rich.console import Console
@@ -38,7 +38,7 @@ class DeepIACommand(BaseCommand):
             return super().execute(*args, **options)
         except (Refusal, ClassifierError) as error:
             raise CommandError(error) from error
-        except OperationalError as error:
+        except (OperationalError, ProgrammingError) as error:
             raise CommandError(f"The database cannot be used: {' '.join(str(error).split())}") from error
         except BrokenPipeError:
             raise

@@ -1,6 +1,5 @@
-"""How numbers and messages read."""
+"""How numbers read."""
 
-import re
 from decimal import Decimal
 
 from django import template
@@ -36,22 +35,3 @@ def measured(tally: Tally) -> str:
         return "no firms yet"
     low, high = tally.interval
     return f"{percent(tally.accuracy, 1)} of {tally.firms:,} (95% interval {percent(low)} to {percent(high)})"
-
-
-# Messages name the command line's options. On a page, the same choices are fields and buttons.
-_ON_PAGES = {
-    r"--column \w+=NAME": "the column lists",
-    r"--column period=": "“None” in its list",
-    r"--period, such as --period 2025|--period": "“One period for all”",
-    r"--skip-bad-rows": "“Import the good rows”",
-    r"--encoding": "“Encoding”",
-    r"--rejects FILE": "The download",
-    r"run: deepia load_scheme \S+ --download": "download them below.",
-}
-
-
-@register.filter
-def for_pages(message: str) -> str:
-    for option, field in _ON_PAGES.items():
-        message = re.sub(option, field, message)
-    return message

@@ -76,6 +76,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
             ],
             "builtins": [
+                "reviewer.cures",
                 "reviewer.formats",
                 "reviewer.navigation",
                 "django.contrib.humanize.templatetags.humanize",

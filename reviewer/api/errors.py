@@ -16,6 +16,7 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 
 from classifier import ClassifierError
+from reviewer.cures import for_the_api
 from reviewer.errors import Refusal
 
 logger = logging.getLogger(__name__)
@@ -51,7 +52,7 @@ def unknown_route(request: HttpRequest) -> HttpResponse:
 def _explained(error: Exception) -> tuple[int, str, str]:
     match error:
         case Refusal() | ClassifierError():
-            return 400, "refused", str(error)
+            return 400, "refused", for_the_api(str(error))
         case exceptions.ValidationError():
             return 400, "refused", " ".join(islice(_complaints(error.detail), NAMED_FIELDS))
         case exceptions.APIException():

@@ -169,6 +169,12 @@ def in_effect(decisions: QuerySet[Decision]) -> QuerySet[Decision]:
     return decisions.filter(~undone, obstacle="").exclude(outcome=Outcome.UNDO)
 
 
+def given_by(project: Project, coder: User) -> QuerySet[Decision]:
+    """A coder's own answers, in effect or not, ready to be listed."""
+    answers = project.decisions.filter(coder=coder).exclude(outcome=Outcome.UNDO)
+    return answers.select_related("filing__firm", "filing__period", "coder", "industry", "undone_by")
+
+
 def coded_today(project: Project, coder: User) -> int:
     midnight = timezone.localtime().replace(hour=0, minute=0, second=0, microsecond=0)
     today = in_effect(project.decisions.filter(coder=coder, created_at__gte=midnight))

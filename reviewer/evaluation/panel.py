@@ -48,25 +48,12 @@ def read_panel(
     options = ReadOptions(scheme.name, default_period=NO_PERIOD, encoding=encoding, columns=columns or {})
     with closing(Staging()) as staging:
         staging.add(read_entries(path, options))
-        periods = staging.distinct("period")
-        if NO_PERIOD in periods and len(periods) > 1:
-            staging.reject_period(NO_PERIOD, "the period is empty, and other rows have one. Fill it in")
-        codes, unread = staging.distinct("code"), staging.count(bad=True)
-        staging.resolve_codes(CodeReader(scheme.name, scheme.tree, level, codes).read)
-        unknown = staging.count(bad=True) - unread
-        staging.resolve_repeats()
-        repeats = staging.count(bad=True) - unread - unknown
-        bad, named = staging.count(bad=True), list(islice(staging.bad_entries(), NAMED_PROBLEMS))
-        if staging.rows == 1 and named and not named[0].source:
-            raise Refusal(named[0].complaint)
+        staging.refuse_if_unreadable()
+        cure = _check(staging, scheme, level)
+        bad = staging.count(bad=True)
         if bad and not skip_bad_rows:
-            cure = "Mend them, or add --skip-bad-rows."
-            if repeats and periods == [NO_PERIOD]:
-                cure = "Firms repeat, and it has no periods: name that column with --column period=NAME."
-            elif unknown and not any(each.code for chunk in staging.chunks() for each in chunk.values()):
-                cure = f"None of its codes is in {scheme}. Is that the right --scheme?"
-            headline = f"{path.name} has {counted(bad, 'bad row')}. {cure}"
-            raise Refusal("\n".join([headline, *(entry.complaint for entry in named)]))
+            named = [entry.complaint for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
+            raise Refusal("\n".join([f"{path.name} has {counted(bad, 'bad row')}. {cure}", *named]))
         entries = [entry for chunk in staging.chunks() for entry in chunk.values()]
     records = [Record(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
     if not records:
@@ -78,6 +65,22 @@ def read_panel(
     left_out = {"Bad rows left out": bad, "Rows left out for having no code": len(entries) - len(records)}
     notes = [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
     return Panel(path.name, scheme, records, options.notes + notes)
+
+
+def _check(staging: Staging, scheme: Scheme, level: int) -> str:
+    """Mark the bad rows, and return the likeliest cure for them."""
+    periods = staging.distinct("period")
+    if NO_PERIOD in periods and len(periods) > 1:
+        staging.reject_period(NO_PERIOD, "the period is empty, and other rows have one. Fill it in")
+    unread = staging.count(bad=True)
+    staging.resolve_codes(CodeReader(scheme.name, scheme.tree, level, staging.distinct("code")).read)
+    unread_or_unknown = staging.count(bad=True)
+    staging.resolve_repeats()
+    if staging.count(bad=True) > unread_or_unknown and periods == [NO_PERIOD]:
+        return "Firms repeat, and it has no periods: name that column with --column period=NAME."
+    if unread_or_unknown > unread and not any(staging.distinct("code")):
+        return f"None of its codes is in {scheme}. Is that the right --scheme?"
+    return "Mend them, or add --skip-bad-rows."
 
 
 def project_panel(project: Project) -> Panel:

@@ -12,7 +12,7 @@ from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload, optional_text
 from reviewer.api.protocol import Download, Endpoint, Located, WithOptions, operation
-from reviewer.api.shapes import texts
+from reviewer.api.shapes import Message, texts
 from reviewer.firms.downloads import export_download
 from reviewer.firms.export import FORMATS
 from reviewer.firms.importing.columns import FIELDS
@@ -78,7 +78,7 @@ class EntrySerializer(serializers.Serializer):
     period = serializers.CharField()
     code = serializers.CharField()
     text = serializers.CharField()
-    problem = serializers.CharField(help_text="Why it is a bad row.")
+    problem = Message(help_text="Why it is a bad row.")
     warning = serializers.CharField(help_text="Why the text may not be the business description.")
 
 

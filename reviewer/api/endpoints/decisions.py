@@ -11,7 +11,7 @@ from reviewer.api.inputs import Input, RowId, optional_text
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import text_or_null
-from reviewer.coding.decisions import Answer, decide, undo
+from reviewer.coding.decisions import Answer, decide, given_by, undo
 from reviewer.coding.forms import MAX_NOTE
 from reviewer.coding.models import Decision, Outcome, Reason
 
@@ -73,9 +73,7 @@ class Decisions(Endpoint):
 
         Everyone's are in the log.
         """
-        mine = request.project.decisions.filter(coder=request.user).exclude(outcome=Outcome.UNDO)
-        mine = mine.select_related("filing__firm", "filing__period", "coder", "industry", "undone_by")
-        return page_by(request, mine, "-pk", asked)
+        return page_by(request, given_by(request.project, request.user), "-pk", asked)
 
     @operation(Audience.CODER, body=NewDecision, gives=DecisionSerializer, status=201)
     def post(self, request: ApiRequest, asked: dict[str, Any]) -> Decision:

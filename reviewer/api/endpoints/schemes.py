@@ -14,6 +14,7 @@ from reviewer.api.inputs import Input, Upload
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, Located, operation
 from reviewer.api.shapes import IndustrySerializer, text_or_null, texts
+from reviewer.cures import for_the_api
 from reviewer.errors import Refusal
 from reviewer.firms.access import projects_of
 from reviewer.jobs.services import start_job
@@ -31,7 +32,7 @@ class SchemeSerializer(serializers.Serializer):
     summary = serializers.SerializerMethodField()
 
     def get_summary(self, scheme: models.Scheme) -> str:
-        return describe(scheme)
+        return for_the_api(describe(scheme))
 
 
 class NodeSerializer(IndustrySerializer):

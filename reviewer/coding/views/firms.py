@@ -5,9 +5,9 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_GET
 
 from reviewer.coding.blindness import hidden_from
+from reviewer.coding.decisions import given_by
 from reviewer.coding.forms import FirmFilterForm
 from reviewer.coding.history import firm_history
-from reviewer.coding.models import Outcome
 from reviewer.coding.obstacles import obstacle_to
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.listing import list_firms
@@ -37,10 +37,7 @@ def firm(request: ProjectRequest, firm_id: int) -> HttpResponse:
 @require_GET
 @requires(Role.CODER)
 def recent(request: ProjectRequest) -> HttpResponse:
-    mine = request.project.decisions.filter(coder=request.user).exclude(outcome=Outcome.UNDO)
-    mine = mine.select_related(
-        "filing__firm", "filing__period", "filing__assignment", "industry", "undone_by"
-    )
+    mine = given_by(request.project, request.user).select_related("filing__assignment")
     rows = [
         (each, not obstacle_to(request.user, each.filing, request.supervises))
         for each in mine.order_by("-created_at")[:RECENT]

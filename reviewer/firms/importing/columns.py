@@ -1,7 +1,7 @@
 """Which column of a table holds what."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from reviewer.errors import Refusal
 
@@ -29,14 +29,6 @@ CODE_LIKE = re.compile(f"^({'|'.join(SCHEME_COLUMNS)}|gsubind|industry)")
 
 def simplify(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
-
-
-def columns_named(options: Iterable[str]) -> dict[str, str]:
-    """The choices of a command's ``--column FIELD=NAME`` options."""
-    columns = {field: name for field, _, name in (each.partition("=") for each in options)}
-    if unknown := columns.keys() - set(FIELDS):
-        raise Refusal(f"--column {min(unknown)}: the fields are {', '.join(FIELDS)}.")
-    return columns
 
 
 def find_columns(header: list[str], scheme: str, chosen: Mapping[str, str]) -> dict[str, int]:

@@ -94,9 +94,7 @@ def import_firms(
             staging.add(read_entries(path, options))
         if not staging.rows:
             raise Refusal(f"{', '.join(path.name for path in paths)}: there is no row or filing to import.")
-        first_bad = next(staging.bad_entries(), None)
-        if staging.rows == 1 and first_bad and not first_bad.source:
-            raise Refusal(first_bad.complaint)
+        staging.refuse_if_unreadable()
         report(0.3, "Checking")
         others = [] if crosswalk else Scheme.objects.exclude(pk=scheme.pk)
         codes = CodeReader(

@@ -32,6 +32,12 @@ class Staging:
         if self.rows > MAX_ROWS:
             raise Refusal(f"One import takes at most {MAX_ROWS:,} rows. Split the input.")
 
+    def refuse_if_unreadable(self) -> None:
+        """Where the whole input is one file that could not be read, it is no matter of bad rows."""
+        bad = next(self.bad_entries(), None)
+        if self.rows == 1 and bad and not bad.source:
+            raise Refusal(bad.complaint)
+
     def count(self, *, bad: bool) -> int:
         return self.db.execute("SELECT count(*) FROM entries WHERE (problem != '') = ?", [bad]).fetchone()[0]
 

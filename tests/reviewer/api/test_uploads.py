@@ -44,6 +44,25 @@ def test_an_upload_is_imported_by_a_job_and_classified_that_night(trained, super
 
 
 @pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("ref,text,code\nbad,loans,Z9\n", "with skip_bad_rows."),
+        ("ref,about\nnew,pears\n", "with column_text."),
+        (
+            "ref,text,period\nnew,pears,2019\n",
+            "with an empty column_period",
+        ),
+    ],
+)
+def test_a_cure_names_the_apis_own_fields(project, supervisor, client, text, cure):
+    headers = bearer(supervisor)
+    accepted = client.post(IMPORTS, table(text), headers=headers)
+    run_job(int(accepted.json()["id"]))
+    error = client.get(accepted["Location"], headers=headers).json()["error"]
+    assert (cure in error, "--" in error) == (True, False)
+
+
+@pytest.mark.parametrize(
     "address", [IMPORTS, "/api/v1/projects/toy/jobs/1/", "/api/v1/projects/toy/jobs/1/rejects/"]
 )
 def test_only_a_supervisors_live_token_gets_in(project, supervisor, coder, member, client, address):

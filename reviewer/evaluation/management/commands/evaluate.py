@@ -14,7 +14,7 @@ from reviewer.evaluation.cost_tables import read_amounts, read_rates
 from reviewer.evaluation.panel import read_panel
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS, describe_failures, evaluate
 from reviewer.evaluation.terminal import print_results
-from reviewer.firms.importing.columns import FIELDS, columns_named
+from reviewer.firms.importing.arguments import add_table_options, table_options
 from reviewer.schemes.services import scheme_named
 
 
@@ -53,15 +53,7 @@ class Command(DeepIACommand):
         add("--json", action="store_true", dest="as_json", help="print each method's means, not tables")
         add("--details", type=Path, metavar="FILE", help="write every figure here, as JSON")
         add("--report", type=Path, metavar="FILE", help="write an HTML report here")
-        add(
-            "--column",
-            action="append",
-            default=[],
-            metavar="FIELD=NAME",
-            help=f"read one of {', '.join(FIELDS)} from this column; with no NAME, from none",
-        )
-        add("--encoding", default="", help="such as cp1250; found from the file by default")
-        add("--skip-bad-rows", action="store_true", help="go on with the good rows")
+        add_table_options(parser)
 
     def handle(
         self, *, file: Path, level: int, amounts: str | None, rates: Path | None, **options: Any
@@ -70,19 +62,18 @@ class Command(DeepIACommand):
             raise Refusal("--rates needs --amounts, the column that the rates apply to.")
         _check_outputs([options["details"], options["report"]], inputs=[file, rates])
         scheme, names = scheme_named(options["scheme"]), options["methods"].replace(",", " ").lower().split()
-        reading = {"columns": columns_named(options["column"]), "encoding": options["encoding"]}
-        skip = options["skip_bad_rows"]
+        reading = table_options(options)
         with progress_bar() as report:
             report(0, "Reading")
             results = evaluate(
-                panel=read_panel(file, scheme, level, skip_bad_rows=skip, **reading),
+                panel=read_panel(file, scheme, level, **reading),
                 level=level,
                 methods=list(METHODS) if names == ["all"] else names,
                 runs=options["runs"],
                 train_until=options["train_until"],
                 folds=options["folds"],
                 settings=_settings(options["fixed"]),
-                amounts=read_amounts(file, amounts, skip_bad_rows=skip, **reading) if amounts else None,
+                amounts=read_amounts(file, amounts, **reading) if amounts else None,
                 rates=read_rates(rates, scheme) if rates else None,
                 report=report,
             )
