@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import betaincinv
 
 SMALL_BATCH = 200
 MIN_REFERENCE = 20
@@ -29,6 +28,9 @@ def reference_cutoff(rate: Decimal, reference: Sequence[float]) -> float | None:
 
 def error_bound(firms: int, errors: int, confidence: float = CONFIDENCE) -> float:
     """The one-sided Clopper-Pearson upper bound on an error rate."""
+    # Slow to import, and most commands never get here.
+    from scipy.special import betaincinv
+
     return 1.0 if errors >= firms else float(betaincinv(errors + 1, firms - errors, confidence))
 
 

@@ -1,5 +1,7 @@
 """The entry point of ``deepia``."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib.metadata import PackageNotFoundError, version
@@ -13,6 +15,7 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "reviewer.settings"
     # Spinning threads make several workers on one machine many times slower.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+    collect_garbage_less()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
@@ -34,6 +37,12 @@ def main() -> None:
         # The reader, such as `head`, has what it wanted. Python would complain again on its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
+
+
+def collect_garbage_less() -> None:
+    """By default, Python spends a quarter of a command's time searching its libraries for cycles."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
 
 def _version() -> str:

@@ -28,11 +28,14 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    if not os.environ.get("DEEPIA_TEST_SERVICES"):
-        for item in items:
-            if item.get_closest_marker("services"):
-                item.add_marker(pytest.mark.skip("set DEEPIA_TEST_SERVICES=1 where PostgreSQL and Redis run"))
+    for item in items:
+        if item.get_closest_marker("services") and not os.environ.get("DEEPIA_TEST_SERVICES"):
+            item.add_marker(pytest.mark.skip("set DEEPIA_TEST_SERVICES=1 where PostgreSQL and Redis run"))
+        # Tests that share costly fixtures go to one worker: a file's, and all that use the faults' servers.
+        together = item.path.parent if item.path.parent.name == "faults" else item.path
+        item.add_marker(pytest.mark.xdist_group(f"{together.parent.name}.{together.stem}"))
 
 
 @pytest.fixture(scope="session")

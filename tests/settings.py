@@ -18,12 +18,15 @@ os.environ["DEEPIA_EDGAR_URL"] = os.environ["DEEPIA_CENSUS_URL"] = "unset://"
 os.environ["DEEPIA_HOME"] = tempfile.mkdtemp(prefix="deepia-test-")
 atexit.register(shutil.rmtree, os.environ["DEEPIA_HOME"], ignore_errors=True)
 
+from reviewer.cli import collect_garbage_less  # noqa: E402
 from reviewer.settings import *  # noqa: E402, F403
 from reviewer.settings import DATABASES, HOME  # noqa: E402
 
+collect_garbage_less()
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if os.environ["DATABASE_URL"]:
     DATABASES["default"]["TEST"] = {"NAME": f"deepia_test_{os.getpid()}"}
+    DATABASES["default"]["OPTIONS"]["options"] = "-c synchronous_commit=off"
 else:
     # A file, so that threads have their own connections, as in the product.
     DATABASES["default"]["TEST"] = {"NAME": str(HOME / "test.sqlite3")}

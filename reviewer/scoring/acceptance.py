@@ -24,8 +24,11 @@ from reviewer.firms.models import (
 from reviewer.formats import counted
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.slices import Slice, barriers, top_slice, unbarred
-from reviewer.sql import insert_from
+from reviewer.sql import analyse, insert_from
 
+LARGE = 1000
+"""From this size, plans that take a batch for empty because it is new cost more than fresh statistics do."""
+STATE = ("period_id", "batch_id", "status", "lane", "blind", "prediction_id", "given_industry_id")
 AUDITED_AND_ACCEPTED = Q(
     Exists(Assignment.objects.filter(filing=OuterRef("pk"), source=Source.AUTO_ACCEPTED)),
     blind=Blind.AUDIT,
@@ -48,20 +51,45 @@ def prediction_in(batch: Batch) -> QuerySet[Prediction]:
     return predictions.filter(filing=OuterRef("pk"), its_batch=batch.pk)
 
 
+def admit(batch: Batch) -> None:
+    """Give the filings their new predictions, and apply the policy in the same write."""
+    project = batch.project
+    for basis, source in ((Basis.KEPT, Source.CARRIED_FORWARD), (Basis.CHOSEN, Source.AUTO_ACCEPTED)):
+        if (settled := batch.predictions.filter(basis=basis)).exists():
+            _settle(batch, settled, source)
+    top = top_slice(batch, project)
+    _settle(batch, unbarred(batch.ranked.filter(top.condition), project), Source.AUTO_ACCEPTED)
+    rest = batch.filings.undecided().filter(
+        Exists(prediction_in(batch)), ~Exists(own(batch.predictions.all()))
+    )
+    rest.update(status=Status.QUEUED, lane=Lane.CODERS, **UNASSIGNED, **_predicted(batch))
+    if batch.predictions.count() >= LARGE:
+        analyse(Filing, *STATE)
+    _undraw(batch)
+    _draw_and_count(batch, top)
+
+
 def apply_policy(batch: Batch) -> None:
     """Bring the batch in line with its project's policy. The caller has locked the project."""
-    project = batch.project
-    top = top_slice(batch, project)
-    chosen = unbarred(batch.ranked.filter(top.condition), project)
-    filings = batch.filings.movable().filter(Exists(own(batch.ranked)))
-    _undraw(batch, filings)
-    filings.filter(~Exists(own(chosen)), status=Status.AUTO_ACCEPTED).update(
+    top = top_slice(batch, batch.project)
+    chosen = unbarred(batch.ranked.filter(top.condition), batch.project)
+    _undraw(batch)
+    _movable(batch).filter(~Exists(own(chosen)), status=Status.AUTO_ACCEPTED).update(
         status=Status.QUEUED, lane=Lane.CODERS, **UNASSIGNED
     )
     _settle(batch, chosen, Source.AUTO_ACCEPTED, status=Status.QUEUED)
+    _draw_and_count(batch, top)
+
+
+def _movable(batch: Batch) -> FilingQuerySet:
+    return batch.filings.movable().filter(Exists(own(batch.ranked)))
+
+
+def _draw_and_count(batch: Batch, top: Slice) -> None:
+    project = batch.project
     batch.rate_asked, batch.cutoff = project.production_rate if project.aim == Aim.RATE else None, top.cutoff
-    _draw(batch, filings)
-    # The count below reads the new cut-off from the batch's row.
+    _draw(batch)
+    # The outcome reads the new cut-off from the batch's row.
     batch.save()
     record_outcome(batch, top)
     recount(project, batch=batch)
@@ -86,19 +114,6 @@ def _outcome(batch: Batch, top: Slice) -> tuple[int, list[str]]:
         for cause in (*fates, elsewhere)
         if cause and cause in counts
     ]
-
-
-def admit(batch: Batch) -> None:
-    """Give the filings their new predictions. Those that need no person are coded in the same write."""
-    project = batch.project
-    _settle(batch, batch.predictions.filter(basis=Basis.KEPT), Source.CARRIED_FORWARD)
-    _settle(batch, batch.predictions.filter(basis=Basis.CHOSEN), Source.AUTO_ACCEPTED)
-    top = batch.ranked.filter(top_slice(batch, project).condition)
-    _settle(batch, unbarred(top, project), Source.AUTO_ACCEPTED)
-    rest = batch.filings.undecided().filter(
-        Exists(prediction_in(batch)), ~Exists(own(batch.predictions.all()))
-    )
-    rest.update(status=Status.QUEUED, lane=Lane.CODERS, **UNASSIGNED, **_predicted(batch))
 
 
 def _predicted(batch: Batch) -> dict[str, Subquery]:
@@ -129,9 +144,9 @@ def _settle(batch: Batch, predictions: QuerySet[Prediction], source: Source, **c
     )
 
 
-def _undraw(batch: Batch, filings: FilingQuerySet) -> None:
+def _undraw(batch: Batch) -> None:
     prediction = own(batch.predictions.all())
-    filings.filter(blind__gt=Blind.NO).update(
+    _movable(batch).filter(blind__gt=Blind.NO).update(
         blind=Blind.NO,
         lane=Case(When(status=Status.QUEUED, then=Value(Lane.CODERS)), default=Value(Lane.NONE)),
         score=Subquery(prediction.values("score")),
@@ -139,13 +154,13 @@ def _undraw(batch: Batch, filings: FilingQuerySet) -> None:
     )
 
 
-def _draw(batch: Batch, filings: FilingQuerySet) -> None:
+def _draw(batch: Batch) -> None:
     """Draw the blind samples.
 
     The audit is drawn from the whole batch at one rate, accepted or not. A queued firm needs a coder
     anyway, and so the same sample measures every cut-off, with no weights and no redraw when the rate moves.
     """
-    project = batch.project
+    project, filings = batch.project, _movable(batch)
     audit, double = float(project.audit_share) / 100, float(project.double_share) / 100
     scored = batch.ranked.exclude(industry=None)
     lottery = Subquery(own(scored).values("lottery"))

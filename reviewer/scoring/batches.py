@@ -12,16 +12,13 @@ from reviewer.firms.counting import recount
 from reviewer.firms.models import UNDECIDED, Blind, Filing, FilingQuerySet, Project, Status
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent, rate
-from reviewer.scoring.acceptance import admit, apply_policy, prediction_in
+from reviewer.scoring.acceptance import LARGE, STATE, admit, prediction_in
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.predicting import predict
 from reviewer.scoring.releases import live_version
 from reviewer.sql import analyse
 
 CHUNK = 250
-LARGE = 1000
-"""From this size, plans that take a batch for empty because it is new cost more than fresh statistics do."""
-STATE = ("period_id", "batch_id", "status", "lane", "blind", "prediction_id", "given_industry_id")
 KNOWN_FIRMS: dict[str, str] = {
     Basis.KEPT: "Returning firms that kept their code",
     Basis.CHANGED: "Queued as a possible change of business",
@@ -90,7 +87,7 @@ def score_chunk(*, batch_id: int, first: int, last: int) -> None:
 def rank(batch: Batch) -> bool:
     """Queue a fully scored batch and auto-accept its top, all at once. Say whether this call did it."""
     lock_project(batch.project)
-    if large := batch.filings.count() >= LARGE:
+    if batch.filings.count() >= LARGE:
         analyse(Prediction, "batch_id", "basis")
     if not unranked(batch.project).filter(pk=batch.pk).exists() or _unscored(batch).exists():
         return False
@@ -102,9 +99,6 @@ def rank(batch: Batch) -> bool:
     batch.save()
     scored.send(Batch, batch=batch)
     admit(batch)
-    if large:
-        analyse(Filing, *STATE)
-    apply_policy(batch)
     log(batch.project, describe(batch))
     return True
 

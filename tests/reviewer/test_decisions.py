@@ -185,8 +185,10 @@ def test_undoing_an_amendment_restores_the_code_before_it(queued, coder):
 @pytest.mark.django_db(transaction=True)
 def test_concurrent_coders_drain_the_queue_with_each_firm_handed_out_once(trained, member):
     set_policy(project=trained, production_rate=Decimal(0))
-    batch_with_scores(trained, falling_scores(2000))
-    coders = [member(f"coder{n}") for n in range(16 if connection.vendor == "postgresql" else 4)]
+    # SQLite takes one writer at a time, so more would find no other race there.
+    people, firms = (16, 2000) if connection.vendor == "postgresql" else (4, 200)
+    batch_with_scores(trained, falling_scores(firms))
+    coders = [member(f"coder{n}") for n in range(people)]
 
     def drain(coder):
         handed, view = [], Queue(trained, coder)
@@ -198,8 +200,8 @@ def test_concurrent_coders_drain_the_queue_with_each_firm_handed_out_once(traine
 
     with ThreadPoolExecutor(len(coders)) as pool:
         handed = [filing for each in pool.map(drain, coders) for filing in each]
-    assert len(handed) == len(set(handed)) == len(firms_with(trained, "reviewed")) == 2000
-    assert Assignment.objects.filter(source="coder").count() == Decision.objects.count() == 2000
+    assert len(handed) == len(set(handed)) == len(firms_with(trained, "reviewed")) == firms
+    assert Assignment.objects.filter(source="coder").count() == Decision.objects.count() == firms
 
 
 @pytest.mark.django_db(transaction=True)

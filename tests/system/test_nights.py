@@ -1,16 +1,16 @@
-"""Three nights against a mock of EDGAR that serves the real indexes and filings, with real workers."""
+"""Three nights against a mock of EDGAR that serves real indexes and filings, with real workers."""
 
-import json
 import threading
 import time
+from contextlib import closing
 from datetime import date, timedelta
-from itertools import cycle
 
+import psycopg2
 import pytest
 
 from reviewer.edgar.index import index_path, parse_index
 from reviewer.edgar.models import REGISTRATION_FORMS
-from tests.edgar_mock import serve_archive
+from tests.edgar_mock import serve_archive, submission
 
 pytestmark = pytest.mark.services
 
@@ -18,76 +18,76 @@ FRIDAY = date.today() - timedelta(days=date.today().weekday() + 10)
 # Monday is a holiday.
 TUESDAY = FRIDAY + timedelta(days=4)
 START = "from reviewer.jobs.services import start_job; start_job('nightly', project_id=1)"
-STATE = """
-import json
-from reviewer.jobs.models import Job
-from reviewer.scoring.models import Prediction
-jobs = list(Job.objects.filter(kind="nightly").order_by("pk").values_list("state", "result"))
-print(json.dumps([jobs, sorted(Prediction.objects.values_list("filing__firm__identifier", flat=True))]))
-"""
+NIGHTS = "SELECT state FROM jobs_job WHERE kind = 'nightly' ORDER BY id"
+CLASSIFIED = """SELECT identifier FROM scoring_prediction JOIN firms_filing AS filing ON filing.id = filing_id
+                ORDER BY identifier"""
 
 
-def publish(archive, day, index, filings):
-    """Serve a real index for a day, and a real filing for each registrant that it lists."""
+def publish(archive, day, index, real):
+    """Serve a real index for a day, and a filing for each registrant that it lists. The first is a real one."""
     archive.files[index_path(day)] = index.read_bytes()
     listed = [
         each
         for each in parse_index(index.read_bytes(), index.name)
         if each.form in REGISTRATION_FORMS.split()
     ]
-    archive.files |= {each.path: next(filings) for each in listed}
+    archive.files |= {each.path: submission(int(each.cik), "banking loans deposits") for each in listed}
+    archive.files[listed[0].path] = real.read_bytes()
     return listed
 
 
+def sql(deepia, statement):
+    with closing(psycopg2.connect(deepia.environment["DATABASE_URL"])) as database, database:
+        cursor = database.cursor()
+        cursor.execute(statement)
+        return [value for (value,) in cursor] if cursor.description else None
+
+
 def after_night(deepia, count):
+    """The state in which a night ends, and the firms that have been classified."""
     deadline = time.monotonic() + 180
-    while time.monotonic() < deadline:
-        jobs, classified = json.loads(deepia.run("shell", "--no-imports", "-c", STATE))
-        if len(jobs) == count and jobs[-1][0] in ("done", "failed"):
-            return jobs[-1], classified
-        time.sleep(1)
-    pytest.fail(f"The night did not end: {jobs}")
+    while len(states := sql(deepia, NIGHTS)) != count or states[-1] not in ("done", "failed"):
+        assert time.monotonic() < deadline, f"The night did not end: {states}"
+        time.sleep(0.5)
+    return states[-1], sql(deepia, CLASSIFIED)
 
 
 def test_each_new_registrant_is_classified_exactly_once(real_data, distributed):
     deepia, indexes = distributed, real_data / "edgar_index"
-    filings = cycle(path.read_bytes() for path in sorted((real_data / "filings").glob("*_S-1*")))
+    filings = sorted((real_data / "filings").glob("*_S-1*"))
     with serve_archive() as archive:
         deepia.environment["DEEPIA_EDGAR_URL"] = archive.url
         deepia.run("create_project", "new", "--scheme", "gics2018", "--level", 2)
         deepia.run("train", "new")
         deepia.run("edgar_feed", "new", "--contact", "Example Registry coding@example.org", "--since", FRIDAY)
 
-        first = publish(archive, FRIDAY, indexes / "form.20200318.idx", filings)
+        first = publish(archive, FRIDAY, indexes / "form.20200318.idx", filings[0])
         archive.faults[first[0].path] = [429]
         deepia.run("nightly")
         assert after_night(deepia, 1)[1] == sorted({each.cik for each in first})
 
         assert "0 new registrants" in deepia.run("nightly")
 
-        second = publish(archive, TUESDAY, indexes / "company.20221003.idx", filings)
+        second = publish(archive, TUESDAY, indexes / "company.20221003.idx", filings[-1])
         worker, killed = deepia.start_worker(), threading.Event()
         archive.faults[second[len(second) // 2].path] = [lambda: (worker.kill(), killed.set())]
         deepia.run("shell", "--no-imports", "-c", START)
         assert killed.wait(120)
         deepia.start_worker()
-        (state, _), classified = after_night(deepia, 3)
+        state, classified = after_night(deepia, 3)
 
     assert (state, classified) == ("done", sorted({each.cik for each in first + second}))
     assert len(second) > 2
     rows = deepia.export("new", "--with-text")
-    assert all(row["suggested_code"] and len(row["text"]) > 5000 for row in rows)
+    assert all(row["suggested_code"] for row in rows)
+    assert {first[0].cik, second[0].cik} <= {row["firm_id"] for row in rows if len(row["text"]) > 5000}
 
 
 def test_beat_starts_the_run_that_is_due(distributed):
     deepia = distributed
     deepia.run("create_project", "new", "--scheme", "gics2018", "--level", 1)
     deepia.run("train", "new")
-    backdate = (
-        "from django.db import connection;"
-        "connection.cursor().execute(\"UPDATE scoring_release SET created_at = '2020-01-01'\")"
-    )
-    deepia.run("shell", "--no-imports", "-c", backdate)
+    sql(deepia, "UPDATE scoring_release SET created_at = '2020-01-01'")
     inbox = deepia.folder / "home" / "inbox" / "new"
     (inbox / "firms.csv").write_text("firm_id,text\nx1,a regional bank\n")
     deepia.start_worker()
