@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from reviewer.monitoring import views as monitoring
-from reviewer.quality.views import projects
+from reviewer.quality.views import projects, schemes
 
 handler500 = monitoring.server_error
 urlpatterns = [
@@ -13,7 +13,7 @@ urlpatterns = [
     path("", include("reviewer.api.pages")),
     path("api/v1/", include("reviewer.api.urls")),
     path("projects/", projects.project_list, name="projects"),
-    path("schemes/", projects.schemes, name="schemes"),
+    path("schemes/", schemes.schemes, name="schemes"),
     path("schemes/<int:scheme_id>/new-project/", projects.new_project, name="new_project"),
     path("projects/<int:project_id>/", include("reviewer.coding.urls")),
     path("projects/<int:project_id>/supervise/", include("reviewer.quality.urls")),

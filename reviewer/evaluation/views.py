@@ -20,8 +20,8 @@ from reviewer.evaluation.jobs import KIND, start_evaluation
 from reviewer.evaluation.models import Evaluation
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Project, Role
+from reviewer.jobs.panel import job_panel, jobs_response
 from reviewer.jobs.services import stop_jobs
-from reviewer.quality.views.overview import job_panel, jobs_response
 
 LISTED = 20
 

@@ -17,8 +17,8 @@ from reviewer.firms.importing.columns import FIELDS
 from reviewer.firms.importing.preview import preview
 from reviewer.firms.models import Role
 from reviewer.firms.uploads import ImportForm, chosen_columns, read_options, rejected_rows
+from reviewer.jobs.panel import job_panel, jobs_response
 from reviewer.jobs.services import start_job
-from reviewer.quality.views.overview import job_panel, jobs_response
 from reviewer.schemes.models import Scheme, Succession
 from reviewer.stored import local_copies, store_upload, uploaded_names
 from reviewer.web import cleaned, from_script, refusal_as_message

@@ -2,33 +2,18 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.firms.access import ProjectRequest, requires
 from reviewer.firms.models import Project, Role, Status
-from reviewer.jobs.models import Job
-from reviewer.jobs.services import start_job, workers_alive
+from reviewer.jobs.panel import job_panel, jobs_response
+from reviewer.jobs.services import start_job
 from reviewer.quality import policy
 from reviewer.quality.charts import history_plot
 from reviewer.quality.dashboard import dashboard
-
-
-def job_panel(jobs: QuerySet[Job], address: str) -> dict[str, Any]:
-    recent = list(jobs.select_related("requested_by").order_by("-pk")[:4])
-    busy = any(job.unfinished for job in recent)
-    return {"jobs": recent, "busy": busy, "workers": workers_alive(), "jobs_address": address}
-
-
-def jobs_response(request: HttpRequest, panel: dict[str, Any]) -> HttpResponse:
-    response = render(request, "quality/jobs.html", panel)
-    if "busy" in request.GET and not panel["busy"]:
-        # What the jobs changed is all over the page.
-        response["HX-Refresh"] = "true"
-    return response
 
 
 def _project_jobs(project: Project) -> dict[str, Any]:

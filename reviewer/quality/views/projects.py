@@ -1,7 +1,6 @@
-"""Where signing in leads, and an administrator's first steps: a scheme, then a project."""
+"""Where signing in leads, the list of projects, and making one."""
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_http_methods
@@ -11,22 +10,7 @@ from reviewer.errors import Refusal
 from reviewer.firms.access import UserRequest, administrators_only, projects_of, role_of
 from reviewer.firms.models import Role
 from reviewer.firms.projects import DEFAULT_RATE, create_project
-from reviewer.jobs.models import Job
-from reviewer.jobs.services import start_job
-from reviewer.quality.views.overview import job_panel, jobs_response
 from reviewer.schemes.models import Scheme
-from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE
-from reviewer.schemes.services import describe, load_scheme
-from reviewer.schemes.uploads import load_uploaded_concordance, load_uploaded_scheme
-from reviewer.web import cleaned, from_script, refusal_as_message
-
-
-class SchemeForm(forms.Form):
-    action = forms.ChoiceField(
-        choices=[(each, each) for each in ("built_in", "download", "files", "concordance")]
-    )
-    name = forms.CharField(max_length=100)
-    old = forms.CharField(required=False)
 
 
 class ProjectForm(forms.Form):
@@ -74,38 +58,6 @@ def project_list(request: UserRequest) -> HttpResponse:
         for project in projects_of(request.user)
     ]
     return render(request, "quality/projects.html", {"rows": rows})
-
-
-@require_http_methods(["GET", "POST"])
-@administrators_only
-def schemes(request: UserRequest) -> HttpResponse:
-    if request.method == "POST":
-        with refusal_as_message(request):
-            if summary := _load(request):
-                messages.success(request, summary)
-        return redirect("schemes")
-    panel = job_panel(Job.objects.filter(project=None), request.path)
-    if from_script(request):
-        return jobs_response(request, panel)
-    context = {
-        "schemes": [(scheme, describe(scheme)) for scheme in Scheme.objects.all()],
-        "built_in": [name for name in BUILT_IN if not name.isalpha()],
-        "downloadable": sorted(DOWNLOADABLE, reverse=True),
-    }
-    return render(request, "quality/schemes.html", context | panel)
-
-
-def _load(request: UserRequest) -> str:
-    asked = cleaned(SchemeForm, request.POST)
-    if asked["action"] == "download":
-        start_job("download_scheme", project_id=None, user=request.user, name=asked["name"])
-        return ""
-    if asked["action"] == "built_in":
-        return f"Loaded {load_scheme(name=asked['name'])}."
-    files = request.FILES.getlist("files")
-    if asked["action"] == "files":
-        return f"Loaded {load_uploaded_scheme(name=asked['name'], files=files)}."
-    return load_uploaded_concordance(old=asked["old"], new=asked["name"], files=files)
 
 
 @require_http_methods(["GET", "POST"])
