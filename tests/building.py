@@ -1,6 +1,7 @@
 """Projects in a known state, built through the product's own services."""
 
 import csv
+import os
 import tempfile
 import uuid
 from pathlib import Path
@@ -17,6 +18,7 @@ from reviewer.scoring.training import train
 from tests import toy
 
 PASSWORD = "correct horse battery"
+THOROUGH = bool(os.environ.get("DEEPIA_TEST_THOROUGH"))
 HEADER = ["firm_id", "name", "period", "text", "code"]
 
 

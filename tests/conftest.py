@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from django.db import connections
 from hypothesis import HealthCheck, settings
 
 from benchmarks.data import DATA
@@ -10,7 +11,7 @@ from reviewer.firms.projects import create_project, set_role
 from reviewer.quality.policy import set_policy
 from reviewer.schemes.services import store_scheme
 from tests import toy
-from tests.building import PASSWORD, import_toy_firms, train_quickly
+from tests.building import PASSWORD, THOROUGH, import_toy_firms, train_quickly
 
 settings.register_profile(
     "seeded",
@@ -33,6 +34,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("services") and not os.environ.get("DEEPIA_TEST_SERVICES"):
             item.add_marker(pytest.mark.skip("set DEEPIA_TEST_SERVICES=1 where PostgreSQL and Redis run"))
+        if item.get_closest_marker("thorough") and not THOROUGH:
+            item.add_marker(pytest.mark.skip("set DEEPIA_TEST_THOROUGH=1"))
         # Tests that share costly fixtures go to one worker: a file's, and all that use the faults' servers.
         together = item.path.parent if item.path.parent.name == "faults" else item.path
         item.add_marker(pytest.mark.xdist_group(f"{together.parent.name}.{together.stem}"))
@@ -45,18 +48,23 @@ def real_data():
     return DATA
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def chromium():
     from playwright.sync_api import expect, sync_playwright
 
-    path = os.environ.get("DEEPIA_TEST_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    # The shell opens a page at a quarter of the cost.
+    installed = filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "google-chrome"]))
+    path = os.environ.get("DEEPIA_TEST_CHROMIUM") or next(installed, None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
             "Chromium is not on PATH or in DEEPIA_TEST_CHROMIUM"
         )
     expect.set_options(timeout=20_000)
+    connections.close_all()
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+        # Under Playwright's event loop, Django has other connections than before and after it.
+        connections.close_all()
 
 
 @pytest.fixture

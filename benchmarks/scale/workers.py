@@ -71,5 +71,7 @@ def run(registers: Registers, asked: Namespace) -> bool:
         runs.append(each := classify(registers, asked.firms, workers))
         print(f"| {workers} | {each.whole:.1f} | {each.before:.1f} | {each.after:.1f} |", flush=True)
     ratio, same = runs[0].whole / runs[1].whole, runs[0].result == runs[1].result
-    print(f"Two are {ratio:.2f} times as fast as one, with {'the same' if same else 'ANOTHER'} result.")
+    one, two = (each.whole - each.before - each.after for each in runs)
+    print(f"Two are {ratio:.3f} times as fast as one, with {'the same' if same else 'ANOTHER'} result.")
+    print(f"From the first score to the last, they are {one / two:.3f} times as fast.")
     return ratio >= TARGET and same

@@ -17,7 +17,7 @@ from reviewer.schemes.services import store_scheme
 from reviewer.scoring.training import train
 from reviewer.stored import store_upload
 from tests import toy
-from tests.building import answer, classify, filing_of, import_rows, toy_rows
+from tests.building import THOROUGH, answer, classify, filing_of, import_rows, toy_rows
 from tests.pages import on_screen, sign_in
 
 pytestmark = pytest.mark.browser
@@ -25,6 +25,8 @@ pytestmark = pytest.mark.browser
 MARKUP = """<img src=x onerror="alert(1)"><script>alert(2)</script><blink>"""
 SCREENS = {"desktop": (1280, 800), "tablet": (768, 1024)}
 WCAG = {"runOnly": {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}}
+# The rules that a theme or a screen's size can break.
+LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]}
 
 
 @pytest.fixture
@@ -126,13 +128,16 @@ def tour(page, address, project):
         yield url
 
 
-@pytest.mark.parametrize(("screen", "theme"), [("desktop", "light"), ("tablet", "dark")])
-def test_every_page_is_accessible_and_fits(marked_up, live_server, new_page, screen, theme):
+@pytest.mark.parametrize(
+    ("screen", "theme", "rules"),
+    [("desktop", "light", WCAG), ("tablet", "dark", WCAG if THOROUGH else LOOKS)],
+)
+def test_every_page_is_accessible_and_fits(marked_up, live_server, new_page, screen, theme, rules):
     width, height = SCREENS[screen]
     page = new_page(viewport={"width": width, "height": height}, color_scheme=theme)
     faults = {}
     for name in tour(page, live_server.url, marked_up):
-        violations = Axe().run(page, options=WCAG).response["violations"]
+        violations = Axe().run(page, options=rules | {"resultTypes": ["violations"]}).response["violations"]
         faults[name] = [(each["id"], each["nodes"][0]["html"]) for each in violations]
         if page.evaluate("document.documentElement.scrollWidth") > width:
             faults[name].append("wider than the screen")

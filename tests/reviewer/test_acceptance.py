@@ -17,6 +17,8 @@ from reviewer.quality.policy import set_policy
 from reviewer.scoring.releases import live_version
 from tests.building import answer, batch_with_scores, falling_scores, filing_of, firms_with
 
+pytestmark = pytest.mark.both_databases
+
 
 def set_rate(project, rate, **options):
     set_policy(project=project, production_rate=Decimal(rate), **options)

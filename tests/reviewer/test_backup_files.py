@@ -9,8 +9,6 @@ from hypothesis import strategies as st
 from reviewer.backups import archive
 from reviewer.errors import Refusal
 
-pytestmark = pytest.mark.embedded_only
-
 LINES = [b'[1,"wheat"]\n', b'[2,"pears"]\n']
 
 

@@ -91,6 +91,7 @@ def rewritten(path, change):
     return copy
 
 
+@pytest.mark.both_databases
 def test_every_row_and_file_comes_back_and_no_id_is_given_out_again(working, path):
     deleted = User.objects.create(username="gone").pk
     User.objects.filter(pk=deleted).delete()
@@ -103,11 +104,13 @@ def test_every_row_and_file_comes_back_and_no_id_is_given_out_again(working, pat
     assert User.objects.create(username="new").pk == deleted + 1
 
 
+@pytest.mark.both_databases
 def test_a_restored_installation_goes_on_to_classify_decide_and_train(backed_up, path):
     restore(path)
     assert go_on("more") == ("reviewed", "C", 2)
 
 
+@pytest.mark.both_databases
 def test_a_backup_is_of_one_moment_and_keeps_nobody_waiting(working, coder, path):
     before = contents()
 
@@ -169,6 +172,7 @@ def test_an_installation_with_data_is_left_alone(project, path):
     assert (User.objects.get().username, Project.objects.count()) == ("first", 0)
 
 
+@pytest.mark.both_databases
 def test_a_restore_that_is_stopped_at_its_end_leaves_nothing_and_can_be_repeated(backed_up, path):
     def interrupt(done, stage):
         if done > 0.9:
@@ -206,21 +210,18 @@ def test_a_backup_that_cannot_be_right_is_refused(project, path, subtests):
             assert not Project.objects.exists()
 
 
-@pytest.mark.embedded_only
 def test_a_missing_model_file_is_named_and_does_not_stop_the_backup(working, path):
     name = ModelVersion.objects.get().file.name
     default_storage.delete(name)
     assert f"{name} was missing" in describe(back_up(path))
 
 
-@pytest.mark.embedded_only
 def test_only_its_owner_can_read_a_backup(project, path):
     path.touch(0o644)
     back_up(path)
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
 
 
-@pytest.mark.embedded_only
 def test_a_backup_that_runs_out_of_room_leaves_the_last_one(project, path):
     back_up(path)
     last = path.read_bytes()
@@ -235,7 +236,6 @@ def test_a_backup_that_runs_out_of_room_leaves_the_last_one(project, path):
     assert [file.read_bytes() for file in path.parent.iterdir()] == [last]
 
 
-@pytest.mark.embedded_only
 def test_a_backup_replaces_no_other_file_and_an_empty_one_replaces_none(project, path):
     path.write_text("firm_id,text")
     with pytest.raises(Refusal, match="is not a backup"):
@@ -247,7 +247,6 @@ def test_a_backup_replaces_no_other_file_and_an_empty_one_replaces_none(project,
         back_up(path)
 
 
-@pytest.mark.embedded_only
 def test_a_database_from_a_later_release_is_not_backed_up_in_part(project, path):
     recorder = MigrationRecorder(connection)
     recorder.record_applied("firms", "9999_later")

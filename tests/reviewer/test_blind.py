@@ -134,6 +134,7 @@ def test_an_agreeing_audit_settles_the_firm_and_counts_as_right(trained, audited
     assert trained.batches.get().rate_reached == 0.6
 
 
+@pytest.mark.both_databases
 def test_a_disagreement_counts_against_the_model_until_it_is_adjudicated(trained, audited, coder, supervisor):
     answer(trained, coder, audited, "C")
     set_policy(project=trained, production_rate=90)
@@ -221,6 +222,7 @@ def test_two_coders_who_agree_settle_a_firm_and_neither_gets_it_twice(doubled, c
     assert filing_of(doubled, "a").assignment.industry.code == "C"
 
 
+@pytest.mark.both_databases
 def test_the_second_coder_cannot_see_the_first_answer_but_the_adjudicator_sees_both(
     doubled, coder, supervisor, client
 ):
@@ -239,6 +241,7 @@ def test_the_second_coder_cannot_see_the_first_answer_but_the_adjudicator_sees_b
     assert all(each in seen() for each in ("surely films", "B2 Film", "C Banking"))
 
 
+@pytest.mark.both_databases
 def test_agreement_and_kappa_by_level(doubled, coder, member):
     second = member("second")
     for firm, codes in {"a": ("A11", "A11"), "b": ("A11", "A12"), "c": ("C", "B2")}.items():
@@ -250,6 +253,7 @@ def test_agreement_and_kappa_by_level(doubled, coder, member):
     assert kappa(["a"], ["a"]) is None
 
 
+@pytest.mark.both_databases
 def test_closing_says_what_becomes_of_each_unfinished_firm_and_keeps_a_lone_answer(doubled, coder, member):
     answer(doubled, coder, "a", "C")
     answer(doubled, coder, "b", outcome="refer")

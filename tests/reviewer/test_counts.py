@@ -26,6 +26,8 @@ from reviewer.scoring.releases import live_version
 from tests.building import answer, batch_with_scores, code_audits, falling_scores, import_rows
 from tests.recounting import kept, recounted
 
+pytestmark = pytest.mark.both_databases
+
 on_postgres = pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer at a time")
 CODES = ["A11", "A12", "B2"]
 

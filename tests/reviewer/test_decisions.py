@@ -17,7 +17,17 @@ from reviewer.errors import Refusal
 from reviewer.firms.models import Assignment, Filing
 from reviewer.quality.periods import close_period
 from reviewer.quality.policy import set_policy
-from tests.building import answer, batch_with_scores, falling_scores, filing_of, firms_with, import_rows
+from tests.building import (
+    THOROUGH,
+    answer,
+    batch_with_scores,
+    falling_scores,
+    filing_of,
+    firms_with,
+    import_rows,
+)
+
+pytestmark = pytest.mark.both_databases
 
 
 @pytest.fixture
@@ -185,8 +195,7 @@ def test_undoing_an_amendment_restores_the_code_before_it(queued, coder):
 @pytest.mark.django_db(transaction=True)
 def test_concurrent_coders_drain_the_queue_with_each_firm_handed_out_once(trained, member):
     set_policy(project=trained, production_rate=Decimal(0))
-    # SQLite takes one writer at a time, so more would find no other race there.
-    people, firms = (16, 2000) if connection.vendor == "postgresql" else (4, 200)
+    people, firms = 16 if connection.vendor == "postgresql" else 4, 2000 if THOROUGH else 200
     batch_with_scores(trained, falling_scores(firms))
     coders = [member(f"coder{n}") for n in range(people)]
 

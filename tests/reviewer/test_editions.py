@@ -15,6 +15,8 @@ from reviewer.scoring.training import train
 from tests import toy
 from tests.building import answer, classify, exported, filing_of, import_rows, toy_rows, write_table
 
+pytestmark = pytest.mark.both_databases
+
 # In the old edition, grain and fruit were one industry; the rest only changed their codes.
 OLD = {code: f"old{'A11' if code == 'A12' else code}" for code in toy.TREE.codes}
 

@@ -14,6 +14,8 @@ from reviewer.firms.projects import create_project
 from reviewer.quality.periods import close_period
 from tests.building import answer, batch_with_scores, exported, falling_scores, filing_of, import_rows
 
+pytestmark = pytest.mark.both_databases
+
 ROWS = [("007", "Oat Ltd", "2020", "grows oats", "A11"), ("7", "Reel", "2021", "makes films", "")]
 
 

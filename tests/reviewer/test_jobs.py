@@ -24,6 +24,8 @@ from reviewer.scoring.releases import live_version
 from reviewer.stored import forget_old_uploads, store_upload, uploaded_names
 from tests.building import classify, exported, firms_with, import_rows, import_toy_firms
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def pending(trained, monkeypatch):

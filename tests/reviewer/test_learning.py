@@ -83,7 +83,6 @@ def test_a_version_that_is_as_good_goes_live(trained):
     assert "firms that neither learned from" in version.comparison
 
 
-@pytest.mark.embedded_only
 def test_a_version_spoiled_by_wrong_codes_waits_for_a_supervisor(trained):
     """A bad join gives many new firms one code. The spoiled model fits them, and fails the old firms."""
     first = live_version(trained)

@@ -17,6 +17,8 @@ from reviewer.schemes.search import SearchIndex
 from tests.building import answer, batch_with_scores, falling_scores, filing_of, import_rows
 from tests.toy import TREE
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture(scope="module")
 def naics_index(real_data):

@@ -204,7 +204,6 @@ def test_a_failed_extraction_is_told_to_the_coder_and_never_auto_accepted(traine
     )
 
 
-@pytest.mark.embedded_only
 def test_a_headers_sic_is_an_assignment_only_on_request(db, tmp_path):
     project = create_project(name="sic", scheme=scheme_named("sic1987"), level=2)
     for header_sic, code in ((False, ""), (True, "60")):

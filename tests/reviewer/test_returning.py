@@ -1,9 +1,13 @@
 """Firms that a person has coded before."""
 
+import pytest
+
 from reviewer.quality.policy import set_policy
 from reviewer.quality.suspects import likely_errors
 from reviewer.scoring.training import train
 from tests.building import classify, exported, filing_of, firms_with, import_rows, import_toy_firms, toy_rows
+
+pytestmark = pytest.mark.both_databases
 
 BANK = "banking loans deposits mortgages savings branches loans deposits"
 

@@ -25,8 +25,6 @@ from reviewer.accounts.models import User
 from reviewer.jobs.models import Job
 from reviewer.jobs.tasks import run_job
 
-pytestmark = pytest.mark.embedded_only
-
 ROOT = Path(__file__).resolve().parents[2]
 TABLE = b"firm_id,period,text\na,2020,Grows oats\n"
 

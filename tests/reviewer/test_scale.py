@@ -16,6 +16,8 @@ from reviewer.quality.periods import close_period
 from reviewer.quality.policy import set_policy
 from tests.building import answer, batch_with_scores, code_audits, falling_scores
 
+pytestmark = pytest.mark.both_databases
+
 PAGES = [
     "queue/",
     "supervise/",

@@ -14,8 +14,6 @@ from django.test import Client
 from reviewer.home import secret_key
 from tests.building import PASSWORD
 
-pytestmark = pytest.mark.embedded_only
-
 ROOT = Path(__file__).resolve().parents[2]
 PUBLIC = "https://coding.example.org"
 SIGN_ON = {"OIDC_ISSUER": "https://id.example.org", "OIDC_CLIENT_ID": "a", "OIDC_CLIENT_SECRET": "b"}

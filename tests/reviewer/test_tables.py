@@ -26,8 +26,6 @@ from reviewer.firms.importing.service import import_firms
 from reviewer.firms.projects import create_project
 from tests.building import HEADER, exported, import_rows
 
-pytestmark = pytest.mark.embedded_only
-
 ROWS = [
     ["001", "Café Müller & Söhne", "2020", 'Grows oats; sells "the best", it’s said.\nSecond line', "A11"],
     ["b7", "Reel, Inc.", "2021", "Makes films for €5 – or less", ""],

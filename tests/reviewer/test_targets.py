@@ -58,12 +58,12 @@ def test_a_target_accepts_what_the_audits_certify_until_the_input_drifts(trained
     assert trained.batches.get(pk=certified.pk).accepted == certified.accepted
 
 
-@pytest.mark.embedded_only
 def test_a_certificate_lapses_with_its_model(trained, certified):
     release(version=train_quickly(trained, seed=1))
     assert batch_with_scores(trained, {"sure": 0.99}).accepted == 0
 
 
+@pytest.mark.both_databases
 def test_an_adjudication_moves_the_batch_only_if_it_moves_the_cut_off(trained, coder, supervisor):
     set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
     batch = batch_with_scores(trained, falling_scores(60))
@@ -160,6 +160,7 @@ def test_shifted_input_raises_the_alarm(trained, mail, trouble, shifted):
         {"always_review": ["B"]},
     ],
 )
+@pytest.mark.both_databases
 def test_the_preview_is_what_applying_does(trained, coder, changes):
     set_policy(project=trained, audit_share=5)
     batch_with_scores(trained, falling_scores(250))
@@ -199,7 +200,6 @@ def test_auto_accepted_codes_teach_only_on_request_and_never_validate(trained):
     assert not version.held_out.filter(firm__identifier__startswith="n").exists()
 
 
-@pytest.mark.embedded_only
 def test_the_easy_remainder_of_a_rescored_batch_does_not_vouch_for_a_whole_one(trained, coder):
     import_toy_firms(trained, 70, "2021", prefix="n")
     classify(trained)

@@ -5,12 +5,8 @@ import socket
 import subprocess
 from collections import Counter
 
-import pytest
-
 from tests import toy
 from tests.building import write_table
-
-pytestmark = pytest.mark.embedded_only
 
 
 def test_from_an_empty_home_to_a_closed_period(embedded, tmp_path):

@@ -10,6 +10,7 @@ import pytest
 
 from reviewer.edgar.index import index_path, parse_index
 from reviewer.edgar.models import REGISTRATION_FORMS
+from tests.building import THOROUGH
 from tests.edgar_mock import serve_archive, submission
 
 pytestmark = pytest.mark.services
@@ -17,14 +18,13 @@ pytestmark = pytest.mark.services
 FRIDAY = date.today() - timedelta(days=date.today().weekday() + 10)
 # Monday is a holiday.
 TUESDAY = FRIDAY + timedelta(days=4)
-START = "from reviewer.jobs.services import start_job; start_job('nightly', project_id=1)"
 NIGHTS = "SELECT state FROM jobs_job WHERE kind = 'nightly' ORDER BY id"
 CLASSIFIED = """SELECT identifier FROM scoring_prediction JOIN firms_filing AS filing ON filing.id = filing_id
                 ORDER BY identifier"""
 
 
 def publish(archive, day, index, real):
-    """Serve a real index for a day, and a filing for each registrant that it lists. The first is a real one."""
+    """Serve a real index for a day, and a filing for each registrant that it lists. At least one is real."""
     archive.files[index_path(day)] = index.read_bytes()
     listed = [
         each
@@ -32,7 +32,7 @@ def publish(archive, day, index, real):
         if each.form in REGISTRATION_FORMS.split()
     ]
     archive.files |= {each.path: submission(int(each.cik), "banking loans deposits") for each in listed}
-    archive.files[listed[0].path] = real.read_bytes()
+    archive.files |= {each.path: real.read_bytes() for each in listed[: None if THOROUGH else 1]}
     return listed
 
 
@@ -71,7 +71,10 @@ def test_each_new_registrant_is_classified_exactly_once(real_data, distributed):
         second = publish(archive, TUESDAY, indexes / "company.20221003.idx", filings[-1])
         worker, killed = deepia.start_worker(), threading.Event()
         archive.faults[second[len(second) // 2].path] = [lambda: (worker.kill(), killed.set())]
-        deepia.run("shell", "--no-imports", "-c", START)
+        # The next night is due, and beat starts it.
+        for table in ("scoring_release", "jobs_job"):
+            sql(deepia, f"UPDATE {table} SET created_at = created_at - interval '2 days'")
+        deepia.start("beat", until="schedule is running")
         assert killed.wait(120)
         deepia.start_worker()
         state, classified = after_night(deepia, 3)
@@ -81,15 +84,3 @@ def test_each_new_registrant_is_classified_exactly_once(real_data, distributed):
     rows = deepia.export("new", "--with-text")
     assert all(row["suggested_code"] for row in rows)
     assert {first[0].cik, second[0].cik} <= {row["firm_id"] for row in rows if len(row["text"]) > 5000}
-
-
-def test_beat_starts_the_run_that_is_due(distributed):
-    deepia = distributed
-    deepia.run("create_project", "new", "--scheme", "gics2018", "--level", 1)
-    deepia.run("train", "new")
-    sql(deepia, "UPDATE scoring_release SET created_at = '2020-01-01'")
-    inbox = deepia.folder / "home" / "inbox" / "new"
-    (inbox / "firms.csv").write_text("firm_id,text\nx1,a regional bank\n")
-    deepia.start_worker()
-    deepia.start("beat", until="schedule is running")
-    assert after_night(deepia, 1)[1] == ["x1"]

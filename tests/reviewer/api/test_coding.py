@@ -10,6 +10,8 @@ from tests import toy
 from tests.building import batch_with_scores, filing_of, import_rows, toy_rows
 from tests.reviewer.api.calling import Caller, error_of
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def queued(trained):

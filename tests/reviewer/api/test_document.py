@@ -3,6 +3,7 @@
 import io
 import json
 
+import pytest
 from django.core.management import call_command
 
 from reviewer.api.document import openapi_document
@@ -42,6 +43,7 @@ def test_codes_and_ids_are_strings():
     assert types == {'"string"', '["string", "null"]'}
 
 
+@pytest.mark.both_databases
 def test_no_awkward_value_in_any_place_is_a_server_error(trained, admin):
     rows, schemas = real_rows(trained, admin.user), openapi_document()["components"]["schemas"]
     sound = {

@@ -15,6 +15,8 @@ from reviewer.firms.projects import set_role
 from reviewer.quality.policy import set_policy
 from tests.reviewer.api.calling import Caller, error_of
 
+pytestmark = pytest.mark.both_databases
+
 KEY = {"Idempotency-Key": "first"}
 
 

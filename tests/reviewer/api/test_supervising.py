@@ -1,5 +1,6 @@
 """What administrators and supervisors do, through the API."""
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from reviewer.accounts.models import User
@@ -10,6 +11,8 @@ from reviewer.jobs.tasks import run_job
 from reviewer.quality.models import Trouble
 from tests.building import answer, batch_with_scores, falling_scores, firms_with, import_rows, toy_rows
 from tests.reviewer.api.calling import error_of
+
+pytestmark = pytest.mark.both_databases
 
 FIELDS = ("firm_id", "name", "period", "text", "code")
 

@@ -13,6 +13,8 @@ from reviewer.api import throttling
 from reviewer.api.models import Token
 from tests.reviewer.api.calling import Caller, error_of
 
+pytestmark = pytest.mark.both_databases
+
 ME = "/api/v1/me/"
 
 

@@ -25,7 +25,6 @@ print(found.json()["suggestions"][0]["code"], "torch" in sys.modules)
 """
 
 
-@pytest.mark.embedded_only
 @pytest.mark.django_db(transaction=True)
 def test_serving_and_classifying_with_the_default_model_loads_no_torch(project, boss):
     import_toy_firms(project, 14, "2020", coded=True)
