@@ -88,5 +88,6 @@ class Browser:
         )
         self.seconds[path].append(time.perf_counter() - start)
         if not 200 <= response.status_code < 300:
-            raise requests.HTTPError(f"{method} {path} was answered with {response.status_code}")
+            cause = f": {response.text}" if response.status_code == 422 else ""
+            raise requests.HTTPError(f"{method} {path} was answered with {response.status_code}{cause}")
         return response

@@ -39,6 +39,7 @@ class Shift:
     def __init__(self) -> None:
         self.over = threading.Event()
         self.errors: list[str] = []
+        self.too_late: list[str] = []
         self.acknowledged: dict[str, dict[str, Any]] = {}
 
     def code(self, browser: Browser, seed: int) -> None:
@@ -70,8 +71,16 @@ class Shift:
             # As when the reply was lost on its way.
             self.send(browser, answer)
         elif luck < 0.06:
-            undo = {"key": f"{chance.getrandbits(128):032x}", "target": answer["key"], "outcome": "undo"}
-            self.send(browser, answer | undo | {"code": ""})
+            self.undo(browser, answer, f"{chance.getrandbits(128):032x}")
+
+    def undo(self, browser: Browser, answer: dict[str, Any], key: str) -> None:
+        try:
+            self.send(browser, answer | {"key": key, "target": answer["key"], "outcome": "undo", "code": ""})
+        except requests.HTTPError as error:
+            # A skipped firm is anyone's to take, and the page tells a coder who then wants it back.
+            if answer["outcome"] != "skip" or "has this firm open now" not in str(error):
+                raise
+            self.too_late.append(str(error))
 
     def send(self, browser: Browser, answer: dict[str, Any]) -> None:
         if obstacle := browser.post("queue/decide/", **answer).json()["obstacle"]:
@@ -116,6 +125,7 @@ def run(registers: Registers, asked: Namespace) -> bool:
         f"{(job.updated_at - job.created_at).total_seconds():.0f}. {len(shift.acknowledged):,} decisions were "
         f"acknowledged. {'; '.join(f'{name}: {count}' for name, count in faults.items()).capitalize()}."
     )
+    print(f"Skips that could not be undone, as another coder had taken the firm: {len(shift.too_late)}.")
     for error, count in Counter(shift.errors).most_common(10):
         print(f"{count} × {error}")
     return bool(shift.acknowledged) and not any(faults.values())
