@@ -16,6 +16,8 @@ from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.slices import unbarred
 
 IN_THE_SLICE = Q(prediction__score__gte=F("prediction__batch__cutoff"))
+ENOUGH_AUDITS = 5000
+"""They measure an accuracy to about a point. Older ones would only slow each preview and certificate."""
 
 
 class Audit(NamedTuple):
@@ -108,7 +110,7 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     Those are mostly low scorers, so leaving out only them would flatter the model. Instead, at the
     thresholds that would accept such a firm, its batch's sample stops at that firm's lottery number.
     """
-    audits = audits_of(policy, batches)
+    audits = audits_of(policy, _last_audited(policy, batches))
     decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
     drawn = Prediction.objects.filter(
         batch__in={audit.batch for audit in audits},
@@ -126,3 +128,16 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
         for each in audits
     ]
     return Sample([audit.score for audit in audits], [audit.correct for audit in audits], floors)
+
+
+def _last_audited(project: Project, batches: QuerySet[Batch]) -> QuerySet[Batch]:
+    """Those with the latest audits. They are taken whole, since coders do not answer in a random order."""
+    latest = (
+        project.decisions.filter(blind=Blind.AUDIT)
+        .order_by("-pk")
+        .values_list("prediction__batch", flat=True)
+    )
+    found = list(
+        latest.filter(prediction__batch__in=list(batches.values_list("pk", flat=True)))[:ENOUGH_AUDITS]
+    )
+    return Batch.objects.filter(pk__in=set(found))

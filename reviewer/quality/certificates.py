@@ -1,8 +1,10 @@
 """The highest rate that audits can certify for a project's target accuracy."""
 
+from typing import NamedTuple
+
 from django.db.models import Max, QuerySet
 
-from classifier.selection import certify, threshold_grid
+from classifier.selection import Sample, certify, threshold_grid
 from reviewer.firms.models import Project
 from reviewer.firms.projects import log
 from reviewer.quality.audits import audit_sample
@@ -28,16 +30,22 @@ def scores_of(batches: QuerySet[Batch]) -> list[float]:
     return list(ranked.filter(lottery__lt=share).values_list("score", flat=True))
 
 
-def draft(policy: Project, version: ModelVersion) -> Certificate:
+class Evidence(NamedTuple):
+    batches: QuerySet[Batch]
+    audits: Sample
+    scores: list[float]
+
+
+def evidence_for(policy: Project, version: ModelVersion) -> Evidence:
+    batches = current_batches(version)
+    return Evidence(batches, audit_sample(policy, batches), scores_of(batches))
+
+
+def draft(policy: Project, version: ModelVersion, evidence: Evidence | None = None) -> Certificate:
     """What the audits support today, not yet issued."""
     assert policy.target_accuracy is not None
-    batches = current_batches(version)
-    scores = scores_of(batches)
-    result = certify(
-        audit_sample(policy, batches),
-        float(policy.target_accuracy) / 100,
-        threshold_grid(scores) if scores else [],
-    )
+    batches, audits, scores = evidence or evidence_for(policy, version)
+    result = certify(audits, float(policy.target_accuracy) / 100, threshold_grid(scores) if scores else [])
     return Certificate(
         model_version=version,
         first_batch=batches.order_by("pk").values_list("pk", flat=True).first() or 0,

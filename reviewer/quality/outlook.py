@@ -14,7 +14,6 @@ from classifier.selection import MatchedSample, Sample, Tally, accepted_count
 from reviewer.coding.decisions import ANSWERS
 from reviewer.firms.models import LEFT_TO_THE_MODEL, Aim, FilingCount, Lane, Project
 from reviewer.quality import certificates
-from reviewer.quality.audits import audit_sample
 from reviewer.quality.policy import open_batches
 from reviewer.scoring.models import Batch, Certificate, ModelVersion
 from reviewer.scoring.slices import NOTHING, Slice, barriers, top_slice
@@ -66,14 +65,16 @@ class Outlook:
 
 def outlook(policy: Project, version: ModelVersion) -> Outlook:
     """``policy`` is a project with the settings to try. The counts come from the code that will apply them."""
-    batches = certificates.current_batches(version)
-    audited = audit_sample(policy, batches)
+    evidence = certificates.evidence_for(policy, version)
+    audited = evidence.audits
     held = list(version.held_out.values_list("score", "correct"))
     held_scores = [score for score, _ in held]
-    scores = np.sort(certificates.scores_of(batches) or held_scores)[::-1]
+    scores = np.sort(evidence.scores or held_scores)[::-1]
     # Coded firms often score higher than those that arrive, and would flatter every rate if taken as they are.
     held_out = MatchedSample(held_scores, [correct for _, correct in held], scores)
-    certificate = certificates.draft(policy, version) if policy.target_accuracy is not None else None
+    certificate = (
+        certificates.draft(policy, version, evidence) if policy.target_accuracy is not None else None
+    )
     certified = (
         float((scores >= certificate.cutoff).mean()) if certificate and certificate.cutoff is not None else 0
     )

@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from reviewer.errors import Refusal
 from reviewer.firms.models import Blind
+from reviewer.quality import audits
 from reviewer.quality.outlook import outlook
 from reviewer.quality.policy import proposed, release, set_policy
 from reviewer.scoring.releases import live_version
@@ -83,6 +84,17 @@ def test_an_adjudication_moves_the_batch_only_if_it_moves_the_cut_off(trained, c
     assert adjudicate(first, "A11") == (0, False)
     assert adjudicate(second, "A11") == (2, True)
     assert firms_with(trained, "auto_accepted")
+
+
+@pytest.mark.both_databases
+def test_the_preview_rests_on_whole_batches_with_the_latest_audits(trained, coder, monkeypatch):
+    monkeypatch.setattr(audits, "ENOUGH_AUDITS", 5)
+    set_policy(project=trained, audit_share=100)
+    for size, prefix in ((2, "old"), (3, "later"), (4, "latest")):
+        batch_with_scores(trained, falling_scores(size, prefix))
+        code_audits(trained, coder)
+    batch_with_scores(trained, falling_scores(6, "unanswered"))
+    assert outlook(trained, live_version(trained)).audits == 3 + 4
 
 
 def test_a_broken_target_suspends_acceptance_until_a_supervisor_acts(
