@@ -31,6 +31,8 @@ def pytest_make_parametrize_id(val, argname):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    # The longest first, so that no worker is left alone with one at the end.
+    items.sort(key=lambda item: ("system" not in item.path.parts[-3:], item.path.parent.name != "browser"))
     for item in items:
         if item.get_closest_marker("services") and not os.environ.get("DEEPIA_TEST_SERVICES"):
             item.add_marker(pytest.mark.skip("set DEEPIA_TEST_SERVICES=1 where PostgreSQL and Redis run"))

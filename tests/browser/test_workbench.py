@@ -25,6 +25,7 @@ def code_of(filing):
     return Filing.objects.get(pk=filing).assignment.industry.code
 
 
+@pytest.mark.thorough
 def test_twenty_real_firms_by_keyboard_alone(real_data, live_server, member, new_page):
     project = create_project(
         name="panel", scheme=load_scheme(name="naics2017", paths=naics_files(2017)), level=3

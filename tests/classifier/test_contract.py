@@ -11,7 +11,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from classifier import ClassifierError, load_model
-from classifier.registry import METHODS, method_class
+from classifier.registry import METHODS, MODELS, method_class
 from classifier.sharing import sharing
 from tests.toy import SMALL, TREE, firms
 
@@ -19,6 +19,8 @@ IDS, CODES, TEXTS = map(list, zip(*firms(140), strict=True))
 PERIODS = ["2020"] * 105 + ["2021"] * 35
 _, NEW_CODES, NEW_TEXTS = map(list, zip(*firms(42, prefix="new"), strict=True))
 ODD_TEXTS = ["", "   ", "N/A", "小麦を栽培する農場", "Société de vergers à pommes", "wheat barley " * 5_500]
+# For the tests that fit several times over. A project can run only on the models.
+MODELS_FIRST = [pytest.param(name, marks=[] if name in MODELS else pytest.mark.thorough) for name in METHODS]
 
 
 def build(name, level=3, seed=0):
@@ -68,7 +70,9 @@ def test_a_score_does_not_depend_on_the_batch(model):
     np.testing.assert_allclose(model.predict_proba(NEW_TEXTS[5:6]), together[5:6], atol=1e-7, rtol=0)
 
 
-def test_a_seeded_run_repeats(model):
+@pytest.mark.parametrize("name", MODELS_FIRST)
+def test_a_seeded_run_repeats(name):
+    model = fitted(name)[0]
     np.testing.assert_array_equal(fit(clone(model)).predict_proba(NEW_TEXTS), model.predict_proba(NEW_TEXTS))
 
 
@@ -128,7 +132,7 @@ def test_no_texts_give_no_rows(model):
     assert model.predict_proba([]).shape == (0, len(model.classes_))
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", MODELS_FIRST)
 def test_any_level_can_be_focal_and_a_code_can_be_above_it(name):
     codes = [code if number % 9 else code[0] for number, code in enumerate(CODES)]
     with sharing():

@@ -59,7 +59,11 @@ def test_a_target_accepts_what_the_audits_certify_until_the_input_drifts(trained
     assert trained.batches.get(pk=certified.pk).accepted == certified.accepted
 
 
-def test_a_certificate_lapses_with_its_model(trained, certified):
+def test_a_certificate_lapses_with_its_model(trained, coder):
+    set_policy(project=trained, aim="accuracy", target_accuracy=70, audit_share=50)
+    batch_with_scores(trained, falling_scores(30))
+    code_audits(trained, coder)
+    assert batch_with_scores(trained, {"before": 0.99}).accepted == 1
     release(version=train_quickly(trained, seed=1))
     assert batch_with_scores(trained, {"sure": 0.99}).accepted == 0
 

@@ -10,10 +10,9 @@ import pytest
 
 from reviewer.edgar.index import index_path, parse_index
 from reviewer.edgar.models import REGISTRATION_FORMS
-from tests.building import THOROUGH
-from tests.edgar_mock import serve_archive, submission
+from tests.edgar_mock import serve_archive
 
-pytestmark = pytest.mark.services
+pytestmark = [pytest.mark.services, pytest.mark.thorough]
 
 FRIDAY = date.today() - timedelta(days=date.today().weekday() + 10)
 # Monday is a holiday.
@@ -24,15 +23,14 @@ CLASSIFIED = """SELECT identifier FROM scoring_prediction JOIN firms_filing AS f
 
 
 def publish(archive, day, index, real):
-    """Serve a real index for a day, and a filing for each registrant that it lists. At least one is real."""
+    """Serve a real index for a day, and a real filing for each registrant that it lists."""
     archive.files[index_path(day)] = index.read_bytes()
     listed = [
         each
         for each in parse_index(index.read_bytes(), index.name)
         if each.form in REGISTRATION_FORMS.split()
     ]
-    archive.files |= {each.path: submission(int(each.cik), "banking loans deposits") for each in listed}
-    archive.files |= {each.path: real.read_bytes() for each in listed[: None if THOROUGH else 1]}
+    archive.files |= dict.fromkeys((each.path for each in listed), real.read_bytes())
     return listed
 
 
@@ -82,5 +80,4 @@ def test_each_new_registrant_is_classified_exactly_once(real_data, distributed):
     assert (state, classified) == ("done", sorted({each.cik for each in first + second}))
     assert len(second) > 2
     rows = deepia.export("new", "--with-text")
-    assert all(row["suggested_code"] for row in rows)
-    assert {first[0].cik, second[0].cik} <= {row["firm_id"] for row in rows if len(row["text"]) > 5000}
+    assert all(row["suggested_code"] and len(row["text"]) > 5000 for row in rows)
