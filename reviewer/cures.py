@@ -8,7 +8,7 @@ register = template.Library()
 
 # The option, then its name on a page and in the API.
 _OPTIONS = [
-    (r"--column (\w+)=NAME", "the column lists", r"column_\1"),
+    (r"--column (\w+)=NAME", r"“Column for \1” in the upload’s preview", r"column_\1"),
     (r"--column period=", "“None” in its list", "an empty column_period"),
     (r"--period, such as --period 2025|--period", "“One period for all”", "the field period"),
     (r"--skip-bad-rows", "“Import the good rows”", "skip_bad_rows"),

@@ -80,7 +80,7 @@ def _check(staging: Staging, scheme: Scheme, level: int) -> str:
         return "Firms repeat, and it has no periods: name that column with --column period=NAME."
     if unread_or_unknown > unread and not any(staging.distinct("code")):
         return f"None of its codes is in {scheme}. Is that the right --scheme?"
-    return "Mend them, or add --skip-bad-rows."
+    return "Mend the file, or add --skip-bad-rows."
 
 
 def project_panel(project: Project) -> Panel:

@@ -48,6 +48,8 @@ export class Search {
   #key(event) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     const place = () => this.#hits.findIndex((hit) => hit.ariaSelected === "true");
+    // On a blind firm the box already has the focus, and the key that opens it is pressed from habit.
+    if (event.key === "/" && !this.input.value) return event.preventDefault();
     if (step) {
       this.#highlight((place() + step + this.#hits.length) % this.#hits.length);
     } else if (event.key === "Enter" && !event.isComposing && !event.repeat) {

@@ -22,7 +22,8 @@ const outbox = new Outbox(`${base}:${coder}`, {
       say("stuck", `Not applied: ${reply.firm}`);
       const text = `Your answer for ${reply.firm}, ${reply.decision}, is kept in its history but was not applied. ${reply.obstacle}`;
       warn(answer.key, text, { textContent: "Open the firm", href: reply.url });
-    } else say("saved", `Saved: ${reply.firm} → ${reply.decision}`);
+    } else if (answer.outcome === "undo") say("saved", `Saved: your answer for ${reply.firm} is undone`);
+    else say("saved", `Saved: ${reply.firm} → ${reply.decision}`);
     if (answer.outcome === "undo") deck.open(reply.filing, reply.note).then(renew, fail).finally(() => (undoing = ""));
     else if (!reply.obstacle) countDecision(answer.outcome);
   },

@@ -180,7 +180,9 @@ def test_a_blind_firm_is_coded_by_just_typing(queued, coder, live_server, new_pa
     page = sign_in(new_page(), live_server.url, "coder")
     firm = on_screen(page)
     expect(page.locator(".option, mark")).to_have_count(0)
-    page.keyboard.type("raising cattle\n\n")
+    page.keyboard.type("/raising")
+    expect(page.locator("#search")).to_have_value("raising")
+    page.keyboard.type(" cattle\n\n")
     saved(page)
     assert list(Decision.objects.values_list("filing", "industry__code", "blind")) == [(firm, "A21", 1)]
 

@@ -114,7 +114,7 @@ def import_firms(
             if rejects and tally["bad"]:
                 staging.write_bad_entries(rejects)
             if tally["bad"] and not skip_bad_rows:
-                cure = "Mend them, or import the rest with --skip-bad-rows."
+                cure = "Mend the input, or import the rest with --skip-bad-rows."
                 headline = f"Nothing was imported, because of {counted(tally['bad'], 'bad row')}. {cure}"
                 raise Refusal("\n".join([headline, *result.problems]))
             if tally["new"] or tally["updated"]:
