@@ -40,7 +40,7 @@ def main() -> None:
 
 
 def collect_garbage_less() -> None:
-    """By default, Python spends a quarter of a command's time searching its libraries for cycles."""
+    """Above all at exit, where searching the libraries for cycles is a third of a short command's time."""
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
 

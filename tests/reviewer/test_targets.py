@@ -72,8 +72,8 @@ def test_a_certificate_lapses_with_its_model(trained, coder):
 def test_an_adjudication_moves_the_batch_only_if_it_moves_the_cut_off(trained, coder, supervisor):
     set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
     batch = batch_with_scores(trained, falling_scores(60))
-    audits = trained.filings.filter(blind=Blind.AUDIT).order_by("-prediction__score")
-    first, second = audits.values_list("identifier", flat=True)[:2]
+    drawn = trained.filings.filter(blind=Blind.AUDIT).order_by("-prediction__score")
+    first, second = drawn.values_list("identifier", flat=True)[:2]
     for firm in (first, second):
         answer(trained, coder, firm, outcome="refer")
     code_audits(trained, coder)

@@ -34,8 +34,7 @@ class Staging:
 
     def refuse_if_unreadable(self) -> None:
         """Where the whole input is one file that could not be read, it is no matter of bad rows."""
-        bad = next(self.bad_entries(), None)
-        if self.rows == 1 and bad and not bad.source:
+        if self.rows == 1 and (bad := next(self.bad_entries(), None)) and not bad.source:
             raise Refusal(bad.complaint)
 
     def count(self, *, bad: bool) -> int:
