@@ -15,7 +15,7 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "reviewer.settings"
     # Spinning threads make several workers on one machine many times slower.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
-    collect_garbage_less()
+    exit_quickly()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
@@ -39,9 +39,8 @@ def main() -> None:
         sys.exit(141)
 
 
-def collect_garbage_less() -> None:
-    """Above all at exit, where searching the libraries for cycles is a third of a short command's time."""
-    gc.set_threshold(20_000)
+def exit_quickly() -> None:
+    """Searching the libraries for cycles at exit is a third of a short command's time."""
     atexit.register(gc.freeze)
 
 

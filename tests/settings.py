@@ -18,11 +18,11 @@ os.environ["DEEPIA_EDGAR_URL"] = os.environ["DEEPIA_CENSUS_URL"] = "unset://"
 os.environ["DEEPIA_HOME"] = tempfile.mkdtemp(prefix="deepia-test-")
 atexit.register(shutil.rmtree, os.environ["DEEPIA_HOME"], ignore_errors=True)
 
-from reviewer.cli import collect_garbage_less  # noqa: E402
+from reviewer.cli import exit_quickly  # noqa: E402
 from reviewer.settings import *  # noqa: E402, F403
 from reviewer.settings import DATABASES, HOME  # noqa: E402
 
-collect_garbage_less()
+exit_quickly()
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if os.environ["DATABASE_URL"]:
     DATABASES["default"]["TEST"] = {"NAME": f"deepia_test_{os.getpid()}"}

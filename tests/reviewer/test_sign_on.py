@@ -199,9 +199,9 @@ def test_connecting_takes_a_sign_on_from_an_empty_account_only(provider, coder, 
 @pytest.mark.browser
 def test_a_coder_connects_and_then_signs_on_under_the_content_policy(live_server, provider, coder, new_page):
     page = sign_in(new_page(), live_server.url, "coder")
-    page.get_by_title("Change your password").click()
+    page.get_by_role("link", name="Account").click()
     page.get_by_role("button", name="Connect single sign-on").click()
     expect(page.locator("main")).to_contain_text("You can now sign in with")
     page.get_by_role("button", name="Sign out").click()
     page.get_by_role("link", name="Continue with single sign-on").click()
-    expect(page.get_by_title("Change your password")).to_have_text("coder")
+    expect(page.get_by_role("link", name="Account")).to_have_text("Account: coder")
