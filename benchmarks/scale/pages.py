@@ -20,6 +20,7 @@ ROUNDS = 40
 LIMIT = 2
 GROWING = {
     "firms: search within a status": ("firms/", {"q": "bank", "status": "queued"}),
+    "firms: search for what a sector lacks": ("firms/", {"q": "therapeutics", "code": "52"}),
     "policy page": ("supervise/policy/", {}),
 }
 """Pages that are known to grow with the register. They are timed less often, and do not set the status."""

@@ -6,13 +6,16 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Case, Exists, OuterRef, Q, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
+from django.db.models.functions import Concat
 
 from reviewer.errors import Refusal
 from reviewer.firms.models import Filing, FilingCount, FilingQuerySet, Project
 
 PAGE = 50
 RARE = 1000
+NEAR = 50_000
+IDENTIFIER = F("identifier")
 
 
 class ListedFirm(NamedTuple):
@@ -55,16 +58,18 @@ def list_firms(
         # Naming the periods that have the status opens an index in which a rare one is found at once.
         having = FilingCount.objects.filter(wanted, status=status).values_list("period", flat=True)
         wanted = Q(project=project, status=status, period__in=set(having))
-    passing = Filing.objects.filter(wanted, Q(firm__in=firms) if q else Q())
+    passing = Filing.objects.filter(wanted, Q(identifier__in=firms.values("identifier")) if q else Q())
     if code:
         coded = _coded(project, code)
         wanted, passing = wanted & coded, passing.filter(_listed_if_rare(coded))
     if status or code:
         # A firm that is being coded blind must not show up by what the model gave it.
         passing = passing.filter(~Exists(hidden.filter(project=project, identifier=OuterRef("identifier"))))
-    source = passing if period or status or code else firms
-    ids = source.filter(identifier__gt=after).order_by("identifier").values_list("identifier", flat=True)
-    found = list(ids.distinct()[: size + 1])
+    source = (passing if period or status or code else firms).filter(identifier__gt=after)
+    if q and (period or status or code):
+        found = _near_or_all(source, project.firms.filter(identifier__gt=after), size + 1)
+    else:
+        found = _first_ids(source, size + 1)
     listed = Q(project=project, identifier__in=found[:size])
     # As a CASE, the filters cannot draw the planner away from the index on the ids.
     shown = Filing.objects.filter(listed, Case(When(wanted, then=True), default=False)).select_related(
@@ -78,6 +83,24 @@ def list_firms(
             ListedFirm(firm.pk, firm.identifier, firm.name, own[0].period.name, unseen, [] if unseen else own)
         )
     return Page(rows, found[size - 1] if len(found) > size else "")
+
+
+def _first_ids(rows: QuerySet, count: int, key: F | Concat = IDENTIFIER) -> list[str]:
+    return list(rows.annotate(key=key).order_by("key").values_list("key", flat=True).distinct()[:count])
+
+
+def _near_or_all(rows: QuerySet, firms: QuerySet, count: int) -> list[str]:
+    """The first ids that pass both a search and a filter.
+
+    The planner takes the two for independent, and walks the ids expecting to fill a page soon. For
+    "pharma" among banks it walks them all. So it may walk only a short way, and must then find every match.
+    """
+    last = firms.order_by("identifier").values_list("identifier", flat=True)[NEAR : NEAR + 1].first()
+    found = _first_ids(rows.filter(identifier__lte=last) if last else rows, count)
+    if last is None or len(found) == count:
+        return found
+    # No index is in the order of this key.
+    return _first_ids(rows, count, Concat("identifier", Value("")))
 
 
 def _matching(part: str) -> Q:

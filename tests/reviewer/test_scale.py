@@ -86,6 +86,20 @@ def test_a_common_code_lists_the_firms_that_a_rare_one_would(trained, monkeypatc
     assert (len(rare.firms), listed()) == (40, rare)
 
 
+@pytest.mark.parametrize("near", [0, 3, 60, 139])
+def test_a_search_within_a_filter_finds_the_same_firms_however_far_apart_they_are(trained, monkeypatch, near):
+    monkeypatch.setattr(listing, "NEAR", near)
+    coded = trained.filings.filter(given_industry__code__startswith="B1").values_list("identifier", flat=True)
+    found, after = [], ""
+    while not found or after:
+        firms, after = list_firms(
+            project=trained, hidden=Filing.objects.none(), q="f00", code="B1", after=after, size=7
+        )
+        found += [firm.identifier for firm in firms]
+    assert found == sorted(each for each in coded if "f00" in each)
+    assert 7 < len(found) < len(coded)
+
+
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL reads a small table whole")
 @pytest.mark.parametrize("sector", ["", "A"])
 @pytest.mark.parametrize("order", Order.values)
