@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, F, Max, OuterRef, Q, QuerySet, Sum
 
 from classifier.selection import Sample, Tally
 from reviewer.coding.decisions import in_effect
@@ -43,7 +43,7 @@ def audits_of(policy: Project, batches: QuerySet[Batch] | None = None) -> list[A
     """
     answers = _acceptable(policy)
     if batches is not None:
-        answers = answers.filter(prediction__batch__in=batches)
+        answers = answers.filter(prediction__batch__in=list(batches.values_list("pk", flat=True)))
     return _audits(policy, answers.order_by("pk"))
 
 
@@ -63,6 +63,7 @@ def _acceptable(policy: Project) -> QuerySet[Decision]:
 
 
 def _audits(policy: Project, answers: QuerySet[Decision]) -> list[Audit]:
+    # Few tables are joined, since PostgreSQL weighs the order of only eight at a time.
     rows = answers.values_list(
         "prediction__batch",
         "prediction__batch__period",
@@ -70,14 +71,15 @@ def _audits(policy: Project, answers: QuerySet[Decision]) -> list[Audit]:
         "prediction__score",
         "prediction__lottery",
         "prediction__batch__cutoff",
-        "prediction__industry__code",
+        "prediction__industry",
         "industry__code",
         "filing__assignment__source",
-        "filing__assignment__industry__code",
+        "filing__assignment__industry",
     )
-    tree, audits = policy.scheme.tree, []
+    scheme, audits = policy.scheme, []
     for batch, period, at, score, lottery, cutoff, predicted, answered, source, settled in rows:
-        truth = settled if source == Source.ADJUDICATOR else answered and tree.roll_up(answered, policy.level)
+        given = answered and scheme.industry_ids[scheme.tree.roll_up(answered, policy.level)]
+        truth = settled if source == Source.ADJUDICATOR else given
         audits.append(
             Audit(
                 batch, period, at, score, lottery, cutoff is not None and score >= cutoff, truth == predicted
@@ -110,12 +112,15 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     Those are mostly low scorers, so leaving out only them would flatter the model. Instead, at the
     thresholds that would accept such a firm, its batch's sample stops at that firm's lottery number.
     """
-    audits = audits_of(policy, _last_audited(policy, batches))
+    batches = _last_audited(policy, batches)
+    audits = audits_of(policy, batches)
     decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
     drawn = Prediction.objects.filter(
         batch__in={audit.batch for audit in audits},
         basis=Basis.NEW,
         lottery__lt=F("batch__audit_share"),
+        # This bound adds nothing, but the planner can weigh it.
+        lottery__lte=batches.aggregate(share=Max("audit_share", default=0))["share"],
     )
     sighted = unbarred(drawn, policy).filter(
         decided, ~Exists(_answers(policy).filter(prediction=OuterRef("pk")))

@@ -141,15 +141,15 @@ def _batch_moves(batch: Batch, policy: Project, top: Slice) -> tuple[int, int]:
     movable = batch.filings.movable().filter(prediction=OuterRef("pk"))
     chosen = reduce(and_, (~barrier for barrier in barriers(policy).values()), top.condition)
     doubled = Q(industry__isnull=False, lottery__gte=1 - double) if double else NOTHING
-    sums = batch.ranked.filter(Exists(movable), filing__batch=batch).aggregate(
+    sums = batch.ranked.filter(Exists(movable)).aggregate(
         firms=Count("pk"),
         accepted=Count("pk", filter=chosen),
         audited=Count("pk", filter=chosen & Q(lottery__lt=audit)),
         doubled=Count("pk", filter=doubled & ~chosen),
-        waiting=Count("pk", filter=Q(filing__lane=Lane.CODERS)),
     )
     answers = sums["firms"] - sums["accepted"] + sums["audited"] + sums["doubled"]
-    return sums["accepted"], answers - sums["waiting"]
+    waiting = batch.ranked.filter(Exists(movable.filter(lane=Lane.CODERS))).count()
+    return sums["accepted"], answers - waiting
 
 
 def _cutoff(scores: np.ndarray, rate: Decimal) -> float:

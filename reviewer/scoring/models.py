@@ -188,7 +188,7 @@ class Prediction(Record):
                 condition=Q(score__range=(0, 1)), name="prediction_score_is_a_probability"
             ),
         ]
-        indexes = [models.Index(fields=["batch", "score"], name="prediction_rank")]
+        indexes = [models.Index(fields=["batch", "basis", "score", "lottery"], name="prediction_rank")]
 
     def __str__(self) -> str:
         return f"{self.industry} ({self.score:.2f})"

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.lookups import LessThanOrEqual
 
 from classifier.selection import MIN_REFERENCE, SMALL_BATCH, accepted_count, reference_cutoff
-from reviewer.firms.models import Aim, Filing, Project
+from reviewer.firms.models import Aim, Document, Filing, Project
 from reviewer.formats import counted
 from reviewer.scoring.models import Basis, Batch, Certificate, Prediction
 from reviewer.scoring.releases import may_auto_accept
@@ -15,6 +15,8 @@ from reviewer.sql import bytewise
 
 RECENT_SCORES = 2000
 NOTHING = Q(pk__in=[])
+# Not a join, which would fetch every text's row: the few with a problem have an index of their own.
+PROBLEM = Q(Exists(Document.objects.filter(pk=OuterRef("document"), problem__gt="")))
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def barriers(policy: Project) -> dict[str, Q]:
     watched = [each for code in policy.always_review for each in (code, *scheme.tree.descendants(code))]
     return {
         "no usable text": Q(industry=None),
-        "no business section that could be found": Q(document__problem__gt=""),
+        "no business section that could be found": PROBLEM,
         f"a score below the floor of {policy.score_floor:g}": Q(score__lt=policy.score_floor),
         "an industry that always goes to a person": Q(
             industry__in=[scheme.industry_ids[code] for code in watched]

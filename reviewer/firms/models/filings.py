@@ -33,6 +33,9 @@ class Document(Record):
     filed_on = models.CharField(max_length=10, blank=True)
     header_sic = models.CharField(max_length=4, blank=True)
 
+    class Meta:
+        indexes = [models.Index(fields=["id"], condition=Q(problem__gt=""), name="document_with_a_problem")]
+
     def __str__(self) -> str:
         return self.source
 
