@@ -17,6 +17,7 @@ import yaml
 
 from benchmarks.installation import MANAGE, POSTGRES_URL, REDIS_URL, on_services
 from tests.building import PASSWORD
+from tests.system.database import sql
 
 ROOT = Path(__file__).resolve().parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -87,7 +88,7 @@ def test_a_stores_health_check_passes_on_a_real_server(name):
 
 
 @pytest.mark.services
-def test_the_services_become_healthy_and_do_a_job(tmp_path):
+def test_the_services_become_healthy_and_do_a_job_and_a_nightly_run(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = str(free.getsockname()[1])
     address, environment = f"http://127.0.0.1:{port}", environment_of("web")
@@ -128,7 +129,17 @@ def test_the_services_become_healthy_and_do_a_job(tmp_path):
         assert [row["firm_id"] for row in deepia.export("p")] == ["a"]
         metrics = requests.get(f"{address}/metrics", headers={"Authorization": "Bearer hush"}).text
         assert {'deepia_jobs{state="done"} 1.0', "deepia_workers 1.0"} <= set(metrics.splitlines())
-        eventually(lambda: tick.stat().st_mtime > earlier)
+
+        (tmp_path / "home" / "inbox" / "p" / "firms.csv").write_text("firm_id,text\nb,a regional bank\n")
+        deepia.run("train", "p")
+        # The project had a model last night, so its run is due.
+        sql(deepia, "UPDATE scoring_release SET created_at = '2020-01-01'")
+        eventually(lambda: sql(deepia, "SELECT state FROM jobs_job WHERE kind = 'nightly'") == ["done"])
+        assert sql(deepia, "SELECT identifier FROM firms_filing WHERE status = 'queued' ORDER BY 1") == [
+            "a",
+            "b",
+        ]
+        assert tick.stat().st_mtime > earlier
 
     log = (tmp_path / "serve-0.log").read_text()
     (upload,) = [line for line in map(json.loads, log.splitlines()) if line.get("status") == 202]

@@ -2,15 +2,14 @@
 
 import threading
 import time
-from contextlib import closing
 from datetime import date, timedelta
 
-import psycopg2
 import pytest
 
 from reviewer.edgar.index import index_path, parse_index
 from reviewer.edgar.models import REGISTRATION_FORMS
 from tests.edgar_mock import serve_archive
+from tests.system.database import sql
 
 pytestmark = [pytest.mark.services, pytest.mark.thorough]
 
@@ -32,13 +31,6 @@ def publish(archive, day, index, real):
     ]
     archive.files |= dict.fromkeys((each.path for each in listed), real.read_bytes())
     return listed
-
-
-def sql(deepia, statement):
-    with closing(psycopg2.connect(deepia.environment["DATABASE_URL"])) as database, database:
-        cursor = database.cursor()
-        cursor.execute(statement)
-        return [value for (value,) in cursor] if cursor.description else None
 
 
 def after_night(deepia, count):
