@@ -14,6 +14,8 @@ from reviewer.jobs.models import Job, JobState
 from reviewer.scoring.models import Batch
 
 TARGET = 1.6
+ORDER = (1, 2, 2, 1)
+"""A shared machine's speed drifts by more than the margin. In this order, a steady drift cancels."""
 
 
 class Run(NamedTuple):
@@ -66,12 +68,13 @@ def run(registers: Registers, asked: Namespace) -> bool:
         f"\n| workers | seconds for {asked.firms // 10:,} firms | before the first score | after the last |"
     )
     print("|---|---|---|---|")
-    runs = []
-    for workers in (1, 2):
-        runs.append(each := classify(registers, asked.firms, workers))
+    runs: dict[int, list[Run]] = {1: [], 2: []}
+    for workers in ORDER:
+        runs[workers].append(each := classify(registers, asked.firms, workers))
         print(f"| {workers} | {each.whole:.1f} | {each.before:.1f} | {each.after:.1f} |", flush=True)
-    ratio, same = runs[0].whole / runs[1].whole, runs[0].result == runs[1].result
-    one, two = (each.whole - each.before - each.after for each in runs)
+    ratio = sum(each.whole for each in runs[1]) / sum(each.whole for each in runs[2])
+    same = len({each.result for each in runs[1] + runs[2]}) == 1
+    one, two = (sum(each.whole - each.before - each.after for each in own) for own in runs.values())
     print(f"Two are {ratio:.3f} times as fast as one, with {'the same' if same else 'ANOTHER'} result.")
     print(f"From the first score to the last, they are {one / two:.3f} times as fast.")
     return ratio >= TARGET and same

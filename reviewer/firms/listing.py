@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Sum, Value, When
 from django.db.models.functions import Concat
 
 from reviewer.errors import Refusal
@@ -14,7 +14,8 @@ from reviewer.firms.models import Filing, FilingCount, FilingQuerySet, Project
 
 PAGE = 50
 RARE = 1000
-NEAR = 50_000
+NEAR, NEAR_AMONG_FEW = 50_000, 500
+"""How far a filtered search walks: in firms or, where few have the status, in those filings."""
 IDENTIFIER = F("identifier")
 
 
@@ -51,13 +52,9 @@ def list_firms(
     ``hidden`` is the filings that the reader is not to see yet, and ``q`` part of a name or an id.
     """
     firms = project.firms.filter(_matching(q) if q else Q())
-    wanted = Q(project=project)
-    if period:
-        wanted &= Q(period__in=list(project.periods.filter(name=period)))
-    if status:
-        # Naming the periods that have the status opens an index in which a rare one is found at once.
-        having = FilingCount.objects.filter(wanted, status=status).values_list("period", flat=True)
-        wanted = Q(project=project, status=status, period__in=set(having))
+    wanted, few = _in_period_and_status(project, period, status)
+    # Few are searched in the status's index alone, which does not hold the project. Their periods imply it.
+    wanted &= Q() if few and q else Q(project=project)
     passing = Filing.objects.filter(wanted, Q(identifier__in=firms.values("identifier")) if q else Q())
     if code:
         coded = _coded(project, code)
@@ -67,7 +64,9 @@ def list_firms(
         passing = passing.filter(~Exists(hidden.filter(project=project, identifier=OuterRef("identifier"))))
     source = (passing if period or status or code else firms).filter(identifier__gt=after)
     if q and (period or status or code):
-        found = _near_or_all(source, project.firms.filter(identifier__gt=after), size + 1)
+        among, steps = (Filing.objects.filter(wanted), NEAR_AMONG_FEW) if few else (project.firms.all(), NEAR)
+        ahead = among.filter(identifier__gt=after).order_by("identifier").values_list("identifier", flat=True)
+        found = _near_or_all(source, size + 1, last=ahead[steps : steps + 1].first())
     else:
         found = _first_ids(source, size + 1)
     listed = Q(project=project, identifier__in=found[:size])
@@ -85,17 +84,27 @@ def list_firms(
     return Page(rows, found[size - 1] if len(found) > size else "")
 
 
+def _in_period_and_status(project: Project, period: str, status: str) -> tuple[Q, bool]:
+    """The condition, and whether it is known that few filings meet it."""
+    wanted = Q(period__in=list(project.periods.filter(name=period))) if period else Q()
+    if not status:
+        return wanted, False
+    # Naming the periods that have the status opens an index in which a rare one is found at once.
+    counts = FilingCount.objects.filter(wanted, project=project, status=status)
+    having = dict(counts.values_list("period").annotate(Sum("firms")))
+    return Q(status=status, period__in=list(having)), sum(having.values()) <= NEAR
+
+
 def _first_ids(rows: QuerySet, count: int, key: F | Concat = IDENTIFIER) -> list[str]:
     return list(rows.annotate(key=key).order_by("key").values_list("key", flat=True).distinct()[:count])
 
 
-def _near_or_all(rows: QuerySet, firms: QuerySet, count: int) -> list[str]:
+def _near_or_all(rows: QuerySet, count: int, *, last: str | None) -> list[str]:
     """The first ids that pass both a search and a filter.
 
     The planner takes the two for independent, and walks the ids expecting to fill a page soon. For
-    "pharma" among banks it walks them all. So it may walk only a short way, and must then find every match.
+    "pharma" among banks it walks them all. So it may walk only to ``last``, and must then find every match.
     """
-    last = firms.order_by("identifier").values_list("identifier", flat=True)[NEAR : NEAR + 1].first()
     found = _first_ids(rows.filter(identifier__lte=last) if last else rows, count)
     if last is None or len(found) == count:
         return found

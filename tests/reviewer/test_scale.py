@@ -9,7 +9,8 @@ from django.test.utils import CaptureQueriesContext
 from reviewer.coding.queue import ORDERINGS, Order, Queue
 from reviewer.firms import listing
 from reviewer.firms.listing import list_firms
-from reviewer.firms.models import Filing
+from reviewer.firms.models import Filing, Firm
+from reviewer.firms.projects import create_project
 from reviewer.quality.audits import latest_accepted_audits
 from reviewer.quality.dashboard import dashboard
 from reviewer.quality.periods import close_period
@@ -86,18 +87,30 @@ def test_a_common_code_lists_the_firms_that_a_rare_one_would(trained, monkeypatc
     assert (len(rare.firms), listed()) == (40, rare)
 
 
-@pytest.mark.parametrize("near", [0, 3, 60, 139])
-def test_a_search_within_a_filter_finds_the_same_firms_however_far_apart_they_are(trained, monkeypatch, near):
-    monkeypatch.setattr(listing, "NEAR", near)
+@pytest.mark.parametrize("status", ["", "imported"])
+def test_a_search_within_a_filter_finds_the_same_firms_however_far_it_walks(trained, monkeypatch, status):
     coded = trained.filings.filter(given_industry__code__startswith="B1").values_list("identifier", flat=True)
-    found, after = [], ""
-    while not found or after:
-        firms, after = list_firms(
-            project=trained, hidden=Filing.objects.none(), q="f00", code="B1", after=after, size=7
-        )
-        found += [firm.identifier for firm in firms]
-    assert found == sorted(each for each in coded if "f00" in each)
-    assert 7 < len(found) < len(coded)
+    expected = sorted(each for each in coded if "f00" in each)
+    assert 7 < len(expected) < len(coded)
+    filters = {"q": "f00", "code": "B1", "status": status}
+    for near, among_few in ((0, 0), (60, 0), (139, 0), (1000, 3), (1000, 20)):
+        monkeypatch.setattr(listing, "NEAR", near)
+        monkeypatch.setattr(listing, "NEAR_AMONG_FEW", among_few)
+        found, after = [], ""
+        while not found or after:
+            firms, after = list_firms(
+                project=trained, hidden=Filing.objects.none(), after=after, size=7, **filters
+            )
+            assert firms
+            found += [firm.identifier for firm in firms]
+        assert found == expected
+
+
+def test_a_search_within_a_status_keeps_to_its_project(trained):
+    other = create_project(name="other", scheme=trained.scheme, level=trained.level)
+    Firm.objects.create(project=other, identifier="f0001")
+    filters = {"hidden": Filing.objects.none(), "q": "f0001", "status": "imported"}
+    assert [len(list_firms(project=each, **filters).firms) for each in (trained, other)] == [1, 0]
 
 
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL reads a small table whole")
