@@ -111,6 +111,9 @@ def test_a_search_within_a_status_keeps_to_its_project(trained):
     Firm.objects.create(project=other, identifier="f0001")
     filters = {"hidden": Filing.objects.none(), "q": "f0001", "status": "imported"}
     assert [len(list_firms(project=each, **filters).firms) for each in (trained, other)] == [1, 0]
+    # Another project's filings would never be shown, but would give a page to follow.
+    Firm.objects.create(project=other, identifier="f0002")
+    assert list_firms(project=other, size=1, **filters | {"q": "f000"}) == ([], "")
 
 
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL reads a small table whole")
