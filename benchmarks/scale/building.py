@@ -55,7 +55,7 @@ def _store_samples(version: ModelVersion, rows: list[Row]) -> None:
             "id": number,
             "name": row.name,
             "text": row.text,
-            "truth": scheme.industry_ids[scheme.tree.roll_up(row.code, version.project.level)],
+            "truth": scheme.rolled_up_id(row.code, version.project.level),
             "suggested": scheme.industry_ids[best[0][0]],
             "sector": scheme.tree.roll_up(best[0][0], 1),
             "score": best[0][1],

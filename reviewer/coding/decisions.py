@@ -232,11 +232,7 @@ def _settles_blind(decision: Decision) -> bool:
 
 def _focal_id(decision: Decision) -> int | None:
     project, industry = decision.project, decision.industry
-    return (
-        project.scheme.industry_ids[project.scheme.tree.roll_up(industry.code, project.level)]
-        if industry
-        else None
-    )
+    return project.scheme.rolled_up_id(industry.code, project.level) if industry else None
 
 
 def assign(

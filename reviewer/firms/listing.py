@@ -62,8 +62,9 @@ def list_firms(
     if status or code:
         # A firm that is being coded blind must not show up by what the model gave it.
         passing = passing.filter(~Exists(hidden.filter(project=project, identifier=OuterRef("identifier"))))
-    source = (passing if period or status or code else firms).filter(identifier__gt=after)
-    if q and (period or status or code):
+    filtered = period or status or code
+    source = (passing if filtered else firms).filter(identifier__gt=after)
+    if q and filtered:
         among, steps = (Filing.objects.filter(wanted), NEAR_AMONG_FEW) if few else (project.firms.all(), NEAR)
         ahead = among.filter(identifier__gt=after).order_by("identifier").values_list("identifier", flat=True)
         found = _near_or_all(source, size + 1, last=ahead[steps : steps + 1].first())

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, F, Max, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 
 from classifier.selection import Sample, Tally
 from reviewer.coding.decisions import in_effect
@@ -35,15 +35,15 @@ def _answers(project: Project) -> QuerySet[Decision]:
     return in_effect(project.decisions.filter(blind=Blind.AUDIT)).exclude(outcome=Outcome.SKIP)
 
 
-def audits_of(policy: Project, batches: QuerySet[Batch] | None = None) -> list[Audit]:
+def audits_of(policy: Project, batch_ids: set[int] | None = None) -> list[Audit]:
     """Answered audits of firms that the policy could accept, oldest first.
 
     The truth is the adjudicated code where there is one, and the blind answer otherwise. So a
     disagreement or a referral counts against the model until a supervisor settles it.
     """
     answers = _acceptable(policy)
-    if batches is not None:
-        answers = answers.filter(prediction__batch__in=list(batches.values_list("pk", flat=True)))
+    if batch_ids is not None:
+        answers = answers.filter(prediction__batch__in=batch_ids)
     return _audits(policy, answers.order_by("pk"))
 
 
@@ -76,9 +76,9 @@ def _audits(policy: Project, answers: QuerySet[Decision]) -> list[Audit]:
         "filing__assignment__source",
         "filing__assignment__industry",
     )
-    scheme, audits = policy.scheme, []
+    audits = []
     for batch, period, at, score, lottery, cutoff, predicted, answered, source, settled in rows:
-        given = answered and scheme.industry_ids[scheme.tree.roll_up(answered, policy.level)]
+        given = answered and policy.scheme.rolled_up_id(answered, policy.level)
         truth = settled if source == Source.ADJUDICATOR else given
         audits.append(
             Audit(
@@ -112,15 +112,16 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     Those are mostly low scorers, so leaving out only them would flatter the model. Instead, at the
     thresholds that would accept such a firm, its batch's sample stops at that firm's lottery number.
     """
-    batches = _last_audited(policy, batches)
-    audits = audits_of(policy, batches)
+    shares = dict(batches.values_list("pk", "audit_share"))
+    latest = _last_audited(policy, list(shares))
+    audits = audits_of(policy, latest)
     decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
     drawn = Prediction.objects.filter(
         batch__in={audit.batch for audit in audits},
         basis=Basis.NEW,
         lottery__lt=F("batch__audit_share"),
         # This bound adds nothing, but the planner can weigh it.
-        lottery__lte=batches.aggregate(share=Max("audit_share", default=0))["share"],
+        lottery__lte=max((shares[batch] for batch in latest), default=0),
     )
     sighted = unbarred(drawn, policy).filter(
         decided, ~Exists(_answers(policy).filter(prediction=OuterRef("pk")))
@@ -135,14 +136,7 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     return Sample([audit.score for audit in audits], [audit.correct for audit in audits], floors)
 
 
-def _last_audited(project: Project, batches: QuerySet[Batch]) -> QuerySet[Batch]:
+def _last_audited(project: Project, batch_ids: list[int]) -> set[int]:
     """Those with the latest audits. They are taken whole, since coders do not answer in a random order."""
-    latest = (
-        project.decisions.filter(blind=Blind.AUDIT)
-        .order_by("-pk")
-        .values_list("prediction__batch", flat=True)
-    )
-    found = list(
-        latest.filter(prediction__batch__in=list(batches.values_list("pk", flat=True)))[:ENOUGH_AUDITS]
-    )
-    return Batch.objects.filter(pk__in=set(found))
+    answers = project.decisions.filter(blind=Blind.AUDIT, prediction__batch__in=batch_ids)
+    return set(answers.order_by("-pk").values_list("prediction__batch", flat=True)[:ENOUGH_AUDITS])

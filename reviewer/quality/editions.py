@@ -168,5 +168,5 @@ def _carry(original: Filing, filing: Filing, crosswalk: Crosswalk) -> Assignment
             return None
         scheme = filing.project.scheme
         after.given_industry_id = scheme.industry_ids[code]
-        after.industry_id = scheme.industry_ids[scheme.tree.roll_up(code, crosswalk.level)]
+        after.industry_id = scheme.rolled_up_id(code, crosswalk.level)
     return after

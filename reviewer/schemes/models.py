@@ -28,6 +28,10 @@ class Scheme(models.Model):
         """The row of each code."""
         return _load(self.pk, self.revision)[1]
 
+    def rolled_up_id(self, code: str, level: int) -> int:
+        """The row of a code's industry at a level."""
+        return self.industry_ids[self.tree.roll_up(code, level)]
+
 
 class Industry(models.Model):
     scheme = models.ForeignKey(Scheme, models.CASCADE, related_name="industries")

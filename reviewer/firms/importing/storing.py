@@ -208,7 +208,7 @@ class Store:
         self.tally["twins"] += self.project.firms.filter(identifier__in=padded).count()
 
     def _focal_id(self, code: str) -> int:
-        return self.industry_ids[self.tree.roll_up(code, self.project.level)]
+        return self.project.scheme.rolled_up_id(code, self.project.level)
 
     def _document(self, entry: Entry) -> Document:
         return Document(
