@@ -6,7 +6,6 @@ python -m benchmarks.replay
 """
 
 import sys
-import uuid
 from collections import Counter
 from decimal import Decimal
 
@@ -14,19 +13,18 @@ import numpy as np
 
 from benchmarks.application import table_of
 from benchmarks.data import Row, naics_files, read_panel
+from benchmarks.nights import code_everything
 from classifier.cases import firm_lottery
 from classifier.selection import Tally
 from reviewer.accounts.models import User
-from reviewer.coding.decisions import Answer, decide
-from reviewer.coding.queue import Queue
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.models import Blind, Lane, Project, Status
+from reviewer.firms.models import Blind, Project, Status
 from reviewer.firms.projects import create_project
 from reviewer.formats import measured
 from reviewer.jobs.services import run_job_here
-from reviewer.quality.certificates import draft
-from reviewer.quality.periods import audited, close_period
-from reviewer.quality.policy import proposed, set_policy
+from reviewer.lifecycle.periods import audited, close_period
+from reviewer.policy.changes import proposed, set_policy
+from reviewer.quality.certificates import assess
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import Batch, ModelVersion
@@ -39,18 +37,6 @@ TRUTH = {row.firm_id: row.code for row in PANEL}
 def tally(pairs: list[tuple[str, str]]) -> Tally:
     """Of (firm id, four-digit code) answers."""
     return Tally(len(pairs), sum(TRUTH[firm][:4] != code for firm, code in pairs))
-
-
-def code_everything(project: Project, coder: User) -> None:
-    for lane in (Lane.CODERS, Lane.SUPERVISORS):
-        while filing := Queue(project, coder, lane=lane).claim():
-            firm = project.filings.values_list("firm__identifier", flat=True).get(pk=filing)
-            decide(
-                project=project,
-                coder=coder,
-                answer=Answer(uuid.uuid4(), filing, "code", TRUTH[firm]),
-                supervises=True,
-            )
 
 
 def run_period(project: Project, period: str, coder: User) -> tuple[Batch, set[str]]:
@@ -66,7 +52,7 @@ def run_period(project: Project, period: str, coder: User) -> tuple[Batch, set[s
     accepted = [(firm, code) for firm, code, _, status in ranked if status == Status.AUTO_ACCEPTED]
     known = Counter(batch.predictions.values_list("basis", flat=True))
     drawn = set(batch.filings.filter(blind=Blind.AUDIT).values_list("firm__identifier", flat=True))
-    code_everything(project, coder)
+    code_everything(project, coder, TRUTH)
     if audited(batch.period) != tally([(firm, code) for firm, code in accepted if firm in drawn]):
         sys.exit("The audit does not report what is true of the firms that it drew.")
     print(
@@ -76,20 +62,13 @@ def run_period(project: Project, period: str, coder: User) -> tuple[Batch, set[s
     print(
         f"  auto-accepted slice: true {measured(tally(accepted))}; audited {measured(audited(batch.period))}"
     )
-    certificate = draft(proposed(project, target_accuracy=Decimal(90)), batch.model_version)
-    above = [
-        (firm, code)
-        for firm, code, score, _ in ranked
-        if certificate.cutoff is not None and score >= certificate.cutoff
-    ]
-    print(
-        f"  {certificate}"
-        + (
-            f" That is a rate of {len(above) / batch.size:.0%}, truly {measured(tally(above))}."
-            if above
-            else ""
+    assessment = assess(proposed(project, target_accuracy=Decimal(90)), reconsider=True)
+    if assessment.certificate:
+        cutoff = batch.cutoff if assessment.new_cutoff is None else assessment.new_cutoff
+        above = [(firm, code) for firm, code, score, _ in ranked if score >= (cutoff or 0)]
+        print(
+            f"  Certified for 90%: a rate of {len(above) / batch.size:.0%}, truly {measured(tally(above))}."
         )
-    )
     for alarm in project.alarms.filter(first_batch=batch.pk):
         print(f"  Alarm: {alarm}")
     close_period(period=batch.period)

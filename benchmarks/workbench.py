@@ -24,7 +24,7 @@ from reviewer.accounts.models import User
 from reviewer.firms.importing.service import import_firms
 from reviewer.firms.models import Project
 from reviewer.firms.projects import create_project
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from reviewer.schemes.models import Scheme
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring import batches

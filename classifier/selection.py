@@ -1,7 +1,6 @@
-"""Which predictions to accept with no review, and what can be promised about them."""
+"""Which predictions to accept with no review, and how accurate a sample shows them to be."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 SMALL_BATCH = 200
 MIN_REFERENCE = 20
 CONFIDENCE = 0.95
-GRID_STEPS = 50
 
 
 def accepted_count(rate: Decimal, size: int) -> int:
@@ -32,11 +30,6 @@ def error_bound(firms: int, errors: int, confidence: float = CONFIDENCE) -> floa
     from scipy.special import betaincinv
 
     return 1.0 if errors >= firms else float(betaincinv(errors + 1, firms - errors, confidence))
-
-
-def firms_to_pass(errors: int, target: float) -> int:
-    """The smallest sample that certifies an accuracy despite this many errors."""
-    return bisect_left(range(10**12), True, key=lambda firms: error_bound(firms, errors) <= 1 - target)
 
 
 class Tally(NamedTuple):
@@ -96,43 +89,3 @@ class MatchedSample(Sample):
             return Tally()
         firms = round(weights.sum() ** 2 / (weights**2).sum())
         return Tally(firms, round(firms * weights[~self.correct].sum() / weights.sum()))
-
-
-class Certified(NamedTuple):
-    """With no threshold, ``needed`` more firms are the fewest that could certify one: all sure, all right."""
-
-    threshold: float | None
-    tally: Tally
-    needed: int = 0
-
-
-def threshold_grid(scores: ArrayLike) -> NDArray[np.float64]:
-    """The thresholds that accept 2%, 4%, ... 100% of these scores, strictest first."""
-    shares = np.linspace(1, 0, GRID_STEPS + 1)[1:]
-    return np.unique(np.quantile(np.asarray(scores), shares, method="lower"))[::-1]
-
-
-def certify(sample: Sample, target: float, grid: ArrayLike) -> Certified:
-    """The loosest threshold whose accuracy reaches the target with 95% confidence.
-
-    This is Learn-then-Test's fixed sequence (arXiv 2110.01052): walk from strict to loose, and stop at
-    the first threshold that fails. The grid and the start may depend on scores, but never on codes.
-    """
-    thresholds = np.asarray(grid)
-    sizes = [int(sample.accepted(threshold).sum()) for threshold in thresholds]
-    # Starting with the bare minimum would let one early error end the walk, and starting deep would
-    # miss a rate that only the top can bear.
-    largest = max(sizes, default=0)
-    wanted = max(firms_to_pass(0, target), min(firms_to_pass(4, target), largest // 3))
-    start = next((place for place, size in enumerate(sizes) if size >= min(wanted, largest)), 0)
-    best = None
-    for threshold in thresholds[start:]:
-        tally = sample.above(threshold)
-        if error_bound(*tally) > 1 - target:
-            break
-        best = Certified(float(threshold), tally)
-    if best:
-        return best
-    tallies = [sample.above(threshold) for threshold in thresholds[: start + 1]] or [Tally()]
-    needed, closest = min((firms_to_pass(each.errors, target) - each.firms, each) for each in tallies)
-    return Certified(None, closest, max(needed, 1))

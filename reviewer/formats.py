@@ -1,5 +1,6 @@
 """How numbers read."""
 
+import math
 from decimal import Decimal
 
 from django import template
@@ -12,6 +13,11 @@ register = template.Library()
 @register.filter
 def percent(share: float | None, decimals: int = 0) -> str:
     return "–" if share is None else f"{share:.{decimals}%}"
+
+
+def lowest_score(cutoff: float) -> str:
+    """Rounded down, so that no accepted score is below the figure shown."""
+    return f"{math.floor(round(cutoff * 1000, 6)) / 10:g}%"
 
 
 @register.filter

@@ -1,7 +1,7 @@
 from django.urls import include, path
 
+from reviewer.dashboard.views import projects, schemes
 from reviewer.monitoring import views as monitoring
-from reviewer.quality.views import projects, schemes
 
 handler500 = monitoring.server_error
 urlpatterns = [
@@ -16,6 +16,6 @@ urlpatterns = [
     path("schemes/", schemes.schemes, name="schemes"),
     path("schemes/<int:scheme_id>/new-project/", projects.new_project, name="new_project"),
     path("projects/<int:project_id>/", include("reviewer.coding.urls")),
-    path("projects/<int:project_id>/supervise/", include("reviewer.quality.urls")),
+    path("projects/<int:project_id>/supervise/", include("reviewer.dashboard.urls")),
     path("projects/<int:project_id>/supervise/evaluations/", include("reviewer.evaluation.urls")),
 ]

@@ -4,10 +4,10 @@ from collections import Counter
 from datetime import UTC, timedelta
 
 from reviewer.coding.queue import Queue
+from reviewer.dashboard.figures import WEEKS, dashboard
 from reviewer.firms.models import UNDECIDED
 from reviewer.quality.agreement import confused_pairs
 from reviewer.quality.audits import accepted_tally, audits_of
-from reviewer.quality.dashboard import WEEKS, dashboard
 from reviewer.scoring.releases import live_version
 
 QUEUES = [(lane, sector) for lane in ("coders", "supervisors") for sector in ("", "A", "B", "C")]

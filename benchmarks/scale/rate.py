@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from benchmarks.scale.registers import Registers
 from classifier.selection import SMALL_BATCH
 from reviewer.firms.models import Project, Status
-from reviewer.quality.policy import open_batches, set_policy
+from reviewer.policy.changes import set_policy
 
 RATES = [70, 50, 60]
 
@@ -38,7 +38,7 @@ def change(rate: int) -> int:
     project = Project.objects.select_related("scheme").get()
     # A process reads the scheme once, which is no part of a rate change.
     assert project.scheme.tree.depth
-    batch, was = open_batches(project).get(), project.production_rate
+    batch, was = project.batches.open().get(), project.production_rate
     accepted = batch.filings.filter(status=Status.AUTO_ACCEPTED)
     before, start = accepted.count(), time.perf_counter()
     with CaptureQueriesContext(connection) as queries:

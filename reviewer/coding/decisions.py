@@ -36,9 +36,12 @@ from reviewer.sql import share_lock
 ANSWERS = (Outcome.CODE, Outcome.UNCODABLE)
 
 deciding = Signal()
-"""Sent with a locked ``filing``. Each receiver gives a context manager, inside which the filing changes."""
+"""Sent with a locked ``filing``, and whether an ``audit`` of it is concerned.
+
+Each receiver gives a context manager, inside which the filing changes.
+"""
 decided = Signal()
-"""Sent with each ``decision`` that gave a code or was blind, once it is committed."""
+"""Sent with each ``decision`` that gave a code, was blind or undid another, once it is committed."""
 
 
 @dataclass(frozen=True)
@@ -128,11 +131,13 @@ def undo(*, project: Project, coder: User, key: UUID, target: UUID, page: UUID |
         raise Refusal(f"{filing} has been decided again since. Open it to see how.")
     if obstacle := obstacle_to(coder, filing, supervises=True):
         raise Refusal(obstacle)
-    with _changing(filing):
+    with _changing(filing, undoes_audit=undone.blind == Blind.AUDIT):
         _take_back(undone, filing, page)
-        return Decision.objects.create(
+        decision = Decision.objects.create(
             key=key, project=project, filing=filing, coder=coder, outcome=Outcome.UNDO, undoes=undone
         )
+    transaction.on_commit(lambda: decided.send(Decision, decision=decision), robust=True)
+    return decision
 
 
 def _take_back(undone: Decision, filing: Filing, page: UUID | None) -> None:
@@ -155,10 +160,12 @@ def _take_back(undone: Decision, filing: Filing, page: UUID | None) -> None:
 
 
 @contextmanager
-def _changing(filing: Filing) -> Iterator[None]:
+def _changing(filing: Filing, *, undoes_audit: bool = False) -> Iterator[None]:
     with ExitStack() as watchers:
         watchers.enter_context(counting(lambda: Filing.objects.filter(pk=filing.pk)))
-        for _, watcher in deciding.send(Filing, filing=filing):
+        for _, watcher in deciding.send(
+            Filing, filing=filing, audit=undoes_audit or filing.blind == Blind.AUDIT
+        ):
             watchers.enter_context(cast(AbstractContextManager[None], watcher))
         yield
 

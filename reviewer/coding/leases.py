@@ -17,9 +17,7 @@ from reviewer.firms.models import Lane
 def queue_for(request: ProjectRequest, *, order: str = "", sector: str = "", lane: str = "") -> queue.Queue:
     if lane == Lane.SUPERVISORS and not request.supervises:
         raise PermissionDenied("Referred firms are for the project's supervisors.")
-    return queue.Queue(
-        request.project, request.user, order or queue.Order.SUREST, sector, lane or Lane.CODERS
-    )
+    return queue.Queue(request.project, request.user, order or queue.Order.USUAL, sector, lane or Lane.CODERS)
 
 
 def lease_card(

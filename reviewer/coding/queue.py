@@ -7,17 +7,19 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db import models, transaction
-from django.db.models import Count, Exists, Min, OuterRef, Q
+from django.db.models import Count, Exists, Min, OuterRef, Q, Sum
 from django.utils import timezone
 
 from reviewer.accounts.models import User
 from reviewer.coding.models import Pass
-from reviewer.firms.models import RELEASED, Filing, FilingCount, FilingQuerySet, Lane, Project
+from reviewer.firms.models import RELEASED, Aim, Filing, FilingCount, FilingQuerySet, Lane, Project
+from reviewer.firms.models.counts import FilingCountQuerySet
 
 LEASE = timedelta(minutes=5)
 
 
 class Order(models.TextChoices):
+    USUAL = "usual", "Overdue, then highest score"
     SUREST = "surest", "Highest score first"
     HARDEST = "hardest", "Lowest score first"
     OLDEST = "oldest", "Oldest first"
@@ -25,6 +27,7 @@ class Order(models.TextChoices):
 
 
 ORDERINGS: dict[str, tuple[str, ...]] = {
+    Order.USUAL: ("-score", "-pk"),
     Order.SUREST: ("-score", "-pk"),
     Order.HARDEST: ("score", "pk"),
     Order.OLDEST: ("pk",),
@@ -48,7 +51,7 @@ class Queue:
 
     project: Project
     coder: User
-    order: str = Order.SUREST
+    order: str = Order.USUAL
     sector: str = ""
     lane: str = Lane.CODERS
 
@@ -60,8 +63,12 @@ class Queue:
     @property
     def length(self) -> int:
         """How many are ``waiting``, without reading them."""
+        return self._counts.total()
+
+    @property
+    def _counts(self) -> FilingCountQuerySet:
         counts = FilingCount.objects.filter(project=self.project, lane=self.lane)
-        return (counts.filter(sector=self.sector) if self.sector else counts).total()
+        return counts.filter(sector=self.sector) if self.sector else counts
 
     @property
     def passed(self) -> Exists:
@@ -87,10 +94,29 @@ class Queue:
             self.waiting.not_held().filter(~self.passed).exclude(pk__in=skip).order_by(*ORDERINGS[self.order])
         )
         # Coders who ask together each pass over the row that another is taking.
-        claimed = free.select_for_update(skip_locked=True, no_key=True).values_list("pk", flat=True).first()
+        ids = free.select_for_update(skip_locked=True, no_key=True).values_list("pk", flat=True)
+        overdue = (ids.filter(batch=batch).first() for batch in self._overdue_batches(free))
+        claimed = next(filter(None, overdue), None) or ids.first()
         if claimed is not None:
             Filing.objects.filter(pk=claimed).update(**lease(self.coder, page))
         return claimed
+
+    def _overdue_batches(self, free: FilingQuerySet) -> list[int]:
+        """The batches to serve first, oldest first, so that no low score waits for ever behind new arrivals."""
+        if self.order != Order.USUAL:
+            return []
+        counts = self._counts.filter(batch__in=self.project.batches.overdue()).values_list("batch")
+        waiting = counts.annotate(total=Sum("firms")).filter(total__gt=0).order_by("batch")
+        batches = [batch for batch, _ in waiting]
+        # Audits that a certificate waits for are placed above every score. They keep every other turn.
+        if (
+            batches
+            and self.project.aim == Aim.ACCURACY
+            and self.length % 2
+            and free.filter(score__gt=1).exists()
+        ):
+            return []
+        return batches
 
     def standstill(self) -> Standstill:
         held = Q(held_until__gt=timezone.now()) & ~Q(held_by=self.coder) & ~Q(self.passed)

@@ -11,7 +11,7 @@ from reviewer.firms.importing.service import import_firms
 from reviewer.firms.models import Project, Role, Status
 from reviewer.firms.projects import create_project, set_role
 from reviewer.jobs.services import run_job_here
-from reviewer.quality.periods import close_period
+from reviewer.lifecycle.periods import close_period
 from reviewer.schemes.services import scheme_named
 from reviewer.scoring.releases import live_version
 

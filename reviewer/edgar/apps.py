@@ -7,7 +7,7 @@ class EdgarConfig(AppConfig):
     name = "reviewer.edgar"
 
     def ready(self) -> None:
-        from reviewer.quality.editions import moved
+        from reviewer.lifecycle.editions import moved
 
         moved.connect(_follow_the_project)
 

@@ -14,6 +14,7 @@ from reviewer.firms.importing.service import import_firms
 from reviewer.firms.importing.unpacking import is_litter
 from reviewer.firms.models import Project
 from reviewer.firms.projects import period_for_arrivals
+from reviewer.nightly.unfinished import MovedFiles, being_written, size_of, state_of
 
 logger = logging.getLogger(__name__)
 
@@ -25,12 +26,30 @@ def collect(project: Project) -> Iterator[str]:
     """Import each file by itself, and only then move it away: an import can be repeated, a lost file cannot."""
     inbox = project.inbox
     inbox.mkdir(parents=True, exist_ok=True)
-    for path in sorted(inbox.iterdir()):
-        if path.name not in (DONE, FAILED) and not is_litter(path.name) and path.suffix not in UNFINISHED:
-            yield f"{path.name.encode(errors='replace').decode()}: {_import(project, path)}"
+    moved = MovedFiles(project)
+    for path in moved.grown():
+        if not (inbox / path.name).exists():
+            path.rename(inbox / path.name)
+    states = {
+        path: state_of(path)
+        for path in sorted(inbox.iterdir())
+        if path.name not in (DONE, FAILED) and not is_litter(path.name) and path.suffix not in UNFINISHED
+    }
+    busy = being_written(states)
+    for path, state in states.items():
+        if path in busy or state_of(path) != state:
+            summary = "still being written, so it waits for the next run."
+        else:
+            summary, folder = _import(project, path)
+            if state_of(path) == state:
+                moved.remember(path.rename(_free_name(path, folder)), size_of(state))
+            else:
+                summary = "changed while it was being read, so the next run reads it again."
+        yield f"{path.name.encode(errors='replace').decode()}: {summary}"
 
 
-def _import(project: Project, path: Path) -> str:
+def _import(project: Project, path: Path) -> tuple[str, str]:
+    """Return what happened, and the folder that the file belongs in."""
     period = period_for_arrivals(project, timezone.localdate())
     with TemporaryFile("w+", encoding="utf-8", newline="") as rejects:
         try:
@@ -44,16 +63,14 @@ def _import(project: Project, path: Path) -> str:
             if not isinstance(error, Refusal):
                 logger.exception("Importing %s failed.", path)
             _free_name(path, FAILED, ".error.txt").write_text(f"{error}\n", encoding="utf-8")
-            path.rename(_free_name(path, FAILED))
-            return f"not imported, and moved to {FAILED}/. {error}"
+            return f"not imported, and moved to {FAILED}/. {error}", FAILED
         summary = result.headline
         if bad := result.tally["bad"]:
             rejects.seek(0)
             with _free_name(path, FAILED, ".rejected.csv").open("w", encoding="utf-8", newline="") as kept:
                 kept.writelines(rejects)
             summary += f" {bad:,} rejected, listed in {FAILED}/. The first: {result.problems[0]}"
-    path.rename(_free_name(path, DONE))
-    return summary
+    return summary, DONE
 
 
 def _free_name(path: Path, folder: str, suffix: str = "") -> Path:

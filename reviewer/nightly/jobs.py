@@ -1,4 +1,4 @@
-"""The nightly run of a project: collect new registrants, classify them, and send a summary."""
+"""The nightly run of a project: collect new registrants, retrain if it is time, classify them, and send a summary."""
 
 from datetime import datetime, time, timedelta
 
@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
+from classifier import ClassifierError
 from reviewer.commands import Report
 from reviewer.edgar import feed
 from reviewer.edgar.models import Feed
@@ -16,7 +17,10 @@ from reviewer.formats import counted
 from reviewer.jobs.kinds import KINDS, Kind
 from reviewer.jobs.models import UNFINISHED, Job
 from reviewer.jobs.services import run_job_here
+from reviewer.lifecycle.periods import next_training
+from reviewer.lifecycle.retraining import retraining_is_due
 from reviewer.nightly import inbox
+from reviewer.quality.certificates import describe
 from reviewer.scoring.models import Release
 from reviewer.scoring.releases import live_version
 
@@ -34,6 +38,8 @@ def _run(job: Job, report: Report) -> str:
     lines = list(inbox.collect(project))
     if subscription := Feed.objects.filter(project=project).first():
         lines += feed.collect(subscription, report)
+    if retraining_is_due(project):
+        lines.append(_retrain(project, report))
     # Whatever is pending is classified, so an upload, and a night that was cut off, are caught up too.
     if project.filings.filter(
         period__in=project.periods.filter(closed_at=None), status=Status.PENDING
@@ -49,9 +55,19 @@ def _run(job: Job, report: Report) -> str:
     if not lines:
         return QUIET
     lines.append(f"Coders have {counted(project.filings.filter(lane=Lane.CODERS).count(), 'firm')} waiting.")
+    project.refresh_from_db()
+    if project.certificate:
+        lines.append(describe(project.certificate))
     lines += [f"Alarm: {alarm}" for alarm in project.alarms.filter(cleared_at=None)]
     mail_supervisors(project, "Nightly summary", "\n".join(lines))
     return "\n".join(lines)
+
+
+def _retrain(project: Project, report: Report) -> str:
+    try:
+        return run_job_here("train", project_id=project.pk, report=report, **next_training(project)).result
+    except (Refusal, ClassifierError) as error:
+        return f"Retraining failed, so the live model goes on. It will be tried again tomorrow. {error}"
 
 
 def _due() -> list[int]:

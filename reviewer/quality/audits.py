@@ -1,7 +1,7 @@
 """What blind audits say about the model's codes."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -10,19 +10,36 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from classifier.selection import Sample, Tally
 from reviewer.coding.decisions import in_effect
 from reviewer.coding.models import Decision, Outcome
-from reviewer.firms.models import UNDECIDED, Blind, FilingQuerySet, Lane, Project, Source
+from reviewer.firms.models import (
+    BY_PEOPLE,
+    UNDECIDED,
+    Assignment,
+    Blind,
+    FilingQuerySet,
+    Lane,
+    Project,
+    Source,
+    Status,
+)
 from reviewer.quality.models import AuditCount, Finding
+from reviewer.scoring.barriers import unbarred
 from reviewer.scoring.models import Basis, Batch, Prediction
-from reviewer.scoring.slices import unbarred
 
 IN_THE_SLICE = Q(prediction__score__gte=F("prediction__batch__cutoff"))
+AUDITED_AND_ACCEPTED = Q(
+    Exists(Assignment.objects.filter(filing=OuterRef("pk"), source=Source.AUTO_ACCEPTED)),
+    IN_THE_SLICE,
+    blind=Blind.AUDIT,
+    status__in=[Status.REVIEWED, Status.UNCODABLE],
+)
+"""An audit does not lower the rate reached: these filings were accepted, and then checked."""
 ENOUGH_AUDITS = 5000
-"""They measure an accuracy to about a point. Older ones would only slow each preview and certificate."""
+"""They measure an accuracy to about a point. Older ones would only slow each preview."""
 
 
 class Audit(NamedTuple):
+    prediction: int
     batch: int
-    period: int
     at: datetime
     score: float
     lottery: float
@@ -31,60 +48,64 @@ class Audit(NamedTuple):
     correct: bool
 
 
-def _answers(project: Project) -> QuerySet[Decision]:
-    return in_effect(project.decisions.filter(blind=Blind.AUDIT)).exclude(outcome=Outcome.SKIP)
+def _verdicts(project: Project) -> QuerySet[Decision]:
+    """One decision for each audit that a coder has come to: its answer or, until there is one, its first skip."""
+    blind, skip = in_effect(Decision.objects.filter(blind=Blind.AUDIT)), Q(outcome=Outcome.SKIP)
+    better = blind.filter(~skip | Q(pk__lt=OuterRef("pk")), prediction=OuterRef("prediction"))
+    return blind.filter(~skip | ~Exists(better), project=project)
 
 
-def audits_of(policy: Project, batch_ids: set[int] | None = None) -> list[Audit]:
-    """Answered audits of firms that the policy could accept, oldest first.
+def audits_of(
+    policy: Project, batch_ids: Collection[int] | None = None, *, filings: FilingQuerySet | None = None
+) -> list[Audit]:
+    """Answered and skipped audits of firms that the policy could accept, oldest first.
 
-    The truth is the adjudicated code where there is one, and the blind answer otherwise. So a
-    disagreement or a referral counts against the model until a supervisor settles it.
+    The truth is the code that people have settled on, or else the blind answer. So a disagreement or a
+    referral counts against the model until a supervisor settles it, and a skip until someone answers.
     """
-    answers = _acceptable(policy)
+    verdicts = _acceptable(policy)
     if batch_ids is not None:
-        answers = answers.filter(prediction__batch__in=batch_ids)
-    return _audits(policy, answers.order_by("pk"))
-
-
-def accepted_audits(policy: Project, *, filings: FilingQuerySet) -> list[Audit]:
-    """Those of some filings that are in their batches' auto-accepted slices."""
-    return _audits(policy, _acceptable(policy).filter(IN_THE_SLICE, filing__in=filings))
+        verdicts = verdicts.filter(prediction__batch__in=batch_ids)
+    if filings is not None:
+        verdicts = verdicts.filter(filing__in=filings)
+    return _audits(policy, verdicts.order_by("pk"))
 
 
 def latest_accepted_audits(policy: Project, *, count: int, since: datetime | None) -> list[Audit]:
-    answers = _acceptable(policy).filter(IN_THE_SLICE, Q(created_at__gt=since) if since else Q())
-    return _audits(policy, answers.order_by("-pk")[:count])
+    """A skip is left out while another coder may yet come to the firm."""
+    verdicts = _acceptable(policy).filter(IN_THE_SLICE, Q(created_at__gt=since) if since else Q())
+    verdicts = verdicts.filter(~Q(outcome=Outcome.SKIP) | Q(prediction__batch__in=policy.batches.overdue()))
+    return _audits(policy, verdicts.order_by("-pk")[:count])
 
 
 def _acceptable(policy: Project) -> QuerySet[Decision]:
     predictions = Prediction.objects.filter(pk=OuterRef("prediction"))
-    return _answers(policy).filter(Exists(unbarred(predictions, policy)))
+    return _verdicts(policy).filter(Exists(unbarred(predictions, policy)))
 
 
-def _audits(policy: Project, answers: QuerySet[Decision]) -> list[Audit]:
+def _audits(policy: Project, verdicts: QuerySet[Decision]) -> list[Audit]:
     # Few tables are joined, since PostgreSQL weighs the order of only eight at a time.
-    rows = answers.values_list(
+    rows = verdicts.values_list(
+        "prediction",
         "prediction__batch",
-        "prediction__batch__period",
         "created_at",
         "prediction__score",
         "prediction__lottery",
         "prediction__batch__cutoff",
         "prediction__industry",
+        "outcome",
         "industry__code",
         "filing__assignment__source",
         "filing__assignment__industry",
     )
     audits = []
-    for batch, period, at, score, lottery, cutoff, predicted, answered, source, settled in rows:
-        given = answered and policy.scheme.rolled_up_id(answered, policy.level)
-        truth = settled if source == Source.ADJUDICATOR else given
-        audits.append(
-            Audit(
-                batch, period, at, score, lottery, cutoff is not None and score >= cutoff, truth == predicted
-            )
-        )
+    for pk, batch, at, score, lottery, cutoff, predicted, outcome, answered, source, settled in rows:
+        if source in BY_PEOPLE and outcome != Outcome.SKIP:
+            truth = settled
+        else:
+            truth = policy.scheme.rolled_up_id(answered, policy.level) if answered else None
+        accepted = cutoff is not None and score >= cutoff
+        audits.append(Audit(pk, batch, at, score, lottery, accepted, truth == predicted))
     return audits
 
 
@@ -114,7 +135,7 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     """
     shares = dict(batches.values_list("pk", "audit_share"))
     latest = _last_audited(policy, list(shares))
-    audits = audits_of(policy, latest)
+    audits = [each for each in audits_of(policy, latest) if each.lottery < shares[each.batch]]
     decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
     drawn = Prediction.objects.filter(
         batch__in={audit.batch for audit in audits},
@@ -124,7 +145,7 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
         lottery__lte=max((shares[batch] for batch in latest), default=0),
     )
     sighted = unbarred(drawn, policy).filter(
-        decided, ~Exists(_answers(policy).filter(prediction=OuterRef("pk")))
+        decided, ~Exists(_verdicts(policy).filter(prediction=OuterRef("pk")))
     )
     missed: dict[int, list[tuple[float, float]]] = defaultdict(list)
     for batch, lottery, score in sighted.order_by("-score").values_list("batch", "lottery", "score"):

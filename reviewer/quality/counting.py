@@ -10,9 +10,8 @@ from django.db.models import Count, F, QuerySet, Sum
 
 from reviewer.counters import Counts, difference
 from reviewer.firms.models import Blind, Filing, FilingQuerySet, Project, Status
-from reviewer.quality.audits import accepted_audits
+from reviewer.quality.audits import AUDITED_AND_ACCEPTED, Audit, audits_of
 from reviewer.quality.models import AuditCount, Confusion, Finding
-from reviewer.scoring.acceptance import AUDITED_AND_ACCEPTED
 from reviewer.scoring.models import Batch
 
 
@@ -29,9 +28,9 @@ def counting_answers(project_id: int, filings: FilingQuerySet, *, audits: bool =
 
 
 @contextmanager
-def around_decision(*, filing: Filing, **signal: Any) -> Iterator[None]:
+def around_decision(*, filing: Filing, audit: bool, **signal: Any) -> Iterator[None]:
     row = Filing.objects.filter(pk=filing.pk)
-    with counting_answers(filing.project_id, row, audits=filing.blind == Blind.AUDIT):
+    with counting_answers(filing.project_id, row, audits=audit):
         yield
 
 
@@ -40,7 +39,7 @@ def recount_audits(project: Project, batches: QuerySet[Batch]) -> None:
     drawn = project.filings.filter(blind=Blind.AUDIT, prediction__batch__in=batches)
     # So an answer is either in before the count, or waits and is counted under the new policy.
     list(drawn.select_for_update(of=["self"], no_key=True).values_list("pk"))
-    changes = _findings(project, drawn)
+    changes = _verdicts(audits_of(project, list(batches.values_list("pk", flat=True)))) + _settled(drawn)
     stored = AuditCount.objects.filter(batch__in=batches).values_list(*AuditCount.KEY).annotate(Sum("firms"))
     changes.subtract({row[:-1]: row[-1] for row in stored})
     AuditCount.add(changes)
@@ -56,14 +55,21 @@ def recount_confusions(project: Project) -> None:
 
 
 def _findings(policy: Project, filings: FilingQuerySet) -> Counts:
+    return _verdicts(audits_of(policy, filings=filings)) + _settled(filings)
+
+
+def _verdicts(audits: list[Audit]) -> Counts:
     counts: Counts = Counter()
-    for audit in accepted_audits(policy, filings=filings):
+    for audit in audits:
         day = audit.at.astimezone(UTC).date()
         finding = Finding.RIGHT if audit.correct else Finding.WRONG
-        counts[audit.batch, finding.value, day - timedelta(days=day.weekday())] += 1
-    settled = filings.filter(AUDITED_AND_ACCEPTED).values_list("prediction__batch").annotate(Count("pk"))
-    counts.update({(batch, Finding.SETTLED.value, None): firms for batch, firms in settled})
+        counts[audit.batch, finding.value, day - timedelta(days=day.weekday())] += audit.accepted
     return counts
+
+
+def _settled(filings: FilingQuerySet) -> Counts:
+    settled = filings.filter(AUDITED_AND_ACCEPTED).values_list("prediction__batch").annotate(Count("pk"))
+    return Counter({(batch, Finding.SETTLED.value, None): firms for batch, firms in settled})
 
 
 def _confusions(filings: FilingQuerySet) -> Counts:

@@ -1,23 +1,23 @@
 """Whether the firms that arrive have stopped looking like those before them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from statistics import fmean, median
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Max
 
 from classifier import IndustryTree
+from reviewer.firms.models import Project
 from reviewer.formats import percent
-from reviewer.quality.certificates import current_batches
 from reviewer.quality.models import Trouble
-from reviewer.scoring.models import Basis, Batch, Prediction
+from reviewer.scoring.arrivals import Arrival, recent_arrivals
+from reviewer.scoring.models import Batch, BatchQuerySet, ModelVersion
 
 MIN_FIRMS = 100
-MAX_FIRMS = 5000
-RECENT_BATCHES = 30
 # A shift must be both beyond chance and large: with enough firms, every difference is significant.
-CHANCE = 0.001
+# The tests are repeated every night, so chance gets hundreds of tries a year.
+CHANCE = 0.00001
 LARGE = 0.2
 
 
@@ -27,37 +27,37 @@ class Shift(NamedTuple):
     first_batch: int
 
 
-def shifts(batch: Batch) -> Iterator[Shift]:
-    """Compare the latest firms with the version's earlier batches or, lacking those, its held-out firms.
+def since_last_shift(project: Project) -> BatchQuerySet:
+    first = project.alarms.aggregate(first=Max("first_batch", default=0))["first"]
+    return project.batches.ranked().filter(pk__gte=first)
 
-    Small batches are pooled with those before them until there are enough firms.
+
+def shifts(batch: Batch) -> Iterator[Shift]:
+    """Compare the latest firms with the arrivals before them or, in a new project, with the held-out firms.
+
+    Small batches are pooled with the version's earlier ones until there are enough firms.
     """
     version, project = batch.model_version, batch.project
-    batches = current_batches(version).filter(pk__lte=batch.pk)
-    first, pooled = batch.pk, 0
-    for first, size in batches.order_by("-pk").values_list("pk", "size"):  # noqa: B007 (the last one counts)
+    batches = since_last_shift(project).filter(pk__lte=batch.pk, rescored=False)
+    own, first, pooled = batches.filter(model_version=version), batch.pk, 0
+    for first, size in own.reverse().values_list("pk", "size")[:MIN_FIRMS]:  # noqa: B007 (the last one counts)
         pooled += size
         if pooled >= MIN_FIRMS:
             break
-    recent, before = _firms(batches.filter(pk__gte=first)), _firms(batches.filter(pk__lt=first))
-    mix_before, held_out = before, False
-    has_drifted = project.alarms.filter(first_batch__in=version.batches.values("pk")).exists()
-    if len(before) < MIN_FIRMS and not has_drifted:
-        # Held-out firms lean to the hard ones that people coded. So scores above theirs are no news, and
-        # the mix is better taken from what earlier versions saw arrive.
+    recent, before = _firms(version, own.filter(pk__gte=first)), _firms(version, own.filter(pk__lt=first))
+    # Scores that the version did not give on arrival can be lower than its own, so a rise is then no news.
+    falls_only = len(before) < MIN_FIRMS
+    if falls_only:
+        before = _firms(version, batches.filter(pk__lt=first))
+    if len(before) < MIN_FIRMS and not project.alarms.filter(first_batch__gt=0).exists():
         rows = version.held_out.values_list("score", "industry__code")
-        before, held_out = [(score, project.scheme.tree.roll_up(code, 1)) for score, code in rows], True
-        arrived = _firms(
-            project.batches.filter(pk__lt=first, rescored=False).order_by("-pk")[:RECENT_BATCHES]
-        )
-        mix_before = arrived if len(arrived) >= MIN_FIRMS else before
+        before = [Arrival(score, project.scheme.tree.roll_up(code, 1)) for score, code in rows]
     if min(len(recent), len(before)) >= MIN_FIRMS:
-        if text := _score_shift(
-            [score for score, _ in recent], [score for score, _ in before], falls_only=held_out
-        ):
+        new, old = ([each.score for each in firms] for firms in (recent, before))
+        if text := _score_shift(new, old, falls_only=falls_only):
             yield Shift(Trouble.SCORES, text, first)
-        new, old = (Counter(sector for _, sector in each) for each in (recent, mix_before))
-        if text := _mix_shift(new, old, project.scheme.tree):
+        new_mix, old_mix = (Counter(each.sector for each in firms) for firms in (recent, before))
+        if text := _mix_shift(new_mix, old_mix, project.scheme.tree):
             yield Shift(Trouble.MIX, text, first)
 
 
@@ -86,8 +86,5 @@ def _mix_shift(new: Counter[str], old: Counter[str], tree: IndustryTree) -> str:
     return f"{sector} {tree[sector].title} is {now} latest firms, and was {then}."
 
 
-def _firms(batches: QuerySet[Batch]) -> Sequence[tuple[float, str]]:
-    """The scores and predicted sectors of their ranked firms, or of a random sample of very many."""
-    share = MAX_FIRMS / max(sum(batches.values_list("size", flat=True)), 1)
-    ranked = Prediction.objects.filter(batch__in=batches, basis=Basis.NEW, lottery__lt=share)
-    return list(ranked.exclude(industry=None).values_list("score", "sector"))
+def _firms(version: ModelVersion, batches: BatchQuerySet) -> list[Arrival]:
+    return [each for each in recent_arrivals(version, batches) if each.sector]

@@ -3,22 +3,24 @@
 from collections.abc import Iterator
 
 from django.db import transaction
-from django.db.models import Count, Exists, Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.errors import Refusal
 from reviewer.firms.counting import recount
-from reviewer.firms.models import UNDECIDED, Blind, Filing, FilingQuerySet, Project, Status
+from reviewer.firms.models import UNDECIDED, Aim, Blind, Filing, FilingQuerySet, Project, Status
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent, rate
-from reviewer.scoring.acceptance import LARGE, STATE, admit, prediction_in
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.predicting import predict
 from reviewer.scoring.releases import live_version
 from reviewer.sql import analyse
 
 CHUNK = 250
+LARGE = 1000
+"""From this size, plans that take a batch for empty because it is new cost more than fresh statistics do."""
+STATE = ("period_id", "batch_id", "status", "lane", "blind", "prediction_id", "given_industry_id")
 KNOWN_FIRMS: dict[str, str] = {
     Basis.KEPT: "Returning firms that kept their code",
     Basis.CHANGED: "Queued as a possible change of business",
@@ -27,7 +29,7 @@ KNOWN_FIRMS: dict[str, str] = {
 }
 
 scored = Signal()
-"""Sent with a ``batch`` that has all its scores, just before the policy is applied to it."""
+"""Sent with a ``batch`` that has all its scores, for the policy to be applied to it."""
 
 
 @transaction.atomic
@@ -42,9 +44,9 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
         raise Refusal(f"{project} has no model yet. Train one first, in the browser or with deepia train.")
     # A batch that was cut off is taken up again, unless its version is no longer live.
     outdated = Q(batch__in=project.batches.exclude(model_version=version))
-    wanted = Q(status=Status.PENDING, batch=None) | (
-        outdated if rescore else outdated & Q(status=Status.PENDING)
-    )
+    wanted = Q(status=Status.PENDING) & (Q(batch=None) | outdated)
+    if rescore:
+        wanted |= outdated & rescorable(project)
     for period in project.periods.filter(closed_at=None):
         filings = period.filings.undecided().filter(wanted)
         if filings.exists():
@@ -55,6 +57,11 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
             if filings.update(batch=batch) >= LARGE:
                 analyse(Filing, *STATE)
             recount(project, period=period, status__in=UNDECIDED if rescore else [Status.PENDING])
+
+
+def rescorable(project: Project) -> Q:
+    """Under a target, accepted and blind firms stay with the version that scored them, as its certificate does."""
+    return Q(status=Status.QUEUED) & ~Q(sector="") if project.aim == Aim.ACCURACY else Q()
 
 
 def unranked(project: Project) -> QuerySet[Batch]:
@@ -98,7 +105,6 @@ def rank(batch: Batch) -> bool:
     batch.size, batch.ranked_at = batch.ranked.count(), timezone.now()
     batch.save()
     scored.send(Batch, batch=batch)
-    admit(batch)
     log(batch.project, describe(batch))
     return True
 
@@ -120,5 +126,13 @@ def describe(batch: Batch) -> str:
     return " ".join(filter(None, sentences))
 
 
+def batch_prediction() -> QuerySet[Prediction]:
+    """In a query of filings, what each one's batch predicts for it."""
+    # The sum hides the index on the batch. PostgreSQL takes a new batch for empty, and would read all of its
+    # predictions once for each filing.
+    predictions = Prediction.objects.alias(its_batch=F("batch_id") + 0)
+    return predictions.filter(filing=OuterRef("pk"), its_batch=OuterRef("batch"))
+
+
 def _unscored(batch: Batch) -> FilingQuerySet:
-    return batch.filings.undecided().filter(~Exists(prediction_in(batch)))
+    return batch.filings.undecided().filter(~Exists(batch_prediction()))

@@ -59,10 +59,10 @@ def gather_knowledge(project: Project, *, people_only: bool = False) -> Knowledg
     periods = {}
     for period in project.periods.filter(pk__in=decided):
         for case in decided[period.pk]:
+            if case.source == Source.CARRIED_FORWARD:
+                # Nobody saw this period's text, so the earlier case stands, with any correction made since.
+                continue
             before = standing.pop(case.firm_id, None)
-            if before and case.source == Source.CARRIED_FORWARD:
-                # The code that was carried may have been corrected since.
-                case = case._replace(code=before.code)
             if case.code and not is_placeholder(case.text):
                 standing[case.firm_id] = case
             elif case.code and before:

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -5,9 +7,11 @@ from django.utils import timezone
 
 from classifier.selection import MIN_REFERENCE
 from reviewer.firms.models import Assignment, Document, Filing, Firm, Period, Project
-from reviewer.formats import counted, rate
+from reviewer.formats import rate
 from reviewer.history import Record
 from reviewer.schemes.models import Industry
+
+NIGHTS_TO_ANSWER = 7
 
 
 class ModelVersion(Record):
@@ -23,6 +27,9 @@ class ModelVersion(Record):
     firms = models.PositiveIntegerField()
     held_out_firms = models.PositiveIntegerField()
     held_out_correct = models.PositiveIntegerField()
+    arrival_accuracy = models.FloatField(
+        null=True, help_text="On the held-out firms, weighted to score like the firms that arrive."
+    )
     comparison = models.TextField(blank=True, help_text="With the version that was live when it was trained.")
 
     class Meta:
@@ -37,6 +44,9 @@ class ModelVersion(Record):
 
     @property
     def accuracy(self) -> float | None:
+        """Coded firms fill up with hard ones from the queue, so the plain share right would understate it."""
+        if self.arrival_accuracy is not None:
+            return self.arrival_accuracy
         return self.held_out_correct / self.held_out_firms if self.held_out_firms else None
 
     @property
@@ -96,30 +106,43 @@ class Release(Record):
 
 
 class Certificate(Record):
-    """The lowest score at which audits show a model version to reach a target, or that they show none."""
+    """That the model's codes at or above the cut-offs of a run of batches reached a target.
+
+    Each extension of a run is a new row. A row with no ``last_batch`` is of format version 1: it was for one
+    model version, from a test that did not allow for being repeated, and is kept only as history.
+    """
 
     model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="certificates")
-    first_batch = models.PositiveBigIntegerField(
-        help_text="It holds from this batch on: input drifted there."
+    first_batch = models.PositiveBigIntegerField()
+    last_batch = models.PositiveBigIntegerField(null=True)
+    last_trial_batch = models.PositiveBigIntegerField(
+        default=0, help_text="Up to it, the cut-off was chosen after the audits were seen."
     )
+    attempt = models.PositiveIntegerField(default=0, help_text="Its place among the year's certificates.")
+    risk = models.FloatField(default=0, help_text="Its part of the 5% chance of a false certificate.")
     target = models.DecimalField(max_digits=5, decimal_places=2)
-    cutoff = models.FloatField(null=True)
-    firms = models.PositiveIntegerField()
-    errors = models.PositiveIntegerField()
-    needed = models.PositiveIntegerField()
+    cutoff = models.FloatField(null=True, help_text="For the next batch. With none, acceptance is paused.")
+    size = models.PositiveIntegerField(default=0, help_text="The firms that it covers.")
+    firms = models.PositiveIntegerField(help_text="Those of them that were drawn for audit.")
+    errors = models.PositiveIntegerField(help_text="Unanswered audits included.")
+    needed = models.PositiveIntegerField(default=0, help_text="In format version 1, the audits it lacked.")
 
     def __str__(self) -> str:
-        errors, target = counted(self.errors, "error"), rate(self.target)
-        if self.cutoff is not None:
-            evidence = f"{errors} in {counted(self.firms, 'audited firm')}"
-            return (
-                f"Scores from {self.cutoff:.3f} are certified {target} right at 95% confidence ({evidence})."
-            )
-        closest = (
-            f" The {self.firms:,} audited firms that scored highest have {errors}." if self.firms > 1 else ""
-        )
-        needed = counted(self.needed, "more audited firm")
-        return f"No rate can be certified for {target} yet.{closest} It takes at least {needed} with high scores."
+        return f"Certificate for {rate(self.target)}"
+
+
+class BatchQuerySet(models.QuerySet):
+    def ranked(self) -> "BatchQuerySet":
+        return self.filter(size__gt=0).order_by("pk")
+
+    def open(self) -> "BatchQuerySet":
+        return self.ranked().filter(period__closed_at=None)
+
+    def overdue(self) -> "BatchQuerySet":
+        """Of a project's batches, those that people should have finished: a week old, or seven batches back."""
+        latest = self.ranked().reverse().values("pk")[:NIGHTS_TO_ANSWER]
+        old = Q(ranked_at__lt=timezone.now() - timedelta(days=NIGHTS_TO_ANSWER))
+        return self.ranked().filter(old | ~Q(pk__in=latest))
 
 
 class Batch(models.Model):
@@ -132,11 +155,14 @@ class Batch(models.Model):
     ranked_at = models.DateTimeField(null=True)
     size = models.PositiveIntegerField(default=0, help_text="The firms ranked: those with no code to go on.")
     rescored = models.BooleanField(default=False, help_text="It is what people had left of other batches.")
-    audit_share = models.FloatField(default=0, help_text="The largest share ever drawn for audit.")
+    audit_share = models.FloatField(default=0, help_text="The share that is a random, blind sample.")
     rate_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
+    target_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
     cutoff = models.FloatField(null=True, help_text="The lowest score that the policy accepts.")
     accepted = models.PositiveIntegerField(default=0)
     explanation = models.TextField(blank=True, help_text="Why the rate reached is not the rate asked for.")
+
+    objects = BatchQuerySet.as_manager()
 
     class Meta:
         constraints = [
@@ -192,3 +218,20 @@ class Prediction(Record):
 
     def __str__(self) -> str:
         return f"{self.industry} ({self.score:.2f})"
+
+
+class ArrivalScore(Record):
+    """How a model version scores a firm that arrived before it was trained, without having learned that firm."""
+
+    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="+", db_index=False)
+    prediction = models.ForeignKey(Prediction, models.PROTECT, related_name="+", db_index=False)
+    score = models.FloatField()
+    sector = models.CharField(max_length=50)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["model_version", "prediction"], name="arrival_scored_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"Prediction {self.prediction_id} under {self.model_version}"

@@ -9,15 +9,17 @@ from django.db import transaction
 
 from classifier.cases import Cases
 from classifier.registry import DEFAULT_MODEL, model_class
+from classifier.selection import MIN_REFERENCE, MatchedSample
 from reviewer.commands import Report
 from reviewer.errors import Refusal
 from reviewer.firms.models import Project, Source
 from reviewer.firms.projects import lock_project, log
 from reviewer.formats import counted, percent
+from reviewer.scoring.arrivals import score_arrivals
 from reviewer.scoring.comparison import compare
 from reviewer.scoring.knowledge import Knowledge, gather_knowledge
 from reviewer.scoring.model_files import store_model
-from reviewer.scoring.models import HeldOutPrediction, Lesson, ModelVersion, Movement, Release
+from reviewer.scoring.models import ArrivalScore, HeldOutPrediction, Lesson, ModelVersion, Movement, Release
 from reviewer.scoring.releases import live_version, may_auto_accept
 
 
@@ -64,6 +66,12 @@ def train(
     held_out = [each for each in estimator.held_out_ if truth.get(each.firm_id) in focal]
     correct = {each.firm_id: each.code == truth[each.firm_id] for each in held_out}
     report(0.92, "Comparing and saving")
+    arrivals = score_arrivals(project, estimator, standing)
+    like_arrivals = MatchedSample(
+        [each.score for each in held_out],
+        [correct[each.firm_id] for each in held_out],
+        [each.score for each in arrivals.values() if each.sector],
+    ).above(0)
     live = live_version(project)
     verdict = compare(live, correct, standing)
     file, committing = store_model(estimator), False
@@ -81,6 +89,7 @@ def train(
                 firms=len(standing),
                 held_out_firms=len(correct),
                 held_out_correct=sum(correct.values()),
+                arrival_accuracy=like_arrivals.accuracy if like_arrivals.firms >= MIN_REFERENCE else None,
                 comparison=verdict.reason,
             )
             assignments = sorted({case.assignment_id for case in cases})
@@ -98,6 +107,10 @@ def train(
                 for each in held_out
             )
             HeldOutPrediction.objects.bulk_create(predictions, 2000)
+            ArrivalScore.objects.bulk_create(
+                ArrivalScore(model_version=version, prediction_id=pk, **each._asdict())
+                for pk, each in arrivals.items()
+            )
             if moves:
                 Movement.objects.create(model_version=version, **moves)
             # A supervisor who released another version meanwhile has the last word.
@@ -122,7 +135,8 @@ def describe(version: ModelVersion) -> str:
     sentences = [f"Model {version} ({version.model}) learned from {source}."]
     if version.validated:
         right = f"{percent(version.accuracy, 1)} of {version.held_out_firms:,} held-out firms"
-        sentences.append(f"It was right on {right}; new ones may be harder.")
+        weighted = "" if version.arrival_accuracy is None else ", weighted to be like the firms that arrive"
+        sentences.append(f"It was right on {right}{weighted}; new ones may be harder.")
     sentences.append(version.comparison)
     live = live_version(version.project)
     if live != version:

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from django.core.signals import request_finished, request_started
 
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from tests.building import classify, import_toy_firms
 from tests.pages import on_screen, sign_in
 

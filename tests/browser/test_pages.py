@@ -11,8 +11,8 @@ from classifier import IndustryTree
 from reviewer.accounts.models import User
 from reviewer.firms.projects import create_project
 from reviewer.jobs.services import run_job_here
-from reviewer.quality.periods import close_period
-from reviewer.quality.policy import set_policy
+from reviewer.lifecycle.periods import close_period
+from reviewer.policy.changes import set_policy
 from reviewer.schemes.services import store_scheme
 from reviewer.scoring.training import train
 from reviewer.stored import store_upload

@@ -12,7 +12,7 @@ from reviewer.coding.models import Decision
 from reviewer.coding.queue import take
 from reviewer.firms.models import Filing
 from reviewer.firms.projects import create_project
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring.training import train
 from tests.building import classify, import_rows

@@ -12,9 +12,8 @@ from reviewer.coding.queue import take
 from reviewer.errors import Refusal
 from reviewer.firms.models import Assignment
 from reviewer.history import AppendOnlyError
-from reviewer.quality.periods import close_period
-from reviewer.quality.policy import set_policy
-from reviewer.scoring.releases import live_version
+from reviewer.lifecycle.periods import close_period
+from reviewer.policy.changes import set_policy
 from tests.building import answer, batch_with_scores, falling_scores, filing_of, firms_with
 
 pytestmark = pytest.mark.both_databases
@@ -56,10 +55,10 @@ def test_three_weak_filings_yield_no_auto_accepted_one(trained):
     assert "under 200 firms" in batch.explanation
 
 
-def test_a_small_batchs_cutoff_comes_from_validation_and_earlier_batches(trained):
+def test_a_small_batchs_cutoff_comes_from_the_recent_arrivals(trained):
     earlier = falling_scores(200)
     batch_with_scores(trained, earlier)
-    reference = sorted([*live_version(trained).held_out.values_list("score", flat=True), *earlier.values()])
+    reference = sorted(earlier.values())
     cutoff = reference[-(len(reference) * 60 // 100)]
     batch = batch_with_scores(trained, {"at": cutoff, "under": cutoff - 1e-6})
     assert batch.cutoff == cutoff

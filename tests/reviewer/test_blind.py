@@ -11,10 +11,10 @@ from reviewer.coding.blindness import SECOND_THOUGHTS
 from reviewer.coding.decisions import undo
 from reviewer.coding.queue import Queue, take
 from reviewer.errors import Refusal
+from reviewer.lifecycle.periods import close_period, unfinished
+from reviewer.policy.changes import set_policy
 from reviewer.quality.agreement import agreement_by_level, coder_records, confused_pairs, kappa
 from reviewer.quality.audits import accepted_tally, audit_sample, audits_of
-from reviewer.quality.periods import close_period, unfinished
-from reviewer.quality.policy import set_policy
 from tests.building import answer, batch_with_scores, code_audits, falling_scores, filing_of, firms_with
 from tests.reviewer.api.calling import Caller, error_of
 from tests.reviewer.api.rows import undone

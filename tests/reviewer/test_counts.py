@@ -15,11 +15,11 @@ from django.utils import timezone
 
 from reviewer.coding.decisions import Answer, decide, undo
 from reviewer.coding.models import Decision
+from reviewer.dashboard.figures import dashboard
 from reviewer.errors import Refusal
 from reviewer.firms.models import FilingCount, Project
-from reviewer.quality.dashboard import dashboard
-from reviewer.quality.periods import close_period
-from reviewer.quality.policy import release, set_policy
+from reviewer.lifecycle.periods import close_period
+from reviewer.policy.changes import release, set_policy
 from reviewer.scoring import batches
 from reviewer.scoring.models import Prediction
 from reviewer.scoring.releases import live_version

@@ -15,8 +15,8 @@ from reviewer.coding.models import Decision
 from reviewer.coding.queue import Queue
 from reviewer.errors import Refusal
 from reviewer.firms.models import Assignment, Filing
-from reviewer.quality.periods import close_period
-from reviewer.quality.policy import set_policy
+from reviewer.lifecycle.periods import close_period
+from reviewer.policy.changes import set_policy
 from tests.building import (
     THOROUGH,
     answer,

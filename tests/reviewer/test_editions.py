@@ -7,8 +7,8 @@ import pytest
 from classifier import IndustryTree
 from reviewer.errors import Refusal
 from reviewer.firms.projects import create_project, project_named
-from reviewer.quality.editions import describe_move, move_project
-from reviewer.quality.policy import set_policy
+from reviewer.lifecycle.editions import describe_move, move_project
+from reviewer.policy.changes import set_policy
 from reviewer.schemes.crosswalk import Crosswalk, load_concordance
 from reviewer.schemes.services import store_scheme
 from reviewer.scoring.training import train

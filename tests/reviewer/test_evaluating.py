@@ -20,7 +20,7 @@ from reviewer.evaluation.panel import project_panel
 from reviewer.firms.importing.entries import Entry
 from reviewer.jobs import runner
 from reviewer.jobs.tasks import run_job
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from tests.building import HEADER, answer, classify, firms_with, import_toy_firms, toy_rows, write_table
 from tests.reviewer.api.calling import Caller
 

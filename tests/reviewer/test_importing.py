@@ -11,7 +11,7 @@ from reviewer.firms.importing import staging
 from reviewer.firms.importing.service import import_firms
 from reviewer.firms.models import Assignment, Document
 from reviewer.firms.projects import create_project
-from reviewer.quality.periods import close_period
+from reviewer.lifecycle.periods import close_period
 from tests.building import answer, batch_with_scores, exported, falling_scores, filing_of, import_rows
 
 pytestmark = pytest.mark.both_databases

@@ -4,8 +4,8 @@ import pytest
 from django.core.files.storage import default_storage
 
 from reviewer.errors import Refusal
-from reviewer.quality.periods import close_period, current_period
-from reviewer.quality.policy import release
+from reviewer.lifecycle.periods import close_period, current_period
+from reviewer.policy.changes import release
 from reviewer.scoring.knowledge import gather_knowledge
 from reviewer.scoring.releases import live_version
 from reviewer.scoring.training import describe, train

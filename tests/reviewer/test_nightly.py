@@ -17,7 +17,7 @@ from reviewer.errors import Refusal
 from reviewer.firms.importing.service import import_firms
 from reviewer.firms.projects import create_project
 from reviewer.jobs.services import run_job_here, start_due_jobs
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from reviewer.schemes.services import scheme_named
 from tests.building import classify, exported, filing_of, firms_with, import_rows, write_table
 from tests.edgar_mock import serve_archive, submission

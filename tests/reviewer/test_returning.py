@@ -2,7 +2,7 @@
 
 import pytest
 
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from reviewer.quality.suspects import likely_errors
 from reviewer.scoring.training import train
 from tests.building import classify, exported, filing_of, firms_with, import_rows, import_toy_firms, toy_rows

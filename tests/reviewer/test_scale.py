@@ -7,14 +7,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from reviewer.coding.queue import ORDERINGS, Order, Queue
+from reviewer.dashboard.figures import dashboard
 from reviewer.firms import listing
 from reviewer.firms.listing import list_firms
 from reviewer.firms.models import Filing, Firm
 from reviewer.firms.projects import create_project
+from reviewer.lifecycle.periods import close_period
+from reviewer.policy.changes import set_policy
 from reviewer.quality.audits import latest_accepted_audits
-from reviewer.quality.dashboard import dashboard
-from reviewer.quality.periods import close_period
-from reviewer.quality.policy import set_policy
 from tests.building import answer, batch_with_scores, code_audits, falling_scores
 
 pytestmark = pytest.mark.both_databases

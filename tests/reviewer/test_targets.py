@@ -1,16 +1,17 @@
 """A target accuracy, its certificate, the preview, and the alarms."""
 
 import random
+from datetime import timedelta
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
+from reviewer.dashboard.figures import dashboard
 from reviewer.errors import Refusal
 from reviewer.firms.models import Blind
+from reviewer.policy.changes import proposed, release, set_policy
+from reviewer.policy.preview import outlook
 from reviewer.quality import audits
-from reviewer.quality.outlook import outlook
-from reviewer.quality.policy import proposed, release, set_policy
 from reviewer.scoring.releases import live_version
 from tests import toy
 from tests.building import (
@@ -39,55 +40,124 @@ def mail(settings, mailoutbox, supervisor):
 
 @pytest.fixture
 def certified(trained, coder):
-    """Aims at 90%, with audits that found the model right above a score of 0.5 and wrong below."""
-    set_policy(project=trained, aim="accuracy", target_accuracy=90, audit_share=40)
-    batch = batch_with_scores(trained, falling_scores(400))
-    assert (batch.accepted, "at least 29 more audited firms" in batch.explanation) == (0, True)
+    """Aims at 80%, with audits that found the model right above a score of 0.5 and wrong below."""
+    set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
+    batch = batch_with_scores(trained, falling_scores(240))
+    assert (batch.accepted, "do not certify 80% yet" in batch.explanation) == (0, True)
     code_audits(trained, coder, wrong=lambda filing: filing.prediction.score < 0.5)
     batch.refresh_from_db()
+    trained.refresh_from_db()
+    return batch
+
+
+def sure_night(project, name, firms=10):
+    batch = batch_with_scores(project, dict.fromkeys(falling_scores(firms, name), 0.9))
+    project.refresh_from_db()
     return batch
 
 
 def test_a_target_accepts_what_the_audits_certify_until_the_input_drifts(trained, certified):
-    assert 0.45 < certified.cutoff < 0.53
-    assert 100 < certified.accepted == len(firms_with(trained, "auto_accepted"))
-    later = batch_with_scores(trained, {"sure": 0.9, "unsure": 0.4})
-    assert (later.cutoff, later.accepted) == (certified.cutoff, 1)
+    assert (certified.cutoff, trained.certificate.size, trained.certificate.errors) == (0.5, 120, 0)
+    assert 40 < certified.accepted == len(firms_with(trained, "auto_accepted"))
+    later = batch_with_scores(trained, {"sure": 0.9, "unsure": 0.3})
+    assert later.accepted == 1
     shifted = batch_with_scores(trained, falling_scores(200, "bank"), code="C")
     assert (trained.alarms.latest("pk").trouble, shifted.accepted) == ("mix", 0)
     set_policy(project=trained)
-    assert trained.batches.get(pk=certified.pk).accepted == certified.accepted
+    assert (trained.batches.get(pk=certified.pk).accepted, trained.certificate) == (certified.accepted, None)
 
 
-def test_a_certificate_lapses_with_its_model(trained, coder):
-    set_policy(project=trained, aim="accuracy", target_accuracy=70, audit_share=50)
-    batch_with_scores(trained, falling_scores(30))
-    code_audits(trained, coder)
-    assert batch_with_scores(trained, {"before": 0.99}).accepted == 1
+def test_a_certificate_survives_retraining_and_rescoring_spares_what_it_covers(trained, certified):
+    accepted = firms_with(trained, "auto_accepted")
     release(version=train_quickly(trained, seed=1))
-    assert batch_with_scores(trained, {"sure": 0.99}).accepted == 0
+    assert batch_with_scores(trained, {"sure": 0.99}).accepted == 1
+    queued = firms_with(trained, "queued")
+    classify(trained, rescore=True)
+    assert sorted(trained.batches.latest("pk").filings.values_list("identifier", flat=True)) == queued
+    assert certified.filings.filter(status="auto_accepted").count() == len(accepted)
+
+
+def test_a_certificate_covers_no_batch_whose_audits_are_open_and_pauses_when_they_are_overdue(
+    trained, certified, coder, mail
+):
+    nights = [sure_night(trained, f"night{number}-", 12) for number in range(6)]
+    assert [each.accepted for each in nights] == [12] * 6
+    assert trained.certificate.last_batch < nights[1].pk
+    trained.batches.update(ranked_at=timezone.now() - timedelta(days=8))
+    assert sure_night(trained, "late").accepted == 0
+    assert [each.subject for each in mail] == ["[toy] Auto-acceptance is paused"]
+    assert "is paused" in dashboard(trained).certificate
+    code_audits(trained, coder)
+    assert sure_night(trained, "resumed").accepted == 10
+    assert (trained.certificate.first_batch, trained.certificate.attempt) == (certified.pk, 1)
+
+
+def test_lowering_the_audit_share_keeps_a_finished_sample_and_cannot_hide_skips(trained, certified, coder):
+    later = sure_night(trained, "later", 40)
+    answer(trained, coder, later.filings.filter(blind=Blind.AUDIT).first().identifier, outcome="skip")
+    set_policy(project=trained, audit_share=10)
+    assert list(trained.batches.ranked().values_list("audit_share", flat=True)) == [0.5, 0.1]
+    assert trained.certificate.last_batch == certified.pk
+
+
+def test_a_large_batch_that_audits_find_too_loose_is_cut_higher(trained, certified, coder):
+    scores = falling_scores(500, "second")
+    batch = batch_with_scores(trained, scores)
+    before = batch.cutoff
+    code_audits(trained, coder, wrong=lambda filing: filing.prediction.score < 0.6)
+    batch.refresh_from_db()
+    trained.refresh_from_db()
+    assert before < 0.5 < 0.6 <= batch.cutoff
+    assert (trained.certificate.first_batch, trained.certificate.attempt) == (batch.pk, 2)
+
+
+def test_a_higher_target_for_new_batches_only_leaves_the_earlier_ones(trained, certified):
+    accepted = firms_with(trained, "auto_accepted")
+    assert outlook(proposed(trained, target_accuracy=99), live_version(trained)).reopened == len(accepted)
+    set_policy(project=trained, target_accuracy=99, new_batches_only=True)
+    assert sure_night(trained, "next").accepted == 0
+    assert (firms_with(trained, "auto_accepted"), trained.certificate) == (accepted, None)
+    set_policy(project=trained)
+    assert firms_with(trained, "auto_accepted") == []
 
 
 @pytest.mark.both_databases
-def test_an_adjudication_moves_the_batch_only_if_it_moves_the_cut_off(trained, coder, supervisor):
-    set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
-    batch = batch_with_scores(trained, falling_scores(60))
-    drawn = trained.filings.filter(blind=Blind.AUDIT).order_by("-prediction__score")
-    first, second = drawn.values_list("identifier", flat=True)[:2]
-    for firm in (first, second):
+def test_adjudications_can_earn_a_trial_a_lower_cut_off(trained, coder, supervisor):
+    set_policy(project=trained, aim="accuracy", target_accuracy=70, audit_share=60)
+    batch = batch_with_scores(trained, falling_scores(120))
+    low = trained.filings.filter(blind=Blind.AUDIT, prediction__score__lt=0.3)
+    referred = list(low.values_list("identifier", flat=True))
+    for firm in referred:
         answer(trained, coder, firm, outcome="refer")
     code_audits(trained, coder)
+    batch.refresh_from_db()
+    assert batch.cutoff == 0.3
+    for firm in referred:
+        answer(trained, supervisor, firm, "A11", supervises=True)
+    batch.refresh_from_db()
+    assert (batch.cutoff, firms_with(trained, "queued")) == (0, [])
 
-    def adjudicate(firm, code):
-        with CaptureQueriesContext(connection) as queries:
-            answer(trained, supervisor, firm, code, supervises=True)
-        batch.refresh_from_db()
-        assert batch.explanation.startswith(str(batch.model_version.certificates.latest("pk")))
-        return sum('SET "blind"' in query["sql"] for query in queries), batch.cutoff is not None
 
-    assert adjudicate(first, "A11") == (0, False)
-    assert adjudicate(second, "A11") == (2, True)
-    assert firms_with(trained, "auto_accepted")
+def test_the_audit_share_is_chosen_until_a_supervisor_fixes_it(trained, coder):
+    set_policy(project=trained, aim="accuracy", target_accuracy=60, automatic_audit_share=True)
+    forecast = outlook(trained, live_version(trained))
+    assert f"about {forecast.nights_to_certify} more night" in forecast.certificate
+    shares = []
+    for night in range(4):
+        shares.append(sure_night(trained, f"night{night}-", 30).audit_share)
+        code_audits(trained, coder)
+    assert 1 == shares[0] >= shares[1] > shares[2] > shares[3] > 0.05
+    set_policy(project=trained, audit_share=7, new_batches_only=True)
+    assert (trained.automatic_audit_share, sure_night(trained, "fixed").audit_share) == (False, 0.07)
+
+
+def test_a_large_batch_on_trial_gets_a_sample_and_double_coding_leaves_it_alone(trained):
+    set_policy(
+        project=trained, aim="accuracy", target_accuracy=90, automatic_audit_share=True, double_share=90
+    )
+    batch = batch_with_scores(trained, falling_scores(1200))
+    assert batch.audit_share == 0.5
+    assert batch.filings.filter(blind=Blind.AUDIT).count() == batch.ranked.filter(lottery__lt=0.5).count()
 
 
 @pytest.mark.both_databases
@@ -186,6 +256,7 @@ def test_the_preview_is_what_applying_does(trained, coder, changes):
     expected = outlook(proposed(trained, **changes), live_version(trained))
     assert firms_with(trained, "auto_accepted") == before
     set_policy(project=trained, **changes)
+    assert expected.reopened == len(set(before) - set(firms_with(trained, "auto_accepted")))
     assert expected.accepted == len(firms_with(trained, "auto_accepted")) != len(before)
     assert expected.to_code == sum(
         max(blind, 1) for blind in trained.filings.filter(lane="coders").values_list("blind", flat=True)
@@ -199,6 +270,7 @@ def test_the_preview_is_what_applying_does(trained, coder, changes):
         ({"target_accuracy": 100}, "no sample can certify"),
         ({"audit_share": 60, "double_share": 60}, "cannot pass 100%"),
         ({"always_review": ["Z"]}, "Z is not a toy code"),
+        ({"retrain_after": -1}, "after 1 to"),
         ({"score_floor": 50}, "from 0 to 1"),
     ],
 )
@@ -216,12 +288,16 @@ def test_auto_accepted_codes_teach_only_on_request_and_never_validate(trained):
     assert not version.held_out.filter(firm__identifier__startswith="n").exists()
 
 
-def test_the_easy_remainder_of_a_rescored_batch_does_not_vouch_for_a_whole_one(trained, coder):
-    import_toy_firms(trained, 70, "2021", prefix="n")
-    classify(trained)
-    release(version=train_quickly(trained, seed=1))
-    set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
-    classify(trained, rescore=True)
-    code_audits(trained, coder)
-    assert trained.batches.latest("pk").accepted > 20
-    assert batch_with_scores(trained, {"sure": 1}).accepted == 0
+def test_a_new_rate_for_new_batches_only_leaves_the_earlier_ones(trained, supervisor, client):
+    batch_with_scores(trained, falling_scores(200))
+    client.force_login(supervisor)
+    page = f"/projects/{trained.pk}/supervise/policy/"
+    form = {"aim": "rate", "production_rate": 20, "audit_share": 0, "double_share": 0}
+    assert (
+        "80 auto-accepted firms</b> would go back"
+        in client.get(page, form, headers={"HX-Request": "true"}).text
+    )
+    client.post(page, form | {"new_batches_only": "on"})
+    trained.refresh_from_db()
+    assert len(firms_with(trained, "auto_accepted")) == 120
+    assert batch_with_scores(trained, falling_scores(200, "later")).accepted == 40

@@ -31,8 +31,13 @@ BALLOONS = "zeppelin balloon gondola sightseeing"
 
 
 @pytest.mark.browser
-@pytest.mark.thorough
-@pytest.mark.parametrize("setup", ["embedded", pytest.param("distributed", marks=pytest.mark.services)])
+@pytest.mark.parametrize(
+    "setup",
+    [
+        pytest.param("embedded", marks=pytest.mark.thorough),
+        pytest.param("distributed", marks=pytest.mark.services),
+    ],
+)
 def test_a_correction_teaches_the_next_version_and_no_auto_accepted_code_does(setup, request, new_page):
     deepia = request.getfixturevalue(setup)
     deepia.run("create_project", "loop", "--scheme", "gics2018", "--level", 4)

@@ -16,7 +16,7 @@ from reviewer.api.shapes import Message, text_or_null
 from reviewer.errors import Refusal
 from reviewer.jobs import models
 from reviewer.jobs.services import start_job
-from reviewer.quality.retraining import start_training
+from reviewer.lifecycle.retraining import start_training
 
 OPTION_OF = {"model": "train", "rescore": "classify"}
 

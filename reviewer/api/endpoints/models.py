@@ -11,8 +11,8 @@ from reviewer.api.inputs import Input, optional_text
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import IndustrySerializer, texts
+from reviewer.policy.changes import release
 from reviewer.quality.movement import IndustryMovement, movement_of
-from reviewer.quality.policy import release
 from reviewer.quality.suspects import likely_errors
 from reviewer.scoring.models import ModelVersion
 from reviewer.scoring.releases import live_version, may_auto_accept

@@ -14,11 +14,11 @@ from reviewer.api.inputs import optional_text
 from reviewer.api.paging import PageQuery, page, page_by, page_of
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import TallySerializer, text_or_null
+from reviewer.dashboard.figures import dashboard
+from reviewer.dashboard.log import LogLine, log_lines
 from reviewer.jobs.services import workers_alive
-from reviewer.quality.dashboard import dashboard
-from reviewer.quality.log import LogLine, log_lines
+from reviewer.quality.alarms import dismiss
 from reviewer.quality.models import Alarm, Trouble
-from reviewer.quality.policy import dismiss
 
 
 class AlarmSerializer(serializers.Serializer):
@@ -63,7 +63,9 @@ class OverviewSerializer(serializers.Serializer):
     pending = serializers.IntegerField(help_text="Filings of open periods that await a score.")
     backlog = BacklogSerializer()
     reached = ReachedSerializer()
-    audited = TallySerializer(help_text="Of the auto-accepted firms.")
+    audited = TallySerializer(help_text="Of the auto-accepted firms. A skipped audit counts as an error.")
+    open_audits = serializers.IntegerField(help_text="Auto-accepted firms that still wait for their audit.")
+    certificate = text_or_null(help_text="What is certified for the target accuracy.")
     weeks = WeekSerializer(many=True, help_text="The same, in the latest weeks that had audits.")
     confused = ConfusionSerializer(
         many=True, help_text="What the model said and a person corrected most often."

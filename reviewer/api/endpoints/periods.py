@@ -10,8 +10,8 @@ from reviewer.api.endpoints.jobs import JobSerializer
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import CountsSerializer, TallySerializer, text_or_null, texts
-from reviewer.quality.period_report import PeriodReport, period_report
-from reviewer.quality.retraining import close_and_retrain
+from reviewer.lifecycle.period_report import PeriodReport, period_report
+from reviewer.lifecycle.retraining import close_and_retrain
 
 
 class PeriodSerializer(serializers.Serializer):
@@ -27,6 +27,7 @@ class PeriodCountsSerializer(serializers.Serializer):
 
 class PeriodReportSerializer(PeriodCountsSerializer):
     audited = TallySerializer(help_text="Of the auto-accepted firms.")
+    unanswered_audits = serializers.IntegerField(help_text="Of auto-accepted firms.")
     closes_with = texts(source="earlier", help_text="The earlier periods that are open.")
     unfinished = texts(help_text="What closing would do to each kind of unfinished firm.")
     scored_by = serializers.SerializerMethodField(help_text="Model versions.")

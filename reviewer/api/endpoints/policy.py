@@ -10,8 +10,8 @@ from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import TallySerializer, text_or_null, texts
 from reviewer.errors import Refusal
 from reviewer.firms.models import Aim, Project
-from reviewer.quality import outlook
-from reviewer.quality.policy import proposed, set_policy
+from reviewer.policy import preview
+from reviewer.policy.changes import MOST_DECISIONS, proposed, set_policy
 from reviewer.scoring.releases import live_version
 
 
@@ -24,8 +24,19 @@ def _settings(*, required: bool) -> dict[str, serializers.Field]:
         "score_floor": serializers.FloatField(min_value=0, max_value=1, required=required),
         "always_review": texts(required=required, help_text="Codes that always go to a person."),
         "audit_share": serializers.FloatField(**percent),
+        "automatic_audit_share": serializers.BooleanField(
+            required=required,
+            help_text="Under a target, the share is then chosen for each batch. Setting audit_share turns it off.",
+        ),
         "double_share": serializers.FloatField(**percent),
         "learn_from_auto_accepted": serializers.BooleanField(required=required),
+        "retrain_after": serializers.IntegerField(
+            min_value=0,
+            max_value=MOST_DECISIONS,
+            required=required,
+            help_text="The nightly run retrains after this many new decisions; with 0, it does not.",
+        ),
+        "retrain_monthly": serializers.BooleanField(required=required),
     }
 
 
@@ -37,8 +48,12 @@ class PolicySerializer(serializers.Serializer):
 
 
 class PolicyChanges(Input):
+    new_batches_only = serializers.BooleanField(
+        required=False, help_text="Leave earlier batches as they are."
+    )
+
     def get_fields(self) -> dict[str, serializers.Field]:
-        return _settings(required=False)
+        return _settings(required=False) | super().get_fields()
 
 
 class PointSerializer(serializers.Serializer):
@@ -51,6 +66,7 @@ class OutlookSerializer(serializers.Serializer):
     accepted = serializers.IntegerField(
         help_text="Of the firms in open periods that nobody has decided or holds."
     )
+    reopened = serializers.IntegerField(help_text="Auto-accepted firms that would go back to the queue.")
     expected = TallySerializer(help_text="Their accuracy.")
     from_audits = serializers.BooleanField(help_text="Whether that rests on audits, or on held-out firms.")
     errors = serializers.ListField(
@@ -59,6 +75,9 @@ class OutlookSerializer(serializers.Serializer):
     answers_left = serializers.IntegerField(source="to_code", help_text="For people to give.")
     hours = serializers.FloatField()
     certificate = text_or_null()
+    nights_to_certify = serializers.IntegerField(
+        allow_null=True, help_text="A forecast. Null if the target is certified, or is unlikely to be."
+    )
     certified_rate = serializers.FloatField()
     remarks = texts()
     audited = PointSerializer(many=True, help_text="Accuracy by rate, on audits.")
@@ -83,11 +102,12 @@ class Policy(Endpoint):
 
 class Outlook(Endpoint):
     @operation(Audience.SUPERVISOR, body=PolicyChanges, gives=OutlookSerializer, writes=False)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> outlook.Outlook:
+    def post(self, request: ApiRequest, asked: dict[str, Any]) -> preview.Outlook:
         """Show what some changes would do, and change nothing."""
         version = live_version(request.project)
         if version is None:
             raise Refusal(
                 f"{request.project} has no model yet, so there is nothing to foresee. Train one first."
             )
-        return outlook.outlook(proposed(request.project, **asked), version)
+        new_batches_only = asked.pop("new_batches_only", False)
+        return preview.outlook(proposed(request.project, **asked), version, new_batches_only=new_batches_only)

@@ -91,7 +91,7 @@ class QueueQuery(Input):
 
 
 class Wanted(QueueQuery):
-    order = serializers.ChoiceField(queue.Order.choices, default=queue.Order.SUREST.value)
+    order = serializers.ChoiceField(queue.Order.choices, default=queue.Order.USUAL.value)
     filing = RowId(required=False, help_text="This one, and not the next; also one to correct.")
     have = serializers.ListField(
         child=RowId(), required=False, max_length=MAX_HELD, help_text="Filings not to give, to get one more."

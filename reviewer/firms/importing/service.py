@@ -33,6 +33,7 @@ REMARKS = {
     "empty": "with no text, which a coder will see",
     "shallow": "coded above the focal level, kept as given",
     "kept": "with a code other than a coder's decision, which stands",
+    "answered": "with a code that was not taken, as a coder's blind answer awaits a second person",
     "repeated": "repeated or superseded in the input, read once",
     "unclear": "with no business section found, which a coder will see",
     "outranked": "left out, as a later or better filing is already stored",

@@ -119,7 +119,9 @@ class Store:
         standing = filing.assignment
         if not entry.code:
             return changes
-        if standing is None or filing.status in UNDECIDED:
+        if filing.blind_answers and filing.status in UNDECIDED:
+            self.tally["answered"] += 1
+        elif standing is None or filing.status in UNDECIDED:
             changes.add("code")
         elif filing.status in (Status.REVIEWED, Status.UNCODABLE):
             self.tally["kept"] += self._focal_id(entry.code) != standing.industry_id

@@ -41,8 +41,14 @@ class Project(models.Model):
     score_floor = models.FloatField(default=0)
     always_review = models.JSONField("industries that always go to a person", default=list, blank=True)
     audit_share = models.DecimalField(max_digits=5, decimal_places=2, default=5)
+    automatic_audit_share = models.BooleanField("automatic choice of the audit share", default=True)
     double_share = models.DecimalField("double-coded share", max_digits=5, decimal_places=2, default=0)
     learn_from_auto_accepted = models.BooleanField("learning from auto-accepted codes", default=False)
+    retrain_after = models.PositiveIntegerField("number of decisions that starts a retraining", default=0)
+    retrain_monthly = models.BooleanField("monthly retraining", default=False)
+    certificate = models.ForeignKey(
+        "scoring.Certificate", models.PROTECT, null=True, related_name="+", help_text="The one in force."
+    )
     suspended = models.BooleanField(
         default=False, help_text="The target was broken; nothing new is accepted."
     )

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from reviewer.schemes.services import store_scheme
 from tests import toy
 from tests.building import batch_with_scores, filing_of, import_rows, toy_rows

@@ -12,7 +12,7 @@ from django.utils import timezone
 from reviewer.api.idempotency import KEPT
 from reviewer.api.models import Receipt
 from reviewer.firms.projects import set_role
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from tests.reviewer.api.calling import Caller, error_of
 
 pytestmark = pytest.mark.both_databases

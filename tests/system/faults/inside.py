@@ -10,7 +10,7 @@ from reviewer.edgar.feed import subscribe
 from reviewer.firms.projects import create_project, project_named, set_role
 from reviewer.jobs import services, tasks
 from reviewer.jobs.models import Job
-from reviewer.quality.policy import set_policy
+from reviewer.policy.changes import set_policy
 from reviewer.schemes.models import Scheme
 from reviewer.schemes.services import store_scheme
 from tests import building, toy

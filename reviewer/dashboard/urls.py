@@ -1,0 +1,25 @@
+from django.urls import path
+
+from reviewer.dashboard.views import data, models, overview, people, periods
+from reviewer.policy.views import policy
+
+urlpatterns = [
+    path("", overview.overview, name="overview"),
+    path("jobs/", overview.jobs, name="jobs"),
+    path("classify/", overview.classify, name="classify"),
+    path("alarms/<int:alarm_id>/dismiss/", overview.dismiss, name="dismiss"),
+    path("policy/", policy, name="policy"),
+    path("data/", data.data, name="data"),
+    path("data/<uuid:key>/", data.upload, name="upload"),
+    path("data/rejects/<int:job_id>/", data.rejects, name="rejects"),
+    path("data/nightly/", data.run_nightly, name="run_nightly"),
+    path("export/", data.export, name="export"),
+    path("models/", models.versions, name="versions"),
+    path("models/train/", models.train, name="train"),
+    path("models/<int:number>/release/", models.make_live, name="make_live"),
+    path("likely-errors/", models.suspects, name="suspects"),
+    path("industries/", models.movement, name="movement"),
+    path("periods/<int:period_id>/", periods.period, name="period"),
+    path("people/", people.people, name="people"),
+    path("log/", people.log, name="log"),
+]

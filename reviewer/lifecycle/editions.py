@@ -1,0 +1,172 @@
+"""Moving a project to a new edition of its scheme.
+
+History is append-only and speaks in the old codes, so the move makes a new project under the same name
+and keeps the old one, closed, beside it.
+"""
+
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.dispatch import Signal
+
+from reviewer.commands import Report
+from reviewer.errors import Refusal
+from reviewer.firms.counting import recount
+from reviewer.firms.models import (
+    Assignment,
+    Filing,
+    Firm,
+    Membership,
+    Period,
+    Project,
+    Source,
+    Status,
+    newest_assignment,
+)
+from reviewer.firms.projects import create_project, ensure_periods, lock_project, log
+from reviewer.formats import counted
+from reviewer.jobs.services import run_job_here
+from reviewer.lifecycle.periods import close_period, next_training
+from reviewer.policy.changes import SETTINGS, set_policy
+from reviewer.schemes.crosswalk import Crosswalk
+from reviewer.schemes.models import Scheme
+from reviewer.scoring.models import Basis
+
+CHUNK = 500
+
+moved = Signal()
+"""Sent with the ``old`` and the ``new`` project, inside the move's transaction."""
+
+
+def move_project(*, project: Project, scheme: Scheme, level: int | None = None, report: Report) -> Project:
+    """Carry what is certain, train on it, and let the model settle the rest. Run again, it finishes."""
+    if project.scheme != scheme:
+        project = _copy_project(project, scheme, level or project.level, report)
+    elif project.moved_from is None:
+        raise Refusal(f"{project} is already on {scheme}.")
+    assert project.moved_from is not None
+    run_job_here("train", project_id=project.pk, report=report, **next_training(project.moved_from))
+    run_job_here("classify", project_id=project.pk, report=report)
+    return project
+
+
+def describe_move(project: Project) -> str:
+    assert project.moved_from is not None
+    filings = project.filings.all()
+    old_code = filings.filter(old_industry__isnull=False)
+    counts = {
+        "carried": filings.filter(assignment__carried_from__filing__project=project.moved_from).count(),
+        "chosen by the model": old_code.filter(
+            status=Status.AUTO_ACCEPTED, prediction__basis=Basis.CHOSEN
+        ).count(),
+        "queued": old_code.filter(status=Status.QUEUED).count(),
+    }
+    counts["classified anew, having no settled code with a successor"] = filings.count() - sum(
+        counts.values()
+    )
+    return (
+        f"{project} is on {project.scheme}, with {counted(filings.count(), 'filing')} "
+        f"of {counted(project.firms.count(), 'firm')}: "
+        f"{', '.join(f'{count:,} {fate}' for fate, count in counts.items())}. "
+        f"The old codes and their history are in the project {project.moved_from}."
+    )
+
+
+@transaction.atomic
+def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> Project:
+    lock_project(old)
+    if Project.objects.filter(moved_from=old).exists():
+        raise Refusal(f"{old} has already been moved.")
+    name, old.name = old.name, f"{old.name[:50]} ({old.scheme.name[:40]})".replace("/", "-")
+    if Project.objects.filter(name=old.name).exists():
+        old.name = f"{old.name} {old.pk}"
+    old.save()
+    new = create_project(name=name, scheme=scheme, level=level)
+    crosswalk = Crosswalk(old.scheme, scheme, level)
+    were_open = list(old.periods.filter(closed_at=None))
+    if were_open:
+        close_period(period=were_open[-1])
+    new.moved_from = old
+    new.save()
+    settings = {setting: getattr(old, setting) for setting in SETTINGS}
+    settings["always_review"] = [each for code in old.always_review for each in crosswalk.candidates(code)]
+    set_policy(project=new, **settings)
+    Membership.objects.bulk_create(
+        Membership(project=new, user_id=each.user_id, role=each.role) for each in old.memberships.all()
+    )
+    periods = ensure_periods(new, old.periods.values_list("name", flat=True))
+    done, total, last = 0, old.firms.count(), 0
+    while firms := list(old.firms.filter(pk__gt=last).order_by("pk")[:CHUNK]):
+        _copy_firms(firms, new, periods, crosswalk, were_open)
+        done, last = done + len(firms), firms[-1].pk
+        report(done / total, "Carrying codes over")
+    recount(new)
+    moved.send(Project, old=old, new=new)
+    for each in (old, new):
+        log(each, f"Moved {name} from {old.scheme} to {scheme}.")
+    return new
+
+
+def _copy_firms(
+    firms: Sequence[Firm],
+    project: Project,
+    periods: dict[str, Period],
+    crosswalk: Crosswalk,
+    were_open: list[Period],
+) -> None:
+    created = Firm.objects.bulk_create(
+        Firm(project=project, identifier=each.identifier, name=each.name) for each in firms
+    )
+    new_firm = {before.pk: after for before, after in zip(firms, created, strict=True)}
+    originals = list(
+        Filing.objects.filter(firm__in=firms)
+        .select_related("period", "assignment__given_industry")
+        .order_by("pk")
+    )
+    filings = Filing.objects.bulk_create(
+        Filing(
+            project=project,
+            period=periods[each.period.name],
+            firm=new_firm[each.firm_id],
+            identifier=each.identifier,
+            name=each.name,
+            document_id=each.document_id,
+            old_industry_id=_old_industry(each, were_open),
+        )
+        for each in originals
+    )
+    carried = (
+        _carry(original, filing, crosswalk) for original, filing in zip(originals, filings, strict=True)
+    )
+    assignments = Assignment.objects.bulk_create(filter(None, carried))
+    for status in {each.status for each in assignments}:
+        Filing.objects.filter(
+            pk__in=[each.filing_id for each in assignments if each.status == status]
+        ).update(status=status, **newest_assignment())
+
+
+def _old_industry(filing: Filing, were_open: list[Period]) -> int | None:
+    """What the model accepted in an open period is not settled yet, and stays subject to policy and audit."""
+    provisional = filing.status == Status.AUTO_ACCEPTED and filing.period in were_open
+    return filing.assignment.given_industry_id if filing.assignment and not provisional else None
+
+
+def _carry(original: Filing, filing: Filing, crosswalk: Crosswalk) -> Assignment | None:
+    """A person's code in the new scheme, if it is certain. The model's own codes stay the model's to give."""
+    before = original.assignment
+    if before is None or original.status == Status.AUTO_ACCEPTED:
+        return None
+    after = Assignment(
+        filing=filing,
+        source=Source.CARRIED_FORWARD if original.status == Status.CARRIED_FORWARD else Source.CROSSWALK,
+        document_id=before.document_id,
+        carried_from=before,
+        user_id=before.user_id if original.status in (Status.REVIEWED, Status.UNCODABLE) else None,
+    )
+    if before.given_industry:
+        if (code := crosswalk.carried(before.given_industry.code)) is None:
+            return None
+        scheme = filing.project.scheme
+        after.given_industry_id = scheme.industry_ids[code]
+        after.industry_id = scheme.rolled_up_id(code, crosswalk.level)
+    return after

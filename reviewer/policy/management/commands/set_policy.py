@@ -1,0 +1,63 @@
+from argparse import ArgumentParser, BooleanOptionalAction
+from typing import Any
+
+from reviewer.commands import DeepIACommand
+from reviewer.firms.models import Aim
+from reviewer.firms.projects import project_named
+from reviewer.policy.changes import SETTINGS, set_policy
+from reviewer.policy.preview import outlook
+from reviewer.scoring.batches import describe
+from reviewer.scoring.releases import live_version
+
+
+class Command(DeepIACommand):
+    help = "Change what is auto-accepted and audited, and apply it to the batches of open periods."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("project")
+        parser.add_argument("--production-rate", metavar="PERCENT", help="aim at this fixed rate")
+        parser.add_argument(
+            "--target-accuracy",
+            metavar="PERCENT",
+            help="aim at the highest rate certified for it; with --production-rate, only raise an alarm below it",
+        )
+        parser.add_argument(
+            "--score-floor", type=float, metavar="P", help="never auto-accept below this score"
+        )
+        parser.add_argument(
+            "--always-review", nargs="*", metavar="CODE", help="industries that go to a person"
+        )
+        parser.add_argument(
+            "--audit-share", metavar="PERCENT", help="of each batch, coded blind; or auto, the default"
+        )
+        parser.add_argument("--double-share", metavar="PERCENT", help="of the queue, coded blind by two")
+        parser.add_argument("--learn-from-auto-accepted", action=BooleanOptionalAction)
+        parser.add_argument(
+            "--retrain-after",
+            type=int,
+            metavar="N",
+            help="retrain at night after N new decisions; 0 turns it off",
+        )
+        parser.add_argument(
+            "--retrain-monthly", action=BooleanOptionalAction, help="retrain on each month's first night"
+        )
+        parser.add_argument(
+            "--new-batches-only", action="store_true", help="leave earlier batches as they are"
+        )
+
+    def handle(self, *, project: str, new_batches_only: bool, **options: Any) -> str:
+        target = project_named(project)
+        changes = {name: options[name] for name in SETTINGS if options.get(name) is not None}
+        if "production_rate" in changes or "target_accuracy" in changes:
+            changes["aim"] = Aim.RATE if "production_rate" in changes else Aim.ACCURACY
+        if changes.get("audit_share") == "auto":
+            del changes["audit_share"]
+            changes["automatic_audit_share"] = True
+        before = target.events.order_by("pk").values_list("pk", flat=True).last() or 0
+        set_policy(project=target, new_batches_only=new_batches_only, **changes)
+        events = target.events.filter(pk__gt=before).order_by("pk").values_list("text", flat=True)
+        lines = list(events[:1])
+        if target.aim == Aim.ACCURACY and (version := live_version(target)):
+            lines.append(outlook(target, version, new_batches_only=True).certificate or "")
+        batches = [] if new_batches_only else target.batches.open().reverse()[:10]
+        return "\n".join([*lines, *map(describe, batches)])

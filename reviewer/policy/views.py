@@ -1,0 +1,80 @@
+"""Choosing a policy, with a preview of what it would do."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
+
+from reviewer.errors import Refusal
+from reviewer.firms.access import ProjectRequest, requires
+from reviewer.firms.models import Aim, Project, Role
+from reviewer.policy.changes import SETTINGS, proposed, set_policy
+from reviewer.policy.charts import rate_plot
+from reviewer.policy.preview import outlook
+from reviewer.scoring.releases import live_version
+from reviewer.web import cleaned, from_script
+
+
+class PolicyForm(forms.Form):
+    aim = forms.ChoiceField(choices=Aim.choices)
+    production_rate = forms.DecimalField()
+    target_accuracy = forms.DecimalField(required=False)
+    score_floor = forms.FloatField(required=False)
+    always_review = forms.CharField(required=False)
+    audit_share = forms.DecimalField()
+    automatic_audit_share = forms.BooleanField(required=False)
+    double_share = forms.DecimalField()
+    learn_from_auto_accepted = forms.BooleanField(required=False)
+    retrain_after = forms.IntegerField(required=False)
+    retrain_monthly = forms.BooleanField(required=False)
+    new_batches_only = forms.BooleanField(required=False)
+
+    def clean_retrain_after(self) -> int:
+        return self.cleaned_data["retrain_after"] or 0
+
+    def clean_score_floor(self) -> float:
+        return self.cleaned_data["score_floor"] or 0
+
+    def clean_always_review(self) -> list[str]:
+        return re.findall(r"[^\s,;]+", self.cleaned_data["always_review"])
+
+
+@require_http_methods(["GET", "POST"])
+@requires(Role.SUPERVISOR)
+def policy(request: ProjectRequest) -> HttpResponse:
+    """A GET from the page's script previews the form as it stands; a POST applies it."""
+    project = request.project
+    sent = request.POST if request.method == "POST" else request.GET if from_script(request) else None
+    context: dict[str, Any] = {"values": sent or _values(project)}
+    try:
+        changes = cleaned(PolicyForm, sent) if sent is not None else {}
+        if request.method == "POST":
+            set_policy(project=project, user=request.user, **changes)
+            messages.success(request, "The policy is applied.")
+            return redirect("policy", project.pk)
+        new_batches_only = changes.pop("new_batches_only", False)
+        tried = proposed(project, **changes)
+        if version := live_version(project):
+            expected = outlook(tried, version, new_batches_only=new_batches_only)
+            context |= {
+                "new_batches_only": new_batches_only,
+                "tried": tried,
+                "outlook": expected,
+                "plot": rate_plot(expected, tried.target_share),
+            }
+    except Refusal as error:
+        context["refusal"] = str(error)
+    return render(request, f"policy/{'preview' if from_script(request) else 'policy'}.html", context)
+
+
+def _values(project: Project) -> dict[str, Any]:
+    values = {name: getattr(project, name) for name in SETTINGS}
+    numbers = {
+        name: f"{float(value):g}" for name, value in values.items() if isinstance(value, Decimal | float)
+    }
+    return values | numbers | {"always_review": ", ".join(project.always_review)}

@@ -1,0 +1,80 @@
+"""A project's recent arrivals, as one model version scores them.
+
+They set a small batch's cut-off, and are what the preview and the drift alarms compare with. Coded firms
+cannot stand in for them, since those fill up with the hard firms from the queue.
+"""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from classifier.selection import SMALL_BATCH
+from reviewer.firms.models import Project
+from reviewer.scoring.models import ArrivalScore, Basis, Batch, ModelVersion, Prediction
+
+if TYPE_CHECKING:
+    from classifier.base import IndustryClassifier
+
+RECENT_FIRMS = 1000
+
+
+class Arrival(NamedTuple):
+    score: float
+    sector: str
+
+
+def recent_predictions(batches: QuerySet[Batch]) -> QuerySet[Prediction]:
+    """The ranked firms of the latest batches: about ``RECENT_FIRMS``, or a random sample of many more."""
+    # A rescored batch is only what people had left of others.
+    latest = batches.filter(size__gt=0, rescored=False).order_by("-pk").values_list("pk", "size")
+    taken, firms = [], 0
+    for batch, size in latest[:RECENT_FIRMS]:
+        if firms >= RECENT_FIRMS:
+            break
+        taken.append(batch)
+        firms += size
+    return Prediction.objects.filter(
+        batch__in=taken, basis=Basis.NEW, lottery__lt=2 * RECENT_FIRMS / max(firms, 1)
+    )
+
+
+def recent_arrivals(version: ModelVersion, batches: QuerySet[Batch]) -> list[Arrival]:
+    """A firm that the version has not scored keeps the score that it had on arrival."""
+    own = ArrivalScore.objects.filter(model_version=version, prediction=OuterRef("pk"))
+    columns = (Coalesce(Subquery(own.values(name)), name) for name in Arrival._fields)
+    return [Arrival(*row) for row in recent_predictions(batches).values_list(*columns)]
+
+
+def reference_scores(version: ModelVersion, batches: QuerySet[Batch]) -> list[float]:
+    """The scores of recent arrivals. Until there are ``SMALL_BATCH``, held-out firms make up the number."""
+    scores = [each.score for each in recent_arrivals(version, batches)]
+    if len(scores) < SMALL_BATCH:
+        held_out = list(version.held_out.values_list("score", flat=True))
+        if count := min(SMALL_BATCH - len(scores), len(held_out)):
+            scores += np.quantile(held_out, (np.arange(count) + 0.5) / count, method="nearest").tolist()
+    return scores
+
+
+def score_arrivals(
+    project: Project, model: "IndustryClassifier", learned: Collection[str]
+) -> dict[int, Arrival]:
+    """What a new model gives the recent arrivals, by their predictions. One that it learned is held out."""
+    rows = recent_predictions(project.batches.all()).values_list(
+        "pk", "filing__identifier", "score", "sector", "document__text"
+    )
+    held_out = {each.firm_id: (each.code, each.score) for each in model.held_out_}
+    arrivals, answers, unseen = {}, {}, {}
+    for pk, firm, score, sector, text in rows.iterator():
+        arrivals[pk] = Arrival(score, sector)
+        if sector and firm not in learned:
+            unseen[pk] = text
+        elif sector and firm in held_out:
+            answers[pk] = held_out[firm]
+    answers |= {pk: best[0] for pk, best in zip(unseen, model.top_k(unseen.values(), 1), strict=True)}
+    tree = project.scheme.tree
+    return arrivals | {
+        pk: Arrival(round(score, 6), tree.roll_up(code, 1)) for pk, (code, score) in answers.items()
+    }
