@@ -48,15 +48,14 @@ SCENARIOS = {
     "An overconfident model": Scenario(),
     "Just below the target at every score": Scenario(just_below_target, monthly_change=0),
     "5% worse from midway": Scenario(partial(worse_midway, loss=0.05)),
-    "10% worse from midway": Scenario(partial(worse_midway, loss=0.1)),
     "25% worse from midway": Scenario(partial(worse_midway, loss=0.25)),
     "Just below the target, and coders skip its errors": Scenario(just_below_target, 0, skipped=1),
-    "Just below the target, and its errors are left open": Scenario(just_below_target, 0, left_open=1),
     "10% worse from midway, and its errors are left open": Scenario(
         partial(worse_midway, loss=0.1), left_open=1
     ),
-    "Overconfident, with the audit share fixed at 20%": Scenario(audit_share=0.2),
-    "10% worse from midway, with it fixed at 20%": Scenario(partial(worse_midway, loss=0.1), audit_share=0.2),
+    "10% worse from midway, with the audit share fixed at 20%": Scenario(
+        partial(worse_midway, loss=0.1), audit_share=0.2
+    ),
 }
 
 

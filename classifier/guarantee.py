@@ -192,7 +192,11 @@ def run_trial(history: History, target: float, first: int, attempt: int) -> Revi
         return None
     trial, risk = history.since(first), risk_of(attempt)
     whole = bool((trial.shares == 1).all())
-    for candidate in reversed(range(len(CANDIDATES))):
+    known_errors = trial.audit_scores[~trial.right & (trial.audit_batches < trial.due)]
+    hopeful = (known_errors[:, None] >= CANDIDATES).sum(axis=0) < (1 - target) * trial.candidate_sizes.sum(
+        axis=0
+    )
+    for candidate in map(int, np.flatnonzero(hopeful)[::-1]):
         evidence = trial.at_candidate(candidate).evidence(target, of_the_model=whole)
         if (last := _last_passing(evidence, risk * CANDIDATE_RISK, trial.due)) is not None:
             # Where every firm was audited, choosing among candidates hid no error, and costs nothing later.

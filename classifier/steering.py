@@ -35,9 +35,24 @@ def next_share(run: History, target: float, firms: int, *, behind: bool) -> floa
 
     It is raised while the certificate is ``behind``: while it does not cover every batch that was audited.
     """
+    if _looks_worse(run, target):
+        return max(trial_share(firms), USUAL_SHARE)
     allowed = (1 - target) * (run.sizes.sum() + firms / 2)
-    share = max(18 / max(allowed, 1), min(USUAL_SHARE, trial_share(firms)))
+    share = max(17 / max(allowed, 1), min(USUAL_SHARE, trial_share(firms)))
     return min(1.0, min(share, trial_share(firms)) * (1.5 if behind else 1))
+
+
+def _looks_worse(run: History, target: float) -> bool:
+    """Whether the latest audits suggest that errors have jumped. This is Page's CUSUM test.
+
+    It can afford to be quick, since a false alarm costs only a night or two of extra audits.
+    """
+    usual, jumped = 0.6 * (1 - target), min(2.5 * (1 - target), 1 - target / 2)
+    errors, right = (
+        run.in_slices(each)[::-1][:RECENT_BATCHES] for each in (~run.right & ~run.waiting, run.right)
+    )
+    log_ratios = errors * np.log(jumped / usual) + right * np.log((1 - jumped) / (1 - usual))
+    return bool(log_ratios.cumsum().max(initial=0) >= 3)
 
 
 def next_cutoff(run: History, target: float) -> float | None:
