@@ -144,12 +144,17 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
         # This bound adds nothing, but the planner can weigh it.
         lottery__lte=max((shares[batch] for batch in latest), default=0),
     )
-    sighted = unbarred(drawn, policy).filter(
-        decided, ~Exists(_verdicts(policy).filter(prediction=OuterRef("pk")))
-    )
+    answered = {audit.prediction for audit in audits}
     missed: dict[int, list[tuple[float, float]]] = defaultdict(list)
-    for batch, lottery, score in sighted.order_by("-score").values_list("batch", "lottery", "score"):
-        missed[batch].append((lottery, score))
+    rows = (
+        unbarred(drawn, policy)
+        .filter(decided)
+        .order_by("-score")
+        .values_list("pk", "batch", "lottery", "score")
+    )
+    for prediction, batch, lottery, score in rows:
+        if prediction not in answered:
+            missed[batch].append((lottery, score))
     floors = [
         next((score for lottery, score in missed[each.batch] if lottery < each.lottery), -1.0)
         for each in audits
