@@ -11,10 +11,10 @@ from benchmarks.data import Row
 from benchmarks.methods import fit_rows, measure, print_header, print_row
 from benchmarks.panels import Split, gics_split, latest, naics_split, titles_only
 from classifier import IndustryTree
-from classifier.deepia.dossier import Source
-from classifier.deepia.industry_vectors import IndustryVectors
+from classifier.deepia.evidence.industry_vectors import IndustryVectors
+from classifier.deepia.evidence.regression import Regression
+from classifier.deepia.features import Source
 from classifier.deepia.model import SOURCES, DeepIA
-from classifier.evidence.regression import Regression
 
 FIGURES = ("accuracy", "macro-F1", "at 60%")
 

@@ -30,7 +30,7 @@ os.environ.update(
 )
 django.setup()
 
-from reviewer.commands import migrate  # noqa: E402
+from reviewer.core.commands import migrate  # noqa: E402
 
 migrate()
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from classifier import guarantee, steering
-from classifier.guarantee import CANDIDATES, Floats, History, Run
+from classifier.guarantee import CANDIDATES, AuditHistory, CertifiedRun, Floats
 
 NIGHTS, FIRMS_A_NIGHT, TARGET = 365, 25, 0.9
 NIGHTS_TO_ANSWER = 7
@@ -82,12 +82,12 @@ def play_year(scenario: Scenario, seed: int) -> Year:
     candidate_sizes = (scores[:, :, None] >= CANDIDATES).sum(axis=1).astype(float)
     shares, cutoffs, sizes = np.zeros(NIGHTS), np.full(NIGHTS, np.inf), np.zeros(NIGHTS)
     drawn, automated = np.zeros((2, *scores.shape), dtype=bool)
-    run: Run | None = None
+    run: CertifiedRun | None = None
     false, first_night, stopped, lags = False, np.inf, False, []
     for night in range(NIGHTS):
         nights, firms = np.nonzero(drawn[:night])
         waiting = left_open[nights, firms] & (nights >= night - NIGHTS_TO_ANSWER)
-        history = History(
+        history = AuditHistory(
             shares[:night],
             cutoffs[:night],
             sizes[:night],

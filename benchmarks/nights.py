@@ -18,8 +18,9 @@ from reviewer.accounts.models import User
 from reviewer.coding.decisions import Answer, decide
 from reviewer.coding.queue import Queue
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.models import Lane, Project, Status
+from reviewer.firms.models import Lane, Status
 from reviewer.jobs.services import run_job_here
+from reviewer.projects.models import Project
 from reviewer.scoring.models import ModelVersion, Prediction
 
 FIRST_NIGHT = datetime(2025, 1, 1, 2, tzinfo=UTC)

@@ -28,9 +28,9 @@ from classifier import IndustryTree
 from classifier.cases import Cases
 from classifier.deepia import priors
 from classifier.deepia.combiner import Choices, Quadratic, newton
-from classifier.deepia.dossier import Dossier
+from classifier.deepia.features import FeatureExtractor
+from classifier.deepia.latest_cases import latest_cases
 from classifier.deepia.model import SOURCES, TEXTS_AT_ONCE
-from classifier.deepia.standing import standing_cases
 
 PENALTY = 1.0
 
@@ -63,22 +63,22 @@ def projects() -> Iterator[tuple[IndustryTree, list[Row], list[Row]]]:
 
 def simulate(tree: IndustryTree, coded: list[Row], scored: list[Row]) -> tuple[list[str], Choices]:
     """The scored firms' choices, with a cold and a warm copy of each feature."""
-    firms, recency = standing_cases(
-        Cases.build(tree, [row.text for row in coded], [row.code for row in coded])
-    )
-    dossier = Dossier(tree, SOURCES)
-    dossier.fit(firms, recency, 0, lambda done, stage: None)
+    firms, recency = latest_cases(Cases.build(tree, [row.text for row in coded], [row.code for row in coded]))
+    extractor = FeatureExtractor(tree, SOURCES)
+    extractor.fit(firms, recency, 0, lambda done, stage: None)
     parts = []
     for start in range(0, len(scored), TEXTS_AT_ONCE):
         rows = scored[start : start + TEXTS_AT_ONCE]
-        features = dossier.features(dossier.query([row.text for row in rows]))
+        features = extractor.features(extractor.query([row.text for row in rows]))
         nodes = np.array([tree.position(row.code) for row in rows])
         parts.append(
-            Choices.along_paths(dossier.hierarchy, features, nodes, np.arange(len(rows)), np.ones(len(rows)))
+            Choices.along_paths(
+                extractor.hierarchy, features, nodes, np.arange(len(rows)), np.ones(len(rows))
+            )
         )
-    choices, warmth = Choices.join(parts), priors.warmth(len(coded))
-    both = np.hstack([(1 - warmth) * choices.features, warmth * choices.features])
-    return dossier.measures, replace(choices, features=both)
+    choices, trained_share = Choices.join(parts), priors.trained_share(len(coded))
+    both = np.hstack([(1 - trained_share) * choices.features, trained_share * choices.features])
+    return extractor.measures, replace(choices, features=both)
 
 
 def fit(choices: Choices) -> NDArray[np.float64]:

@@ -14,16 +14,17 @@ import numpy as np
 from benchmarks.application import table_of
 from benchmarks.data import Row, naics_files, read_panel
 from benchmarks.nights import code_everything
-from classifier.cases import firm_lottery
+from classifier.cases import firm_sample_keys
 from classifier.selection import Tally
 from reviewer.accounts.models import User
+from reviewer.core.formatting import measured
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.models import Blind, Project, Status
-from reviewer.firms.projects import create_project
-from reviewer.formats import measured
+from reviewer.firms.models import Blind, Status
 from reviewer.jobs.services import run_job_here
 from reviewer.lifecycle.periods import audited, close_period
 from reviewer.policy.changes import proposed, set_policy
+from reviewer.projects.models import Project
+from reviewer.projects.services import create_project
 from reviewer.quality.certificates import assess
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring.model_files import open_model
@@ -98,7 +99,7 @@ def main() -> None:
     earlier = {row.firm_id for row in PANEL if row.period != "2021"}
     new = [row for row in PANEL if row.firm_id not in earlier]
     first_year = [row for row in PANEL if row.period == "2017"]
-    few = [first_year[row] for row in firm_lottery(row.firm_id for row in first_year).argsort()[:200]]
+    few = [first_year[row] for row in firm_sample_keys(row.firm_id for row in first_year).argsort()[:200]]
     for share, imported in ((5, first_year), (40, first_year), (5, few)):
         print(f"\nAudit share {share}%, {len(imported):,} firms imported")
         project = create_project(name=f"{share} {len(imported)}", scheme=scheme, level=3)
@@ -107,7 +108,9 @@ def main() -> None:
         first, _ = train(project=project)
         _, easy = run_period(project, "2020", coder)
         second, _ = train(project=project)
-        print(f"  {second.comparison} {'It went live.' if second.releases.exists() else 'It was held back.'}")
+        print(
+            f"  {second.comparison} {'It went live.' if second.promotions.exists() else 'It was held back.'}"
+        )
         run_period(project, "2021", coder)
         compare(first, second, new, "the firms new in 2021")
         compare(

@@ -22,9 +22,9 @@ from benchmarks.application import table_of
 from benchmarks.data import Row, naics_files, read_panel, split_last_period
 from reviewer.accounts.models import User
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.models import Project
-from reviewer.firms.projects import create_project
 from reviewer.policy.changes import set_policy
+from reviewer.projects.models import Project
+from reviewer.projects.services import create_project
 from reviewer.schemes.models import Scheme
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring import batches
@@ -58,7 +58,7 @@ def queued_project(scheme: Scheme, size: int, training: list[Row], new: list[Row
     batch = project.batches.get()
     filings = batch.filings.order_by("pk")
     real = cycle(predict(batch, list(filings.select_related("firm", "document")[: len(new)])))
-    fields = ("industry_id", "sector", "score", "suggestions", "lottery")
+    fields = ("industry_id", "sector", "score", "suggestions", "sample_key")
     copies = (
         Prediction(
             batch=batch,

@@ -16,9 +16,9 @@ from statistics import median
 from benchmarks.application import HOME
 from benchmarks.data import Row, naics_files, read_panel
 from benchmarks.nights import Night, play_nights, totals
-from reviewer.firms.models import Aim
-from reviewer.firms.projects import create_project
 from reviewer.policy.changes import set_policy
+from reviewer.projects.models import Aim
+from reviewer.projects.services import create_project
 from reviewer.quality.certificates import describe
 from reviewer.schemes.models import Scheme
 from reviewer.schemes.services import load_scheme, scheme_named

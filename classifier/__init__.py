@@ -23,7 +23,7 @@ __all__ = [
 # Imported on first use, so that a process that only needs the tree does not load torch.
 _LAZY = {
     "DeepIA": "classifier.deepia.model",
-    "PaperDeepIA": "classifier.deepia.paper",
+    "PaperDeepIA": "classifier.paper.model",
     "load_model": "classifier.registry",
 }
 

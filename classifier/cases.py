@@ -31,7 +31,7 @@ def as_texts(texts: Iterable[str]) -> list[str]:
     return texts
 
 
-def firm_lottery(firm_ids: Iterable[str]) -> NDArray[np.float64]:
+def firm_sample_keys(firm_ids: Iterable[str]) -> NDArray[np.float64]:
     """A number in [0, 1) for each firm that never changes, so model versions hold out the same firms."""
     digests = (blake2b(firm.encode(), digest_size=6).digest() for firm in firm_ids)
     return np.array([int.from_bytes(digest) / 2**48 for digest in digests])
@@ -118,7 +118,7 @@ class Cases:
         known = set(self.firm_ids[self.periods < len(self.period_names) - 1])
         held = latest[[firm not in known for firm in self.firm_ids[latest]]]
         if not MIN_NEW_FIRMS <= len(held) <= len(latest) / 2:
-            held = latest[firm_lottery(self.firm_ids[latest]) < 0.2]
+            held = latest[firm_sample_keys(self.firm_ids[latest]) < 0.2]
         if len(held) == len(latest):
             held = held[:0]
         held_firms = set(self.firm_ids[held])

@@ -27,7 +27,7 @@ RECENT_AUDITS = 1000
 
 
 @dataclass(frozen=True)
-class History:
+class AuditHistory:
     """Batches in order, and the firms that were drawn from them for audit."""
 
     shares: Floats
@@ -78,10 +78,10 @@ class History:
     def evidence(self, target: float, *, of_the_model: bool = False) -> Floats:
         """(batches,) the log evidence that the slices up to each batch, taken together, reach the target."""
         errors, confirmed = self.in_slices(~self.right), self.in_slices(self.right)
-        return wealth_from(self.shares, self.sizes, errors, confirmed, target, of_the_model)
+        return log_evidence(self.shares, self.sizes, errors, confirmed, target, of_the_model)
 
 
-def wealth_from(
+def log_evidence(
     shares: Floats, sizes: Floats, errors: Floats, confirmed: Floats, target: float, of_the_model: bool
 ) -> Floats:
     """(batches,) the log wealth from betting against there being more errors than the target allows.
@@ -114,7 +114,7 @@ def risk_of(attempt: int) -> float:
     return (1 - CONFIDENCE) * (0.8 if attempt == 1 else 0.1 / (attempt * (attempt - 1)))
 
 
-class Run(NamedTuple):
+class CertifiedRun(NamedTuple):
     """Batches that one certificate follows, as places in a history. It covers ``first`` to ``last``."""
 
     first: int
@@ -126,14 +126,16 @@ class Run(NamedTuple):
 
 
 class Review(NamedTuple):
-    run: Run | None
+    run: CertifiedRun | None
     accepting: bool
     """Whether new batches may be auto-accepted."""
     candidate: int | None = None
     """The cut-off that a trial has just passed, for the batches from the run's first on."""
 
 
-def review(history: History, target: float, run: Run | None, *, earliest: int, attempt: int) -> Review:
+def review(
+    history: AuditHistory, target: float, run: CertifiedRun | None, *, earliest: int, attempt: int
+) -> Review:
     """Extend the certificate as far as the audits allow or, where they allow no more, try for a new one.
 
     ``earliest`` is the first batch whose cut-off may be chosen anew, and ``attempt`` numbers a new certificate.
@@ -155,13 +157,13 @@ def review(history: History, target: float, run: Run | None, *, earliest: int, a
     return max(filter(None, passed), key=lambda each: _size(history, each), default=Review(run, accepting))
 
 
-def _size(history: History, passed: Review) -> float:
+def _size(history: AuditHistory, passed: Review) -> float:
     assert passed.run is not None
     run = history.since(passed.run.first)
     return (run if passed.candidate is None else run.at_candidate(passed.candidate)).sizes.sum()
 
 
-def _extend(history: History, target: float, run: Run) -> tuple[Run, bool]:
+def _extend(history: AuditHistory, target: float, run: CertifiedRun) -> tuple[CertifiedRun, bool]:
     evidence = history.since(run.first).evidence(target)
     passing = np.flatnonzero(evidence >= -np.log(run.risk))
     if not len(passing):
@@ -171,13 +173,13 @@ def _extend(history: History, target: float, run: Run) -> tuple[Run, bool]:
     return run._replace(last=last), bool(so_far >= np.log(EVIDENCE_TO_GO_ON))
 
 
-def trial_start(history: History, earliest: int) -> int:
+def trial_start(history: AuditHistory, earliest: int) -> int:
     """The first of the latest batches that accept nothing."""
     accepting = np.flatnonzero(np.isfinite(history.cutoffs))
     return _forget_old(history, max(earliest, int(accepting.max(initial=-1)) + 1))
 
 
-def _forget_old(history: History, first: int) -> int:
+def _forget_old(history: AuditHistory, first: int) -> int:
     """A trial may leave out old batches that were audited whole, since no chance went into what they showed."""
     if len(history.audit_batches) > RECENT_AUDITS:
         recent = min(np.sort(history.audit_batches)[-RECENT_AUDITS], history.due - 1)
@@ -186,7 +188,7 @@ def _forget_old(history: History, first: int) -> int:
     return first
 
 
-def run_trial(history: History, target: float, first: int, attempt: int) -> Review | None:
+def run_trial(history: AuditHistory, target: float, first: int, attempt: int) -> Review | None:
     """Certify the batches from ``first`` on at the lowest candidate that passes, if one does."""
     if first >= len(history):
         return None
@@ -201,15 +203,15 @@ def run_trial(history: History, target: float, first: int, attempt: int) -> Revi
         if (last := _last_passing(evidence, risk * CANDIDATE_RISK, trial.due)) is not None:
             # Where every firm was audited, choosing among candidates hid no error, and costs nothing later.
             left = risk if whole else risk * CANDIDATE_RISK
-            return Review(Run(first, len(history) - 1, first + last, attempt, left), True, candidate)
+            return Review(CertifiedRun(first, len(history) - 1, first + last, attempt, left), True, candidate)
     return None
 
 
-def _certify_as_cut(history: History, target: float, attempt: int) -> Review | None:
+def _certify_as_cut(history: AuditHistory, target: float, attempt: int) -> Review | None:
     """Certify batches with the cut-offs that they already have, such as those of a fixed rate."""
     risk = risk_of(attempt) * OWN_CUTOFFS_RISK
     last = _last_passing(history.evidence(target, of_the_model=True), risk, history.due)
-    return None if last is None else Review(Run(0, -1, last, attempt, risk), True)
+    return None if last is None else Review(CertifiedRun(0, -1, last, attempt, risk), True)
 
 
 def _last_passing(evidence: Floats, risk: float, due: int) -> int | None:

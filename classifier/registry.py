@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 DEFAULT_MODEL = "deepia"
 MODELS = {
     "deepia": "classifier.deepia.model:DeepIA",
-    "deepia-paper": "classifier.deepia.paper:PaperDeepIA",
+    "deepia-paper": "classifier.paper.model:PaperDeepIA",
 }
 """What a project can train."""
 METHODS = MODELS | {

@@ -12,10 +12,10 @@ from classifier.guarantee import (
     CANDIDATE_RISK,
     CANDIDATES,
     RECENT_AUDITS,
+    AuditHistory,
     Floats,
-    History,
+    log_evidence,
     risk_of,
-    wealth_from,
 )
 
 TRIAL_AUDITS = 600
@@ -30,7 +30,7 @@ def trial_share(firms: int) -> float:
     return min(1.0, TRIAL_AUDITS / max(firms, 1))
 
 
-def next_share(run: History, target: float, firms: int, *, behind: bool) -> float:
+def next_share(run: AuditHistory, target: float, firms: int, *, behind: bool) -> float:
     """The audit share for a batch of ``firms``. It falls as the run grows, since each error then matters less.
 
     It is raised while the certificate is ``behind``: while it does not cover every batch that was audited.
@@ -42,7 +42,7 @@ def next_share(run: History, target: float, firms: int, *, behind: bool) -> floa
     return min(1.0, min(share, trial_share(firms)) * (1.5 if behind else 1))
 
 
-def _looks_worse(run: History, target: float) -> bool:
+def _looks_worse(run: AuditHistory, target: float) -> bool:
     """Whether the latest audits suggest that errors have jumped. This is Page's CUSUM test.
 
     It can afford to be quick, since a false alarm costs only a night or two of extra audits.
@@ -55,7 +55,7 @@ def _looks_worse(run: History, target: float) -> bool:
     return bool(log_ratios.cumsum().max(initial=0) >= 3)
 
 
-def next_cutoff(run: History, target: float) -> float | None:
+def next_cutoff(run: AuditHistory, target: float) -> float | None:
     """The lowest score at which recent audits beat the target by a margin, or else by the most that they do."""
     audits = _recent_audits(run)
     if not len(audits):
@@ -74,7 +74,7 @@ def next_cutoff(run: History, target: float) -> float | None:
     return float(scores[spare.argmax()]) if spare.max() >= 1 else None
 
 
-def _recent_audits(run: History) -> np.ndarray:
+def _recent_audits(run: AuditHistory) -> np.ndarray:
     """Of whole batches only, since coders do not answer in a random order."""
     finished = np.bincount(run.audit_batches[run.waiting], minlength=len(run)) == 0
     finished[: run.due] = True
@@ -85,7 +85,7 @@ def _recent_audits(run: History) -> np.ndarray:
 
 
 def batches_to_certify(
-    trial: History, target: float, attempt: int, *, share: float, sizes: Floats, error_rates: Floats
+    trial: AuditHistory, target: float, attempt: int, *, share: float, sizes: Floats, error_rates: Floats
 ) -> int | None:
     """About how many more batches a trial takes, or None if it is unlikely to pass.
 
@@ -103,7 +103,7 @@ def batches_to_certify(
         audits = np.append(cut.in_slices(np.ones_like(cut.right)), firms * share)
         slices = np.append(cut.sizes, firms)
         whole = bool((shares == 1).all())
-        return bool(wealth_from(shares, slices, errors, audits - errors, target, whole)[-1] >= needed)
+        return bool(log_evidence(shares, slices, errors, audits - errors, target, whole)[-1] >= needed)
 
     counts = range(LONGEST_FORECAST + 1)
     fewest = min(

@@ -11,7 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from reviewer.accounts.settings import *  # noqa: F403
 from reviewer.api.settings import API_APPS, REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
-from reviewer.home import prepare_home, secret_key
+from reviewer.core.home import prepare_home, secret_key
 from reviewer.monitoring.settings import *  # noqa: F403
 
 HOME = prepare_home()
@@ -26,6 +26,7 @@ INSTALLED_APPS = [
     "reviewer.accounts",
     "reviewer.jobs",
     "reviewer.schemes",
+    "reviewer.projects",
     "reviewer.firms",
     "reviewer.scoring",
     "reviewer.coding",
@@ -65,7 +66,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
-    "reviewer.web.RefusalMiddleware",
+    "reviewer.core.web.RefusalMiddleware",
 ]
 ROOT_URLCONF = "reviewer.urls"
 TEMPLATES = [
@@ -79,9 +80,8 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
             ],
             "builtins": [
-                "reviewer.cures",
-                "reviewer.formats",
-                "reviewer.navigation",
+                "reviewer.core.formatting",
+                "reviewer.core.navigation",
                 "django.contrib.humanize.templatetags.humanize",
             ],
         },

@@ -6,7 +6,7 @@ import tempfile
 import uuid
 from pathlib import Path
 
-from classifier.cases import firm_lottery
+from classifier.cases import firm_sample_keys
 from reviewer.coding.decisions import Answer, decide
 from reviewer.firms.export import export_rows
 from reviewer.firms.importing.service import import_firms
@@ -74,7 +74,7 @@ def batch_with_scores(project, scores, period="2021", code="A11"):
             industry_id=None if score is None else project.scheme.industry_ids[code],
             sector="" if score is None else code[0],
             score=score or 0,
-            lottery=firm_lottery([f"{period}/{filing.firm.identifier}"])[0],
+            sample_key=firm_sample_keys([f"{period}/{filing.firm.identifier}"])[0],
             suggestions=[] if score is None else [[code, score]],
         )
         for filing in batch.filings.select_related("firm")

@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks.data import DATA
 from reviewer.accounts.models import User
-from reviewer.firms.projects import create_project, set_role
 from reviewer.policy.changes import set_policy
+from reviewer.projects.services import create_project, set_role
 from reviewer.schemes.services import store_scheme
 from tests import toy
 from tests.building import PASSWORD, THOROUGH, import_toy_firms, train_quickly

@@ -8,7 +8,7 @@ from django.apps import apps
 from django.core.management import call_command
 
 from reviewer.accounts.models import User
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 from reviewer.scoring.models import ModelVersion
 from reviewer.scoring.training import train
 from tests.building import answer, batch_with_scores, classify, falling_scores, filing_of, import_rows

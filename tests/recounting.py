@@ -8,7 +8,7 @@ from reviewer.dashboard.figures import WEEKS, dashboard
 from reviewer.firms.models import UNDECIDED
 from reviewer.quality.agreement import confused_pairs
 from reviewer.quality.audits import accepted_tally, audits_of
-from reviewer.scoring.releases import live_version
+from reviewer.scoring.promotions import live_version
 
 QUEUES = [(lane, sector) for lane in ("coders", "supervisors") for sector in ("", "A", "B", "C")]
 

@@ -10,9 +10,9 @@ import requests
 
 from benchmarks.scale.building import PASSWORD
 from reviewer.accounts.models import User
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 
-PATIENCE = 30
+TIMEOUT_SECONDS = 30
 """The seconds after which the workbench's script gives up on a request."""
 
 
@@ -25,7 +25,7 @@ class Card(NamedTuple):
 
 
 class Browser:
-    def __init__(self, address: str, name: str, patience: float = PATIENCE) -> None:
+    def __init__(self, address: str, name: str, patience: float = TIMEOUT_SECONDS) -> None:
         """This process is attached to the server's database."""
         self.base, self.user = (
             f"{address}/projects/{Project.objects.get().pk}/",
@@ -36,7 +36,7 @@ class Browser:
         self.patience = patience
         self.cards: list[Card] = []
         self.seconds: dict[str, list[float]] = defaultdict(list)
-        self.session.get(f"{address}/sign-in/", timeout=PATIENCE)
+        self.session.get(f"{address}/sign-in/", timeout=TIMEOUT_SECONDS)
         form = {
             "username": name,
             "password": PASSWORD,
@@ -44,7 +44,7 @@ class Browser:
         }
         if (
             self.session.post(
-                f"{address}/sign-in/", form, allow_redirects=False, timeout=PATIENCE
+                f"{address}/sign-in/", form, allow_redirects=False, timeout=TIMEOUT_SECONDS
             ).status_code
             != 302
         ):

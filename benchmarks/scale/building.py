@@ -17,8 +17,9 @@ from reviewer.accounts.models import User
 from reviewer.coding.models import Decision
 from reviewer.firms.counting import recount
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.models import Assignment, Document, Filing, Firm, Project, Role, Status
-from reviewer.firms.projects import create_project, ensure_periods, set_role
+from reviewer.firms.models import Assignment, Document, Filing, Firm, Status
+from reviewer.projects.models import Project, Role
+from reviewer.projects.services import create_project, ensure_periods, set_role
 from reviewer.quality.counting import recount_audits, recount_confusions
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring.model_files import open_model

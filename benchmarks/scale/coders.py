@@ -22,7 +22,8 @@ from reviewer.coding.decisions import ANSWERS, in_effect
 from reviewer.coding.models import Decision
 from reviewer.coding.queue import Order
 from reviewer.firms.counting import recount
-from reviewer.firms.models import FilingCount, Project
+from reviewer.firms.models import FilingCount
+from reviewer.projects.models import Project
 from reviewer.quality.counting import recount_audits, recount_confusions
 from reviewer.quality.models import AuditCount, Confusion
 

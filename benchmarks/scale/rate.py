@@ -9,8 +9,9 @@ from django.test.utils import CaptureQueriesContext
 
 from benchmarks.scale.registers import Registers
 from classifier.selection import SMALL_BATCH
-from reviewer.firms.models import Project, Status
+from reviewer.firms.models import Status
 from reviewer.policy.changes import set_policy
+from reviewer.projects.models import Project
 
 RATES = [70, 50, 60]
 

@@ -15,7 +15,7 @@ from redis import Redis
 
 from benchmarks.installation import POSTGRES_URL, REDIS_URL, Installation
 from benchmarks.scale import building
-from reviewer.commands import migrate
+from reviewer.core.commands import migrate
 
 
 class Copy(Installation):

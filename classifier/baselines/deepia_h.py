@@ -1,7 +1,7 @@
 """``deepia-h``: the paper's model without hierarchical assignment (DeepIA, section 5.4)."""
 
-from classifier.deepia.assignment import flat_log_proba
-from classifier.deepia.paper import PaperDeepIA
+from classifier.paper.assignment import flat_log_proba
+from classifier.paper.model import PaperDeepIA
 
 
 class FlatDeepIA(PaperDeepIA):

@@ -1,7 +1,7 @@
 """``deepia-hd``: ``deepia-h`` without the dynamic industry representation either (DeepIA, section 5.4)."""
 
-from classifier.deepia.matching import MatchingClassifier
-from classifier.deepia.representation import Industries, StaticIndustries
+from classifier.paper.matching import MatchingClassifier
+from classifier.paper.representation import Industries, StaticIndustries
 
 
 class StaticDeepIA(MatchingClassifier):

@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor, nn
 
-from classifier.deepia.paper import PaperDeepIA
-from classifier.deepia.representation import Industries, SpatialIndustries
+from classifier.paper.model import PaperDeepIA
+from classifier.paper.representation import Industries, SpatialIndustries
 from classifier.tree import IndustryTree
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from classifier.baselines.svm import SVM
-from classifier.deepia.assignment import flat_log_proba, path_log_proba
+from classifier.paper.assignment import flat_log_proba, path_log_proba
 from classifier.tree import ROOT
 
 

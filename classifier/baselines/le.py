@@ -7,8 +7,8 @@ parameter belongs to any one industry, so an industry with no firm can still be 
 import torch
 from torch import Tensor, nn
 
-from classifier.deepia.matching import MatchingClassifier
-from classifier.deepia.representation import Industries
+from classifier.paper.matching import MatchingClassifier
+from classifier.paper.representation import Industries
 
 
 class EmbeddedLabels(Industries):

@@ -14,7 +14,7 @@ from torch import Tensor
 
 from classifier.base import HeldOut, IndustryClassifier, Progress
 from classifier.cases import Cases
-from classifier.deepia.assignment import flat_log_proba, to_the_leaves
+from classifier.paper.assignment import flat_log_proba, to_the_leaves
 from classifier.storage import Arrays
 
 Features = Any

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 from torch import nn
 
-from classifier.deepia.matching import MatchingClassifier
-from classifier.deepia.representation import Industries, StaticIndustries
+from classifier.paper.matching import MatchingClassifier
+from classifier.paper.representation import Industries, StaticIndustries
 
 
 class MLP(MatchingClassifier):

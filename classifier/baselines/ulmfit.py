@@ -11,7 +11,7 @@ from torch import Tensor, nn
 
 from classifier.base import HeldOut, IndustryClassifier, Progress
 from classifier.cases import Cases
-from classifier.deepia.assignment import flat_log_proba, to_the_leaves
+from classifier.paper.assignment import flat_log_proba, to_the_leaves
 from classifier.sharing import shared
 from classifier.storage import Arrays
 from classifier.text.language_model import PAD, START, LanguageModel, Vocabulary, train_layers

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
-from classifier.evidence.hierarchy import Hierarchy, Scores
+from classifier.deepia.evidence.hierarchy import Hierarchy, Scores
 from classifier.tree import ROOT
 
 # Gaussian penalties, in nats: on the shared weights' distance from the prior, and on each level's from them.

@@ -8,23 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classifier.base import HeldOut, IndustryClassifier, Progress, Reasons
-from classifier.cases import Cases, firm_lottery
+from classifier.cases import Cases, firm_sample_keys
 from classifier.deepia.combiner import Choices, compatibility, fit_weights
-from classifier.deepia.dossier import Dossier, Source
-from classifier.deepia.industry_vectors import FOLDS, IndustryVectors
+from classifier.deepia.evidence.base import TrainingData
+from classifier.deepia.evidence.centroids import Centroids
+from classifier.deepia.evidence.definitions import Definitions
+from classifier.deepia.evidence.encoder import Encoder
+from classifier.deepia.evidence.index_entries import IndexEntries
+from classifier.deepia.evidence.industry_vectors import FOLDS, IndustryVectors
+from classifier.deepia.evidence.neighbours import Neighbours
+from classifier.deepia.evidence.regression import Regression
+from classifier.deepia.evidence.sizes import Sizes
+from classifier.deepia.evidence.term_votes import TermVotes
+from classifier.deepia.features import FeatureExtractor, Source
+from classifier.deepia.latest_cases import latest_cases
 from classifier.deepia.priors import prior_weights
 from classifier.deepia.reasons import explain
-from classifier.deepia.standing import standing_cases
 from classifier.errors import ModelFileError
-from classifier.evidence.base import Knowledge
-from classifier.evidence.centroids import Centroids
-from classifier.evidence.definitions import Definitions
-from classifier.evidence.encoder import Encoder
-from classifier.evidence.index_entries import IndexEntries
-from classifier.evidence.neighbours import Neighbours
-from classifier.evidence.regression import Regression
-from classifier.evidence.sizes import Sizes
-from classifier.evidence.term_votes import TermVotes
 from classifier.storage import Arrays, nest, unnest
 from classifier.tree import IndustryTree
 
@@ -60,28 +60,26 @@ class DeepIA(IndustryClassifier):
         return [*SOURCES, partial(Encoder, encoder=self.encoder)] if self.encoder else [*SOURCES]
 
     def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
-        firms, recency = standing_cases(cases)
+        firms, recency = latest_cases(cases)
         self.firm_ids_: list[str] = firms.firm_ids.tolist()
-        self.dossier_ = Dossier(self.tree, self._sources())
-        knowledge = self.dossier_.fit(
-            firms, recency, self.seed, lambda done, stage: progress(0.6 * done, stage)
-        )
-        prior = prior_weights(self.dossier_.measures, len(firms))
+        self.extractor_ = FeatureExtractor(self.tree, self._sources())
+        data = self.extractor_.fit(firms, recency, self.seed, lambda done, stage: progress(0.6 * done, stage))
+        prior = prior_weights(self.extractor_.measures, len(firms))
         self.weights_ = np.tile(prior, (self.tree.depth, 1))
-        held_out = self._weigh(knowledge, prior, progress) if len(firms) else []
+        held_out = self._weigh(data, prior, progress) if len(firms) else []
         progress(1.0, "Trained")
         return held_out
 
-    def _weigh(self, knowledge: Knowledge, prior: NDArray[np.float64], progress: Progress) -> list[HeldOut]:
+    def _weigh(self, data: TrainingData, prior: NDArray[np.float64], progress: Progress) -> list[HeldOut]:
         """Fit the weights, and predict each validation firm by weights that its fold had no part in."""
-        hierarchy, examples = self.dossier_.hierarchy, self.dossier_.examples_
+        hierarchy, examples = self.extractor_.hierarchy, self.extractor_.examples_
         progress(0.6, "Weighing the evidence")
         rows = self._validation_rows()
         affordable = rows[: MAX_OPTIONS // np.bincount(hierarchy.family).max()]
         choices = Choices.join(
             [
                 Choices.along_paths(hierarchy, features, examples.nodes_[own], own, examples.weights_[own])
-                for own, features in self._as_new(knowledge, affordable)
+                for own, features in self._as_new(data, affordable)
             ]
         )
         self.weights_ = fit_weights(choices, prior, self.tree.depth, len(rows))
@@ -89,9 +87,9 @@ class DeepIA(IndustryClassifier):
         for fold in range(FOLDS):
             progress(0.8 + 0.2 * fold / FOLDS, "Validating")
             weights = fit_weights(
-                choices.where(knowledge.folds[choices.firms] != fold), prior, self.tree.depth, len(rows)
+                choices.where(data.folds[choices.firms] != fold), prior, self.tree.depth, len(rows)
             )
-            for own, features in self._as_new(knowledge, rows[knowledge.folds[rows] == fold]):
+            for own, features in self._as_new(data, rows[data.folds[rows] == fold]):
                 for row, log_proba in zip(own, self._assign(features, weights)[:, frontier], strict=True):
                     firm = self.firm_ids_[row - len(hierarchy.leaves)]
                     code = self.tree.codes[frontier[log_proba.argmax()]]
@@ -100,39 +98,42 @@ class DeepIA(IndustryClassifier):
 
     def _validation_rows(self) -> NDArray[np.intp]:
         """Places among the examples of every coded firm, or of a sample that later versions share."""
-        drawn = np.argsort(firm_lottery(self.firm_ids_))[:MAX_VALIDATION_FIRMS]
-        return len(self.dossier_.hierarchy.leaves) + drawn
+        drawn = np.argsort(firm_sample_keys(self.firm_ids_))[:MAX_VALIDATION_FIRMS]
+        return len(self.extractor_.hierarchy.leaves) + drawn
 
     def _as_new(
-        self, knowledge: Knowledge, rows: NDArray[np.intp]
+        self, data: TrainingData, rows: NDArray[np.intp]
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]]:
         for start in range(0, len(rows), TEXTS_AT_ONCE):
             own = rows[start : start + TEXTS_AT_ONCE]
-            yield own, self.dossier_.features(self.dossier_.query_as_new(knowledge, own))
+            yield own, self.extractor_.features(self.extractor_.query_as_new(data, own))
 
     def _assign(self, features: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
-        return self.dossier_.hierarchy.log_proba(compatibility(features, weights, self.tree.levels))
+        return self.extractor_.hierarchy.log_proba(compatibility(features, weights, self.tree.levels))
 
     def _log_proba(self, texts: list[str]) -> NDArray[np.float64]:
         queries = (
-            self.dossier_.query(texts[start : start + TEXTS_AT_ONCE])
+            self.extractor_.query(texts[start : start + TEXTS_AT_ONCE])
             for start in range(0, len(texts), TEXTS_AT_ONCE)
         )
-        return np.concatenate([self._assign(self.dossier_.features(each), self.weights_) for each in queries])
+        return np.concatenate(
+            [self._assign(self.extractor_.features(each), self.weights_) for each in queries]
+        )
 
     def _knows_words(self, text: str) -> bool:
-        return self.dossier_.vectoriser_.knows_words(text)
+        return self.extractor_.vectoriser_.knows_words(text)
 
     def _reasons(self, text: str, codes: Sequence[str]) -> list[Reasons]:
-        return explain(self.dossier_, self.firm_ids_, text, codes)
+        return explain(self.extractor_, self.firm_ids_, text, codes)
 
     def _state(self) -> tuple[dict[str, Any], Arrays]:
-        state = {"firm_ids": self.firm_ids_, "layout": self.dossier_.layout()}
-        return state, nest("dossier", self.dossier_.arrays()) | {"weights": self.weights_}
+        state = {"firm_ids": self.firm_ids_, "layout": self.extractor_.layout()}
+        # "dossier" is what model files of format 1 call the extractor.
+        return state, nest("dossier", self.extractor_.arrays()) | {"weights": self.weights_}
 
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
-        dossier = Dossier(self.tree, self._sources())
-        if state.get("layout") != dossier.layout():
+        extractor = FeatureExtractor(self.tree, self._sources())
+        if state.get("layout") != extractor.layout():
             raise ModelFileError("This model weighs other evidence than this release has. Train it again.")
-        self.dossier_ = dossier.restore(unnest("dossier", arrays))
+        self.extractor_ = extractor.restore(unnest("dossier", arrays))
         self.firm_ids_, self.weights_ = state["firm_ids"], arrays["weights"]

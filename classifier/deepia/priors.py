@@ -9,21 +9,21 @@ from numpy.typing import NDArray
 
 PATH = Path(__file__).with_name("priors.csv")
 COLUMNS = ("cold", "cold_root", "warm", "warm_root")
-HALF_WARM_FIRMS = 50
+HALFWAY_FIRMS = 50
 # Which encoder a user brings is unknown, so it starts with a small say and earns the rest.
 ENCODER = {"encoder.profile": [2.0, 0.0, 1.0, 0.0], "encoder.regression": [0.0, 0.0, 0.0, 0.5]}
 
 
-def warmth(firms: int) -> float:
+def trained_share(firms: int) -> float:
     """How far the prior has moved from its cold weights to its warm ones."""
-    return firms / (firms + HALF_WARM_FIRMS)
+    return firms / (firms + HALFWAY_FIRMS)
 
 
 def prior_weights(measures: list[str], firms: int) -> NDArray[np.float64]:
     """(2 × measures,) in the order of ``combiner.expand``."""
     table = _table() | ENCODER
     cold, warm = np.array([table[measure] for measure in measures]).T.reshape(2, -1)
-    return cold + warmth(firms) * (warm - cold)
+    return cold + trained_share(firms) * (warm - cold)
 
 
 @cache

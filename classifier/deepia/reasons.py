@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from classifier.base import Reasons
-from classifier.deepia.dossier import Dossier
-from classifier.evidence.base import Query
-from classifier.evidence.index_entries import IndexEntries
-from classifier.evidence.regression import Regression
+from classifier.deepia.evidence.base import Query
+from classifier.deepia.evidence.index_entries import IndexEntries
+from classifier.deepia.evidence.regression import Regression
+from classifier.deepia.features import FeatureExtractor
 from classifier.text.tokens import BREAK_KEY, SKIP_KEY, pair_keys, spans, stem_key
 
 PHRASES, ENTRIES, FIRMS = 5, 3, 3
@@ -19,25 +19,29 @@ LEAST_SIMILARITY = 0.15
 LONGEST_PHRASE = 80
 
 
-def explain(dossier: Dossier, firm_ids: Sequence[str], text: str, codes: Sequence[str]) -> list[Reasons]:
-    query, index = dossier.query([text]), dossier.find(IndexEntries)
-    positions = [dossier.hierarchy.tree.position(code) for code in codes]
+def explain(
+    extractor: FeatureExtractor, firm_ids: Sequence[str], text: str, codes: Sequence[str]
+) -> list[Reasons]:
+    query, index = extractor.query([text]), extractor.find(IndexEntries)
+    positions = [extractor.hierarchy.tree.position(code) for code in codes]
     # (codes, industries): which industries lie at or below each code.
-    below = dossier.hierarchy.paths[:, positions].toarray().T > 0
-    keys = dossier.vectoriser_.keys_[query.vectors.lexical.indices]
-    support = _support(dossier.find(Regression), query, below)
+    below = extractor.hierarchy.paths[:, positions].toarray().T > 0
+    keys = extractor.vectoriser_.keys_[query.vectors.lexical.indices]
+    support = _support(extractor.find(Regression), query, below)
     terms = [keys[_strongest(each, 4 * PHRASES)].tolist() for each in support]
     places = _locate(text, {key for each in terms for key in each})
-    entry_likeness = _likeness(*index.similarities(query.vectors)) * [each.listed for each in dossier.entries]
+    entry_likeness = _likeness(*index.similarities(query.vectors)) * [
+        each.listed for each in extractor.entries
+    ]
     firm_likeness = _likeness(query.lexical, query.dense)[index.firms]
-    firm_nodes = dossier.examples_.nodes_[index.firms]
+    firm_nodes = extractor.examples_.nodes_[index.firms]
     reasons = []
     for wanted, under in zip(terms, below, strict=True):
         entries = _strongest(entry_likeness * under[index.nodes_], 2 * ENTRIES)
         reasons.append(
             Reasons(
                 _phrases(text, [places[key] for key in wanted if key in places]),
-                tuple(dict.fromkeys(dossier.entries[row].text for row in entries))[:ENTRIES],
+                tuple(dict.fromkeys(extractor.entries[row].text for row in entries))[:ENTRIES],
                 tuple(firm_ids[row] for row in _strongest(firm_likeness * under[firm_nodes], FIRMS)),
             )
         )

@@ -9,7 +9,7 @@ from typing import Any
 from classifier.base import Progress
 from classifier.cases import Cases
 from classifier.errors import ClassifierError
-from classifier.evaluation.splits import Protocol, Record
+from classifier.evaluation.splits import CodedFirm, Protocol
 from classifier.evaluation.tuning import Attempt, Method, prepare, tune
 from classifier.sharing import sharing
 from classifier.usage import measure
@@ -89,12 +89,14 @@ def run_trials(protocol: Protocol, trials: Mapping[str, Trial], progress: Progre
                     trial.failure = str(error) or "It ran out of memory."
 
 
-def _cases(protocol: Protocol, records: list[Record]) -> Cases:
+def _cases(protocol: Protocol, records: list[CodedFirm]) -> Cases:
     firm_ids, periods, codes, texts = zip(*records, strict=True)
     return Cases.build(protocol.tree, texts, codes, firm_ids, periods)
 
 
-def _run(trial: Trial, training: list[Record], tested: dict[str, str], seed: int, progress: Progress) -> None:
+def _run(
+    trial: Trial, training: list[CodedFirm], tested: dict[str, str], seed: int, progress: Progress
+) -> None:
     """The test firms' codes are not given to this function, and their texts meet only a fitted model."""
     attempts, run = trial.tuning[-1], trial.runs[seed]
     model = trial.method.with_settings(attempts[0].settings if attempts else {}, seed)

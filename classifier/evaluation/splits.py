@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from classifier.cases import firm_lottery, period_order
+from classifier.cases import firm_sample_keys, period_order
 from classifier.errors import ClassifierError
 from classifier.text.words import is_placeholder
 from classifier.tree import IndustryTree
@@ -16,7 +16,7 @@ FOLDS = 5
 FEW_FIRMS = 100
 
 
-class Record(NamedTuple):
+class CodedFirm(NamedTuple):
     """An expert's code for a firm in a period."""
 
     firm_id: str
@@ -28,8 +28,8 @@ class Record(NamedTuple):
 class Split(NamedTuple):
     """No firm is on both sides. A test firm has one record, whose code is at the focal level."""
 
-    training: list[Record]
-    test: list[Record]
+    training: list[CodedFirm]
+    test: list[CodedFirm]
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Protocol:
     notes: list[str]
 
     @property
-    def test(self) -> list[Record]:
+    def test(self) -> list[CodedFirm]:
         """Every test firm, in the order of firm ids, which breaks ties between scores."""
         return sorted(record for split in self.splits for record in split.test)
 
@@ -49,7 +49,7 @@ class Protocol:
 def plan(
     tree: IndustryTree,
     level: int,
-    records: Sequence[Record],
+    records: Sequence[CodedFirm],
     *,
     train_until: str | None = None,
     folds: int | None = None,
@@ -93,7 +93,9 @@ def plan(
     return Protocol(tree, level, [split for split in judged if split.test], description, notes)
 
 
-def _last_to_train_on(records: list[Record], periods: list[str], enough: int) -> tuple[str | None, list[str]]:
+def _last_to_train_on(
+    records: list[CodedFirm], periods: list[str], enough: int
+) -> tuple[str | None, list[str]]:
     """The period before the last that has enough new firms, and the periods after that one."""
     latest_first = sorted(records, key=lambda each: period_order(each.period), reverse=True)
     new = Counter({each.firm_id: each.period for each in latest_first}.values())
@@ -101,7 +103,7 @@ def _last_to_train_on(records: list[Record], periods: list[str], enough: int) ->
     return periods[tested - 1] if tested else None, periods[tested + 1 :]
 
 
-def _by_period(records: list[Record], periods: list[str], last: str) -> tuple[list[Split], str]:
+def _by_period(records: list[CodedFirm], periods: list[str], last: str) -> tuple[list[Split], str]:
     if last not in periods[:-1]:
         raise ClassifierError(
             f"Training cannot end with {last}: it must be a period with coded firms, and so must a later one. "
@@ -120,14 +122,14 @@ def _by_period(records: list[Record], periods: list[str], last: str) -> tuple[li
     return [Split(training, test)], description
 
 
-def _by_folds(records: list[Record], folds: int) -> tuple[list[Split], str]:
+def _by_folds(records: list[CodedFirm], folds: int) -> tuple[list[Split], str]:
     latest = {each.firm_id: each for each in sorted(records, key=lambda each: period_order(each.period))}
     if not 2 <= folds <= len(latest):
         raise ClassifierError(
             f"{folds} folds cannot be made: give from 2 to the number of coded firms, {len(latest):,}."
         )
     firms = sorted(latest)
-    drawn = [firms[place] for place in np.argsort(firm_lottery(f"fold {firm}" for firm in firms))]
+    drawn = [firms[place] for place in np.argsort(firm_sample_keys(f"fold {firm}" for firm in firms))]
     splits = []
     for fold in range(folds):
         tested = set(drawn[fold::folds])

@@ -45,7 +45,7 @@ class Cell(NamedTuple):
     best: bool = False
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     title: str
     header: list[str]
     rows: list[tuple[str, list[Cell]]]
@@ -92,13 +92,13 @@ def verdict(results: Results) -> str:
     return f"{sentence} It leads {accuracy['best_other']} by {lead:.1f} points, {chance} on this many firms."
 
 
-def tables(results: Results) -> list[Table]:
+def tables(results: Results) -> list[ResultTable]:
     methods = ranked(results)
 
-    def table(title: str, header: list[str], cells: Callable[[Any], list[Cell]]) -> Table:
-        return Table(title, header, [(name, cells(method)) for name, method in methods.items()])
+    def table(title: str, header: list[str], cells: Callable[[Any], list[Cell]]) -> ResultTable:
+        return ResultTable(title, header, [(name, cells(method)) for name, method in methods.items()])
 
-    def figures(title: str, columns: dict[str, tuple[str, str]]) -> Table:
+    def figures(title: str, columns: dict[str, tuple[str, str]]) -> ResultTable:
         shown = {
             metric: each
             for metric, each in columns.items()

@@ -13,7 +13,7 @@ from classifier.text.words import words
 SPECIAL = ("xxpad", "xxunk", "xxbos")
 PAD, UNKNOWN, START = range(3)
 # Every word is read, but only the commonest are foretold: on a processor, the rest would triple the time.
-FORETOLD = 2500
+PREDICTED = 2500
 # Howard and Ruder's values (arXiv 1801.06146, section 3.2).
 RATE_STEP, WARM_SHARE, RATE_RATIO = 2.6, 0.1, 32
 
@@ -62,8 +62,8 @@ class LanguageModel(nn.Module):
     def next_word_loss(self, tokens: Tensor) -> Tensor:
         written, following = tokens[:, 1:] != PAD, tokens[:, 1:]
         states, targets = self(tokens)[:, :-1][written], following[written]
-        logits = linear(states, self.embedding.weight[:FORETOLD], self.decoder_bias[:FORETOLD])
-        targets = targets.masked_fill(targets >= FORETOLD, UNKNOWN)
+        logits = linear(states, self.embedding.weight[:PREDICTED], self.decoder_bias[:PREDICTED])
+        targets = targets.masked_fill(targets >= PREDICTED, UNKNOWN)
         return cross_entropy(logits, targets, reduction="sum") / written.sum().clamp(min=1)
 
     def layers(self) -> list[list[nn.Parameter]]:

@@ -8,10 +8,10 @@ from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.views.decorators.http import require_http_methods
 
-from reviewer import locks
 from reviewer.accounts.forms import FirstAccountForm
 from reviewer.accounts.models import User
 from reviewer.accounts.settings import ACCOUNT_BACKEND
+from reviewer.core import locks
 
 
 def needs_administrator() -> bool:

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils.crypto import get_random_string
 
 from reviewer.accounts.models import User
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 # No characters that look alike, since these passwords are read off a screen.
 PASSWORD_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"

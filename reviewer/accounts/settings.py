@@ -25,7 +25,7 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True
 AXES_FAILURE_LIMIT = "reviewer.accounts.throttle.failure_limit"
-AXES_CLIENT_IP_CALLABLE = "reviewer.accounts.throttle.place_of"
+AXES_CLIENT_IP_CALLABLE = "reviewer.accounts.throttle.client_network"
 AXES_LOCKOUT_CALLABLE = "reviewer.accounts.throttle.locked_out"
 
 OIDC_ISSUER = os.environ.get("DEEPIA_OIDC_ISSUER", "")

@@ -15,7 +15,7 @@ FAILURES_FOR_A_NAME = 5
 FAILURES_FOR_ALL_NAMES = 50
 
 
-def place_of(request: HttpRequest) -> str | None:
+def client_network(request: HttpRequest) -> str | None:
     """The visitor's address. On IPv6 one subscriber has a whole /64, which counts as one."""
     try:
         address = ip_address(request.META.get("REMOTE_ADDR", ""))
@@ -28,7 +28,7 @@ def place_of(request: HttpRequest) -> str | None:
 
 def failure_limit(request: HttpRequest, credentials: dict[str, Any] | None) -> int:
     """A place that tries one password on many names gets no more tries for any name."""
-    place = place_of(request)
+    place = client_network(request)
     # A private address may be a proxy's, which everyone shares.
     if place and ip_address(place).is_global and (credentials or {}).get("username"):
         failures = _recent(place).aggregate(count=Sum("failures_since_start", default=0))["count"]
@@ -40,7 +40,7 @@ def failure_limit(request: HttpRequest, credentials: dict[str, Any] | None) -> i
 def locked_out(
     request: HttpRequest, response: HttpResponse, credentials: dict[str, Any] | None
 ) -> HttpResponse:
-    now, attempts = timezone.now(), _recent(place_of(request))
+    now, attempts = timezone.now(), _recent(client_network(request))
     if failure_limit(request, credentials):
         attempts = attempts.filter(username=(credentials or {}).get("username"))
     last = attempts.aggregate(at=Max("attempt_time"))["at"] or now

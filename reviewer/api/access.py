@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from reviewer.accounts.models import User
 from reviewer.api.models import Token
 from reviewer.api.tokens import use_token
-from reviewer.firms.access import projects_of, role_of
-from reviewer.firms.models import Project, Role
+from reviewer.projects.access import projects_of, role_of
+from reviewer.projects.models import Project, Role
 
 
 class Audience(StrEnum):

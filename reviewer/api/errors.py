@@ -16,8 +16,7 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 
 from classifier import ClassifierError
-from reviewer.cures import for_the_api
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 logger = logging.getLogger(__name__)
 
@@ -25,14 +24,17 @@ NAMED_FIELDS = 10
 RETRY_SECONDS = 5
 
 
-def error_response(status: int, code: str, message: str) -> JsonResponse:
+def error_response(status: int, code: str, message: str, **more: Any) -> JsonResponse:
     # A message may quote half of a surrogate pair that was sent, which no client could print.
     message = message.encode(errors="backslashreplace").decode()
-    return JsonResponse({"error": {"code": code, "message": message}}, status=status)
+    return JsonResponse({"error": {"code": code, "message": message, **more}}, status=status)
 
 
 def as_response(error: Exception, context: dict[str, Any]) -> JsonResponse:
-    response = error_response(*_explained(error))
+    more = (
+        {"remedy": error.code, "details": error.fields} if isinstance(error, Refusal) and error.code else {}
+    )
+    response = error_response(*_explained(error), **more)
     if challenge := getattr(error, "auth_header", None):
         response["WWW-Authenticate"] = challenge
     if response.status_code in (429, 503):
@@ -52,9 +54,9 @@ def unknown_route(request: HttpRequest) -> HttpResponse:
 def _explained(error: Exception) -> tuple[int, str, str]:
     match error:
         case Refusal() | ClassifierError():
-            return 400, "refused", for_the_api(str(error))
+            return 400, "refused", str(error)
         case exceptions.ValidationError():
-            return 400, "refused", " ".join(islice(_complaints(error.detail), NAMED_FIELDS))
+            return 400, "refused", " ".join(islice(_field_errors(error.detail), NAMED_FIELDS))
         case exceptions.APIException():
             return error.status_code, error.detail.code, str(error.detail)
         case Http404():
@@ -79,13 +81,13 @@ def _explained(error: Exception) -> tuple[int, str, str]:
     return 500, "server_error", "The server failed. Its log has the cause."
 
 
-def _complaints(detail: Any, place: str = "") -> Iterator[str]:
+def _field_errors(detail: Any, place: str = "") -> Iterator[str]:
     if isinstance(detail, dict):
         for key, inner in detail.items():
             step = f"[{key}]" if isinstance(key, int) else "" if key == "non_field_errors" else f".{key}"
-            yield from _complaints(inner, place + step)
+            yield from _field_errors(inner, place + step)
     elif isinstance(detail, list):
         for inner in detail:
-            yield from _complaints(inner, place)
+            yield from _field_errors(inner, place)
     else:
         yield f"{place.removeprefix('.') or 'The body'}: {detail}"

@@ -15,7 +15,7 @@ from rest_framework.exceptions import APIException
 
 from reviewer.api.access import ApiRequest
 from reviewer.api.models import Receipt
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 HEADER = "Idempotency-Key"
 KEY = r"^[!-~]{1,255}$"

@@ -7,10 +7,10 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.views.decorators.http import require_http_methods
 
+from reviewer.accounts.access import UserRequest
 from reviewer.api.tokens import MAX_NAME, create_token, revoke_token
-from reviewer.errors import Refusal
-from reviewer.firms.access import UserRequest
-from reviewer.web import RowId, cleaned, refusal_as_message
+from reviewer.core.errors import Refusal
+from reviewer.core.web import RowId, cleaned, refusal_as_message
 
 
 class TokenForm(forms.Form):

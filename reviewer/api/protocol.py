@@ -17,7 +17,7 @@ from rest_framework.views import APIView
 from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.idempotency import once
 from reviewer.api.inputs import ExactJSONParser, Input
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 JSON, FORM = "application/json", "multipart/form-data"
 Handler = Callable[..., Any]

@@ -24,6 +24,8 @@ ERRORS = {
 class CauseSerializer(serializers.Serializer):
     code = serializers.CharField(help_text="For programs.")
     message = serializers.CharField(help_text="For people.")
+    remedy = serializers.CharField(required=False, help_text="For some refusals, a code for what to do.")
+    details = serializers.DictField(required=False, help_text="What that remedy refers to.")
 
 
 class ErrorSerializer(serializers.Serializer):

@@ -4,7 +4,6 @@ from typing import Any
 
 from rest_framework import serializers
 
-from reviewer.cures import for_the_api
 from reviewer.firms.models import Status
 
 
@@ -15,11 +14,6 @@ def text_or_null(source: str | None = None, help_text: str | None = None) -> ser
 
 def texts(**options: Any) -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField(), **options)
-
-
-class Message(serializers.CharField):
-    def to_representation(self, value: str) -> str:
-        return for_the_api(value)
 
 
 class IndustrySerializer(serializers.Serializer):

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from reviewer.accounts.models import User
 from reviewer.api.models import Token, digest_of
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 MAX_NAME = 100
 

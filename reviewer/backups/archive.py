@@ -18,8 +18,8 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from django.core.exceptions import SuspiciousFileOperation
 from django.core.files.utils import validate_file_name
 
-from reviewer.errors import Refusal
-from reviewer.stored import sync_to_disk
+from reviewer.core.errors import Refusal
+from reviewer.core.storage import sync_to_disk
 
 FORMAT = "deepia-backup"
 FORMAT_VERSION = 1
@@ -43,7 +43,7 @@ _DAMAGE = (
 
 
 @dataclass(frozen=True)
-class Table:
+class TableEntry:
     columns: list[str]
     rows: int
     last_id: int
@@ -55,7 +55,7 @@ class Table:
 class Manifest:
     created_at: str
     migrations: list[tuple[str, str]]
-    tables: dict[str, Table] = field(default_factory=dict)
+    tables: dict[str, TableEntry] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     """The SHA-256 of each, by its name in the storage."""
     missing_files: list[str] = field(default_factory=list)
@@ -71,7 +71,7 @@ class Writer:
 
     def add_table(self, name: str, columns: list[str], lines: Iterable[bytes], last_id: int) -> None:
         rows, checksum = self._add(_table_member(name), lines)
-        self._manifest.tables[name] = Table(columns, rows, last_id, checksum)
+        self._manifest.tables[name] = TableEntry(columns, rows, last_id, checksum)
 
     def add_file(self, name: str, blocks: Iterable[bytes]) -> None:
         self._manifest.files[name] = self._add(_file_member(name), blocks)[1]
@@ -188,7 +188,7 @@ def _manifest(path: Path, zipped: ZipFile) -> Manifest:
         str(document["created_at"]),
         [(str(app), str(name)) for app, name in document["migrations"]],
         {
-            name: Table(
+            name: TableEntry(
                 list(map(str, table["columns"])), int(table["rows"]), int(table["last_id"]), table["sha256"]
             )
             for name, table in document["tables"].items()

@@ -8,8 +8,8 @@ from django.db.models import FileField
 from django.utils import timezone
 
 from reviewer.backups import archive, database, rows, schema
-from reviewer.commands import Report, migrate, refuse_later_release
-from reviewer.errors import Refusal
+from reviewer.core.commands import Report, migrate, refuse_later_release
+from reviewer.core.errors import Refusal
 
 
 def back_up(path: Path, report: Report = lambda done, stage: None) -> archive.Manifest:
@@ -19,7 +19,9 @@ def back_up(path: Path, report: Report = lambda done, stage: None) -> archive.Ma
     with database.snapshot():
         migrations = schema.applied_migrations()
         tables = {
-            name: model for name, model in schema.tables_at(migrations).items() if name not in schema.PASSING
+            name: model
+            for name, model in schema.tables_at(migrations).items()
+            if name not in schema.TRANSIENT_TABLES
         }
         # A migration must wait: a table that it rewrote would look empty in this snapshot.
         database.lock(tables, "ACCESS SHARE")

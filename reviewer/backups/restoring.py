@@ -11,13 +11,13 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import IntegrityError, connection
 
-from reviewer import locks
 from reviewer.backups import archive, database, rows, schema
-from reviewer.commands import Report, prepare_database, refuse_later_release
-from reviewer.errors import Refusal
-from reviewer.firms.models import Project
+from reviewer.core import locks
+from reviewer.core.commands import Report, prepare_database, refuse_later_release
+from reviewer.core.errors import Refusal
+from reviewer.core.storage import store_whole
 from reviewer.jobs.models import UNFINISHED, Job, JobState
-from reviewer.stored import store_whole
+from reviewer.projects.models import Project
 
 LEFT_UNFINISHED = "It had not finished when the backup was made. Start it again."
 
@@ -68,7 +68,9 @@ def _tables_of(path: Path, manifest: archive.Manifest) -> schema.Tables:
             "Upgrade deepia-reviewer."
         )
     tables = schema.tables_at(frozenset(manifest.migrations))
-    expected = {name: sorted(rows.fields_of(tables[name])) for name in tables.keys() - schema.PASSING}
+    expected = {
+        name: sorted(rows.fields_of(tables[name])) for name in tables.keys() - schema.TRANSIENT_TABLES
+    }
     if "firms_firm" not in expected or expected != {
         name: sorted(table.columns) for name, table in manifest.tables.items()
     }:

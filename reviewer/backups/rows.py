@@ -15,7 +15,7 @@ from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 from psycopg2.extras import execute_values
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 ROWS_READ = 200
 """At a time. One row may hold a long filing."""

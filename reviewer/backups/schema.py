@@ -10,12 +10,12 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 Migrations = frozenset[tuple[str, str]]
 Tables = dict[str, type[Model]]
 
-PASSING = {"django_session", "jobs_worker"}
+TRANSIENT_TABLES = {"django_session", "jobs_worker"}
 """Who is signed in and which processes are alive. Neither holds in another installation."""
 
 
@@ -47,7 +47,7 @@ def has_data(tables: Tables) -> bool:
     return any(
         model._base_manager.exists()
         for name, model in tables.items()
-        if model._meta.app_label in ours and name not in PASSING
+        if model._meta.app_label in ours and name not in TRANSIENT_TABLES
     )
 
 

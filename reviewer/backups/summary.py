@@ -1,7 +1,7 @@
 """What a backup holds, in words."""
 
 from reviewer.backups.archive import Manifest
-from reviewer.formats import counted
+from reviewer.core.formatting import counted
 
 
 def describe(manifest: Manifest) -> str:

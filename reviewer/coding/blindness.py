@@ -10,10 +10,10 @@ from django.utils import timezone
 from classifier.text.words import words
 from reviewer.accounts.models import User
 from reviewer.coding.models import Decision, Outcome
-from reviewer.firms.access import ProjectRequest, projects_of
 from reviewer.firms.models import Blind, Filing, FilingQuerySet, Lane
+from reviewer.projects.access import ProjectRequest, projects_of
 
-SECOND_THOUGHTS = timedelta(minutes=2)
+UNDO_WINDOW = timedelta(minutes=2)
 """How long a blind answer can be undone. For as long, its firm stays hidden from its author."""
 
 
@@ -40,14 +40,14 @@ def is_held_blind(text: str, user: User) -> bool:
     return False
 
 
-def awaits_second_thoughts(coder: User, filing: Filing) -> bool:
+def can_still_undo(coder: User, filing: Filing) -> bool:
     """Whether this person can still undo a blind answer, and so must not learn what it led to."""
     settled = bool(filing.blind) and filing.lane != Lane.CODERS
     return settled and _just_answered(coder, filing=filing).exclude(outcome=Outcome.SKIP).exists()
 
 
 def _just_answered(coder: User, **conditions: Any) -> QuerySet[Decision, Any]:
-    since = timezone.now() - SECOND_THOUGHTS
+    since = timezone.now() - UNDO_WINDOW
     return Decision.objects.filter(
         coder=coder, created_at__gt=since, blind__gt=Blind.NO, **conditions
     ).values("filing")

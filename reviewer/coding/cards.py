@@ -7,8 +7,9 @@ from django.utils.safestring import SafeString
 from reviewer.coding.models import Decision, Outcome
 from reviewer.coding.options import Option, options_for, suggest
 from reviewer.coding.passages import Changes, changes, marked
-from reviewer.errors import Refusal
-from reviewer.firms.models import Document, Filing, Lane, Project
+from reviewer.core.errors import Refusal
+from reviewer.firms.models import Document, Filing, Lane
+from reviewer.projects.models import Project
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ class Card:
         """What Enter confirms at first. An adjudicator is not nudged, and an amendment starts from the code."""
         if self.blind or self.filing.lane == Lane.SUPERVISORS:
             return ""
-        if standing := self.filing.assignment:
-            return standing.industry.code if standing.industry else ""
+        if current := self.filing.assignment:
+            return current.industry.code if current.industry else ""
         return self.options[0].code if self.options else ""
 
 
@@ -41,7 +42,7 @@ def card_for(project: Project, filing_id: int, *, blind: bool) -> Card:
         "document",
         "held_by",
         "old_industry__scheme",
-        "prediction__standing__industry",
+        "prediction__earlier_assignment__industry",
         "prediction__batch__model_version",
         "assignment__industry",
         "assignment__user",

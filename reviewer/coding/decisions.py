@@ -12,26 +12,16 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from reviewer.accounts.models import User
-from reviewer.coding.blindness import SECOND_THOUGHTS
+from reviewer.coding.blindness import UNDO_WINDOW
 from reviewer.coding.models import Decision, Outcome, Pass, Reason
 from reviewer.coding.obstacles import obstacle_to, obstacle_to_answer
 from reviewer.coding.queue import lease
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
+from reviewer.core.sql import share_lock
 from reviewer.firms.counting import counting
-from reviewer.firms.models import (
-    RELEASED,
-    UNASSIGNED,
-    Assignment,
-    Blind,
-    Filing,
-    Lane,
-    Period,
-    Project,
-    Source,
-    Status,
-)
+from reviewer.firms.models import NO_LEASE, UNASSIGNED, Assignment, Blind, Filing, Lane, Source, Status
+from reviewer.projects.models import Period, Project
 from reviewer.scoring.models import Prediction
-from reviewer.sql import share_lock
 
 ANSWERS = (Outcome.CODE, Outcome.UNCODABLE)
 
@@ -95,11 +85,11 @@ def _apply(decision: Decision, answer: Answer, supervises: bool) -> None:
     row = Filing.objects.filter(pk=filing.pk)
     if answer.outcome == Outcome.SKIP:
         Pass.objects.get_or_create(coder=coder, filing=filing)
-        row.filter(held_by=coder).update(**RELEASED)
+        row.filter(held_by=coder).update(**NO_LEASE)
     elif obstacle := obstacle_to_answer(coder, filing, supervises, seen=answer.seen_assignment):
         decision.obstacle = obstacle
     elif answer.outcome == Outcome.REFER:
-        row.update(lane=Lane.SUPERVISORS, **RELEASED)
+        row.update(lane=Lane.SUPERVISORS, **NO_LEASE)
     elif not decision.blind or _settles_blind(decision):
         # The firm may have been rescored, or its text replaced, while it was on the screen.
         seen = filing.predictions.filter(pk=answer.seen_prediction or 0).first()
@@ -122,7 +112,7 @@ def undo(*, project: Project, coder: User, key: UUID, target: UUID, page: UUID |
         return repeated
     if not in_effect(filing.decisions.filter(pk=undone.pk)).exists():
         raise Refusal(f"Your decision on {filing} is not in effect, so there is nothing to undo.")
-    if undone.blind and undone.outcome in ANSWERS and undone.created_at < timezone.now() - SECOND_THOUGHTS:
+    if undone.blind and undone.outcome in ANSWERS and undone.created_at < timezone.now() - UNDO_WINDOW:
         raise Refusal(
             f"It is too late to undo your blind answer for {filing}. You can amend its code once settled."
         )
@@ -151,7 +141,7 @@ def _take_back(undone: Decision, filing: Filing, page: UUID | None) -> None:
     elif undone.assignment is None:
         row.update(lane=undone.lane)
     elif (before := undone.assignment.supersedes) and (undone.blind or before.source != Source.AUTO_ACCEPTED):
-        row.update(lane=undone.lane, **before.standing)
+        row.update(lane=undone.lane, **before.filing_fields)
     elif filing.prediction_id:
         row.update(status=Status.QUEUED, lane=undone.lane or Lane.CODERS, **UNASSIGNED)
     else:
@@ -225,7 +215,7 @@ def _settles_blind(decision: Decision) -> bool:
     filing = decision.filing
     answers = [decision, *blind_answers(filing)]
     row = Filing.objects.filter(pk=filing.pk)
-    row.update(blind_answers=len(answers), **RELEASED)
+    row.update(blind_answers=len(answers), **NO_LEASE)
     if len(answers) < filing.blind:
         Pass.objects.update_or_create(coder=decision.coder, filing=filing, defaults={"final": True})
         return False
@@ -257,5 +247,5 @@ def assign(
         prediction=prediction,
         supersedes_id=filing.assignment_id,
     )
-    Filing.objects.filter(pk=filing.pk).update(lane=Lane.NONE, **assignment.standing, **RELEASED)
+    Filing.objects.filter(pk=filing.pk).update(lane=Lane.NONE, **assignment.filing_fields, **NO_LEASE)
     return assignment

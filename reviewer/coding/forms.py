@@ -6,8 +6,8 @@ from django import forms
 
 from reviewer.coding.models import Outcome
 from reviewer.coding.queue import Order
+from reviewer.core.web import RowId
 from reviewer.firms.models import Lane, Status
-from reviewer.web import RowId
 
 MAX_NOTE = 2000
 

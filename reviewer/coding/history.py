@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from reviewer.coding.blindness import hidden_from
 from reviewer.coding.obstacles import obstacle_to
-from reviewer.firms.access import ProjectRequest
 from reviewer.firms.models import Document, Filing, Firm
+from reviewer.projects.access import ProjectRequest
 
 
-class Step(NamedTuple):
+class HistoryItem(NamedTuple):
     at: datetime
     who: str
     what: str
     note: str = ""
-    standing: bool = False
+    current: bool = False
     suggestions: Sequence[Sequence] = ()
     earlier_text: Document | None = None
     """The text that this step rested on, if the filing has another now."""
@@ -23,7 +23,7 @@ class Step(NamedTuple):
 
 class FilingHistory(NamedTuple):
     filing: Filing
-    steps: list[Step]
+    steps: list[HistoryItem]
     may_decide: bool
 
 
@@ -38,15 +38,15 @@ def firm_history(request: ProjectRequest, firm: Firm) -> tuple[Filing | None, li
     ]
 
 
-def history_of(filing: Filing) -> list[Step]:
+def history_of(filing: Filing) -> list[HistoryItem]:
     """Latest first."""
-    steps = [Step(filing.document.created_at, "Import", f"Text from {filing.document.source}")]
+    steps = [HistoryItem(filing.document.created_at, "Import", f"Text from {filing.document.source}")]
     for prediction in filing.predictions.select_related("batch__model_version"):
         who = f"Model {prediction.batch.model_version}"
         what = f"Scored in batch {prediction.batch_id}" + (
             "" if prediction.suggestions else ": no usable text"
         )
-        steps.append(Step(prediction.created_at, who, what, suggestions=prediction.suggestions))
+        steps.append(HistoryItem(prediction.created_at, who, what, suggestions=prediction.suggestions))
     decisions = list(filing.decisions.select_related("coder", "industry"))
     by_assignment = {each.assignment_id: each for each in decisions}
     for assignment in filing.assignments.select_related(
@@ -60,12 +60,12 @@ def history_of(filing: Filing) -> list[Step]:
         else:
             what = f"{assignment.get_source_display()} as {what}"
         steps.append(
-            Step(
+            HistoryItem(
                 assignment.created_at,
                 str(assignment.user or version.capitalize() or "Import"),
                 what,
                 note=decision.note if decision else "",
-                standing=assignment.pk == filing.assignment_id,
+                current=assignment.pk == filing.assignment_id,
                 earlier_text=assignment.document if assignment.document_id != filing.document_id else None,
             )
         )
@@ -73,7 +73,7 @@ def history_of(filing: Filing) -> list[Step]:
         if decision.assignment_id is None:
             what = f"{decision}, not applied: {decision.obstacle}" if decision.obstacle else str(decision)
             steps.append(
-                Step(
+                HistoryItem(
                     decision.created_at,
                     str(decision.coder),
                     what + ", blind" * bool(decision.blind),

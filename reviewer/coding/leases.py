@@ -10,8 +10,8 @@ from reviewer.coding import queue
 from reviewer.coding.blindness import hidden_from
 from reviewer.coding.cards import Card, card_for
 from reviewer.coding.obstacles import obstacle_to
-from reviewer.firms.access import ProjectRequest
 from reviewer.firms.models import Lane
+from reviewer.projects.access import ProjectRequest
 
 
 def queue_for(request: ProjectRequest, *, order: str = "", sector: str = "", lane: str = "") -> queue.Queue:

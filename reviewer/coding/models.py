@@ -2,8 +2,9 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 
-from reviewer.firms.models import Assignment, Blind, Filing, Lane, Project
-from reviewer.history import Record
+from reviewer.core.history import Record
+from reviewer.firms.models import Assignment, Blind, Filing, Lane
+from reviewer.projects.models import Project
 from reviewer.schemes.models import Industry
 from reviewer.scoring.models import Prediction
 

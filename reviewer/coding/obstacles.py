@@ -3,7 +3,7 @@
 from django.utils import timezone
 
 from reviewer.accounts.models import User
-from reviewer.coding.blindness import awaits_second_thoughts
+from reviewer.coding.blindness import can_still_undo
 from reviewer.firms.models import UNDECIDED, Filing, Lane
 
 JUST_CODED_BLIND = "You have just coded this firm blind. To change your answer, undo it."
@@ -22,16 +22,16 @@ def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
         return "You have coded this firm, and it awaits a second coder."
     if supervises:
         return ""
-    if awaits_second_thoughts(coder, filing):
+    if can_still_undo(coder, filing):
         return JUST_CODED_BLIND
     if filing.lane == Lane.SUPERVISORS:
         return "This firm is with a supervisor."
-    standing = filing.assignment
+    current = filing.assignment
     if (
-        standing
+        current
         and filing.status not in UNDECIDED
         and filing.lane == Lane.NONE
-        and standing.user_id != coder.pk
+        and current.user_id != coder.pk
     ):
         return "Only a supervisor can change a code that someone else gave."
     return ""
@@ -39,7 +39,7 @@ def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
 
 def obstacle_to_answer(coder: User, filing: Filing, supervises: bool, *, seen: int | None) -> str:
     """A person may replace another's assignment only if it is the one that they have ``seen``."""
-    standing, obstacle = filing.assignment, obstacle_to(coder, filing, supervises)
-    if obstacle == JUST_CODED_BLIND or standing is None or filing.status in UNDECIDED or standing.pk == seen:
+    current, obstacle = filing.assignment, obstacle_to(coder, filing, supervises)
+    if obstacle == JUST_CODED_BLIND or current is None or filing.status in UNDECIDED or current.pk == seen:
         return obstacle
-    return f"Meanwhile, {standing.user or 'an import'} had settled this firm as {standing}."
+    return f"Meanwhile, {current.user or 'an import'} had settled this firm as {current}."

@@ -11,9 +11,10 @@ from django.shortcuts import get_object_or_404
 
 from classifier import Industry
 from reviewer.coding.blindness import hidden_from, is_held_blind
-from reviewer.errors import Refusal
-from reviewer.firms.access import ProjectRequest
-from reviewer.firms.models import UNDECIDED, Filing, Project
+from reviewer.core.errors import Refusal
+from reviewer.firms.models import UNDECIDED, Filing
+from reviewer.projects.access import ProjectRequest
+from reviewer.projects.models import Project
 from reviewer.schemes.profiles import Profile, profile
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import ModelVersion

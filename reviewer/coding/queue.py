@@ -12,8 +12,9 @@ from django.utils import timezone
 
 from reviewer.accounts.models import User
 from reviewer.coding.models import Pass
-from reviewer.firms.models import RELEASED, Aim, Filing, FilingCount, FilingQuerySet, Lane, Project
+from reviewer.firms.models import NO_LEASE, Filing, FilingCount, FilingQuerySet, Lane
 from reviewer.firms.models.counts import FilingCountQuerySet
+from reviewer.projects.models import Aim, Project
 
 LEASE = timedelta(minutes=5)
 
@@ -35,7 +36,7 @@ ORDERINGS: dict[str, tuple[str, ...]] = {
 }
 
 
-class Standstill(NamedTuple):
+class EmptyQueueReason(NamedTuple):
     """Why a queue has nothing for a coder."""
 
     held: int
@@ -118,7 +119,7 @@ class Queue:
             return []
         return batches
 
-    def standstill(self) -> Standstill:
+    def why_empty(self) -> EmptyQueueReason:
         held = Q(held_until__gt=timezone.now()) & ~Q(held_by=self.coder) & ~Q(self.passed)
         answered = Q(Exists(Pass.objects.filter(coder=self.coder, filing=OuterRef("pk"), final=True)))
         counts = self.waiting.aggregate(
@@ -128,7 +129,7 @@ class Queue:
             answered=Count("pk", filter=answered),
         )
         elsewhere = replace(self, sector="").length - self.length if self.sector else 0
-        return Standstill(**counts, elsewhere=elsewhere)
+        return EmptyQueueReason(**counts, elsewhere=elsewhere)
 
     def forget_passes(self) -> None:
         Pass.objects.filter(coder=self.coder, filing__project=self.project, final=False).delete()
@@ -150,4 +151,4 @@ def release(*, coder: User, page: UUID) -> None:
     held = Filing.objects.filter(held_by=coder, held_on_page=page)
     # One at a time: holding one row while waiting for the next could deadlock with a ranking.
     for pk in held.values_list("pk", flat=True):
-        held.filter(pk=pk).update(**RELEASED)
+        held.filter(pk=pk).update(**NO_LEASE)

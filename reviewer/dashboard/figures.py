@@ -8,15 +8,16 @@ from typing import NamedTuple
 from django.db.models import Q, Sum
 
 from classifier.selection import Tally
-from reviewer.firms.models import LEFT_TO_THE_MODEL, FilingCount, Lane, Period, Project, Status
+from reviewer.firms.models import UNTOUCHED_BY_PEOPLE, FilingCount, Lane, Status
 from reviewer.lifecycle.periods import status_counts
+from reviewer.projects.models import Period, Project
 from reviewer.quality.agreement import confused_pairs
 from reviewer.quality.audits import audited_by_week, total
 from reviewer.quality.certificates import describe
 from reviewer.quality.models import Alarm, AuditCount, Finding
 from reviewer.scoring.batches import rescorable
 from reviewer.scoring.models import Basis, Batch, ModelVersion
-from reviewer.scoring.releases import live_version, may_auto_accept
+from reviewer.scoring.promotions import live_version, may_auto_accept
 
 WEEKS = 6
 
@@ -96,8 +97,9 @@ def dashboard(project: Project) -> Dashboard:
         alarms=list(project.alarms.filter(cleared_at=None).order_by("-pk")[:5]),
         live=live,
         untrusted=live is not None and not may_auto_accept(live),
-        held_back=newest if newest and not newest.releases.exists() else None,
-        outdated=at_work.filter(LEFT_TO_THE_MODEL, rescorable(project), batch__in=other_versions).total() > 0,
+        held_back=newest if newest and not newest.promotions.exists() else None,
+        outdated=at_work.filter(UNTOUCHED_BY_PEOPLE, rescorable(project), batch__in=other_versions).total()
+        > 0,
         batches=list(latest[:10]),
         classified=project.batches.exclude(ranked_at=None).exists(),
     )

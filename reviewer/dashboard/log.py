@@ -9,8 +9,9 @@ from django.db.models import Q
 
 from reviewer.coding.blindness import hidden_from
 from reviewer.coding.models import Decision
-from reviewer.firms.access import ProjectRequest
-from reviewer.firms.models import Event, Lane
+from reviewer.firms.models import Lane
+from reviewer.projects.access import ProjectRequest
+from reviewer.projects.models import Event
 
 MAX_WORDS = 5
 SEARCHED = (

@@ -1,7 +1,10 @@
 from django.urls import path
 
-from reviewer.dashboard.views import data, models, overview, people, periods
+from reviewer.dashboard.views import overview, people
+from reviewer.firms import views as data
+from reviewer.lifecycle.views import models, periods
 from reviewer.policy.views import policy
+from reviewer.quality import views as quality
 
 urlpatterns = [
     path("", overview.overview, name="overview"),
@@ -17,8 +20,8 @@ urlpatterns = [
     path("models/", models.versions, name="versions"),
     path("models/train/", models.train, name="train"),
     path("models/<int:number>/release/", models.make_live, name="make_live"),
-    path("likely-errors/", models.suspects, name="suspects"),
-    path("industries/", models.movement, name="movement"),
+    path("likely-errors/", quality.suspects, name="suspects"),
+    path("industries/", quality.movement, name="movement"),
     path("periods/<int:period_id>/", periods.period, name="period"),
     path("people/", people.people, name="people"),
     path("log/", people.log, name="log"),

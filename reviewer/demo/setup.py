@@ -6,14 +6,15 @@ from django.db import transaction
 from django.utils.crypto import salted_hmac
 
 from reviewer.accounts.models import User
-from reviewer.commands import Report
+from reviewer.core.commands import Report
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.models import Project, Role, Status
-from reviewer.firms.projects import create_project, set_role
+from reviewer.firms.models import Status
 from reviewer.jobs.services import run_job_here
 from reviewer.lifecycle.periods import close_period
+from reviewer.projects.models import Project, Role
+from reviewer.projects.services import create_project, set_role
 from reviewer.schemes.services import scheme_named
-from reviewer.scoring.releases import live_version
+from reviewer.scoring.promotions import live_version
 
 NAME = "Demo (fictional firms)"
 FIRMS = Path(__file__).with_name("fictional_firms.csv")

@@ -8,9 +8,9 @@ from django.conf import settings
 from django.db.models import Max
 from django.utils import timezone
 
-from reviewer import locks
+from reviewer.core import locks
+from reviewer.core.errors import Refusal
 from reviewer.edgar.models import Feed
-from reviewer.errors import Refusal
 from reviewer.firms.importing.limits import MAX_FILING
 
 # The SEC allows ten requests a second, and blocks for ten minutes past that.

@@ -9,17 +9,17 @@ from zoneinfo import ZoneInfo
 from django.db import transaction
 from django.utils import timezone
 
-from reviewer.commands import Report
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
 from reviewer.edgar.client import Blocked, Client, Unavailable
 from reviewer.edgar.index import index_path, parse_index
 from reviewer.edgar.models import REGISTRATION_FORMS, Feed, Registrant
-from reviewer.errors import Refusal
-from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.files import filing_entry
 from reviewer.firms.importing.service import import_entry
-from reviewer.firms.models import Project
-from reviewer.firms.projects import log, period_for_arrivals
-from reviewer.formats import counted
+from reviewer.projects.models import Project
+from reviewer.projects.services import log, period_for_arrivals
 
 MAX_FAILURES = 3
 EASTERN = ZoneInfo("America/New_York")
@@ -119,7 +119,7 @@ def _import(registrant: Registrant, client: Client) -> bool:
         if registrant.failures < MAX_FAILURES:
             raise Unavailable(str(error)) from error
         # The firm is still a registrant, so it goes to a coder without its text rather than being lost.
-        entry = Entry(
+        entry = FirmRow(
             registrant.path, period=period, warning=f"The filing could not be read. {error}", is_filing=True
         )
     with transaction.atomic():

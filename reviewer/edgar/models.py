@@ -1,6 +1,6 @@
 from django.db import models
 
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 
 REGISTRATION_FORMS = "S-1 S-11 F-1 10-12B 10-12G"
 

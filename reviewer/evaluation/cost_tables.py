@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from classifier.evaluation.costs import TAX_RATES_2013
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.codes import NO_CODE, CodeReader
-from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.files import read_entries
 from reviewer.schemes.models import Scheme
 
@@ -67,7 +67,7 @@ def built_in_rates(scheme: Scheme) -> dict[str, float]:
 
 def _pairs(
     path: Path, columns: dict[str, str], encoding: str = "", skip_bad_rows: bool = False
-) -> Iterator[Entry]:
+) -> Iterator[FirmRow]:
     """Any format that an import reads: the key stands as the firm id, and the number as the text."""
     options = ReadOptions(
         "", default_period="-", encoding=encoding, columns=columns | {"name": "", "code": ""}
@@ -76,11 +76,11 @@ def _pairs(
         if skip_bad_rows and entry.problem and entry.source:
             continue
         if entry.problem or entry.is_filing:
-            raise Refusal(entry.complaint if entry.problem else f"{path.name} is a filing, not a table.")
+            raise Refusal(entry.error_message if entry.problem else f"{path.name} is a filing, not a table.")
         yield entry
 
 
-def _number(entry: Entry, cell: str) -> float:
+def _number(entry: FirmRow, cell: str) -> float:
     """``1,234`` is a thousand and more; any other comma is a decimal one."""
     plain = re.sub(r"[\s$€£]", "", unicodedata.normalize("NFKC", cell)).replace("−", "-")
     if plain.startswith("(") and plain.endswith(")"):

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 
 from classifier.evaluation.report import html_report
 from reviewer.evaluation.models import Evaluation
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 
 
 def evaluation_of(project: Project, job_id: int) -> Evaluation:

@@ -6,7 +6,7 @@ from classifier.cases import MIN_NEW_FIRMS
 from classifier.evaluation.splits import FOLDS
 from reviewer.evaluation.jobs import KIND, MAX_RUNS
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 
 DESCRIPTIONS = {
     "deepia": "the default model",

@@ -7,17 +7,17 @@ from django.core.files.uploadedfile import UploadedFile
 
 from classifier.evaluation.tables import verdict
 from reviewer.accounts.models import User
-from reviewer.commands import Report
-from reviewer.errors import Refusal
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
+from reviewer.core.storage import local_copies, store_upload, uploaded_names
 from reviewer.evaluation.cost_tables import built_in_rates, read_amounts, read_rates
 from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import project_panel
 from reviewer.evaluation.services import describe_failures, evaluate
-from reviewer.firms.models import Project
 from reviewer.jobs.kinds import KINDS, Kind
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import start_job
-from reviewer.stored import local_copies, store_upload, uploaded_names
+from reviewer.projects.models import Project
 
 KIND = "evaluate"
 # As many as the paper has. A job occupies a worker that others need.

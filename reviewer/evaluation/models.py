@@ -4,7 +4,7 @@ from functools import cached_property
 from django.db import models
 
 from classifier.evaluation.tables import Results
-from reviewer.history import Record
+from reviewer.core.history import Record
 from reviewer.jobs.models import Job
 
 

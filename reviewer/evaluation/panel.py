@@ -7,16 +7,17 @@ from itertools import islice
 from pathlib import Path
 
 from classifier.cases import MIN_NEW_FIRMS
-from classifier.evaluation.splits import Record
-from reviewer.errors import Refusal
+from classifier.evaluation.splits import CodedFirm
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
 from reviewer.firms.importing.codes import CodeReader
 from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.importing.files import read_entries
 from reviewer.firms.importing.staging import Staging
-from reviewer.firms.models import BY_PEOPLE, Project
-from reviewer.formats import counted
+from reviewer.firms.models import BY_PEOPLE
+from reviewer.projects.models import Project
 from reviewer.schemes.models import Scheme
-from reviewer.scoring.knowledge import gather_knowledge
+from reviewer.scoring.training_set import gather_training_set
 
 NO_PERIOD = "the table"
 """Stands for the period in messages, such as "firm 7 is in the table already"."""
@@ -27,7 +28,7 @@ NAMED_PROBLEMS = 10
 class Panel:
     source: str
     scheme: Scheme
-    records: list[Record]
+    records: list[CodedFirm]
     notes: list[str] = field(default_factory=list)
     from_the_queue: frozenset[tuple[str, str]] = frozenset()
     """The firm ids and periods of records that this product's coders gave."""
@@ -52,15 +53,13 @@ def read_panel(
         cure = _check(staging, scheme, level)
         bad = staging.count(bad=True)
         if bad and not skip_bad_rows:
-            named = [entry.complaint for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
+            named = [entry.error_message for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
             raise Refusal("\n".join([f"{path.name} has {counted(bad, 'bad row')}. {cure}", *named]))
         entries = [entry for chunk in staging.chunks() for entry in chunk.values()]
-    records = [Record(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
+    records = [CodedFirm(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
     if not records:
         raise Refusal(
-            " ".join(
-                [f"{path.name} has no coded firm. Name the codes with --column code=NAME.", *options.notes]
-            )
+            " ".join([f"{path.name} has no coded firm.", *options.notes]), "choose_column", field="code"
         )
     left_out = {"Bad rows left out": bad, "Rows left out for having no code": len(entries) - len(records)}
     notes = [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
@@ -85,12 +84,12 @@ def _check(staging: Staging, scheme: Scheme, level: int) -> str:
 
 def project_panel(project: Project) -> Panel:
     """What the project's model learns from. An auto-accepted code is no truth to test on, so it is never there."""
-    periods = gather_knowledge(project, people_only=True).periods
+    periods = gather_training_set(project, people_only=True).periods
     cases = [(period, case) for period, its_cases in periods.items() for case in its_cases]
     return Panel(
         project.name,
         project.scheme,
-        [Record(case.firm_id, period, case.code, case.text) for period, case in cases],
+        [CodedFirm(case.firm_id, period, case.code, case.text) for period, case in cases],
         from_the_queue=frozenset(
             (case.firm_id, period) for period, case in cases if case.source in BY_PEOPLE
         ),

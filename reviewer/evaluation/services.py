@@ -8,8 +8,8 @@ from django.utils import timezone
 from classifier.evaluation.costs import Costs
 from classifier.evaluation.splits import plan
 from classifier.evaluation.tables import Results
-from reviewer.commands import Report
-from reviewer.errors import Refusal
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
 from reviewer.evaluation.cost_tables import built_in_rates
 from reviewer.evaluation.panel import Panel
 

@@ -13,15 +13,15 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 
 from classifier.evaluation.report import html_report
 from classifier.evaluation.tables import headline, tables, verdict
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.evaluation.downloads import evaluation_download, evaluation_of
 from reviewer.evaluation.forms import EvaluationForm
 from reviewer.evaluation.jobs import KIND, start_evaluation
 from reviewer.evaluation.models import Evaluation
-from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.models import Project, Role
 from reviewer.jobs.panel import job_panel, jobs_response
 from reviewer.jobs.services import stop_jobs
+from reviewer.projects.access import ProjectRequest, requires
+from reviewer.projects.models import Project, Role
 
 LISTED = 20
 

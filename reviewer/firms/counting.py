@@ -7,8 +7,9 @@ from contextlib import AbstractContextManager
 from django.db.models import Case, Count, F, Q, QuerySet, Sum, Value, When
 from django.db.models.functions import Coalesce
 
-from reviewer.counters import Counts, difference
-from reviewer.firms.models import Filing, FilingCount, FilingQuerySet, Lane, Project
+from reviewer.core.counters import Counts, difference
+from reviewer.firms.models import Filing, FilingCount, FilingQuerySet, Lane
+from reviewer.projects.models import Project
 
 
 def counting(filings: Callable[[], FilingQuerySet]) -> AbstractContextManager[None]:

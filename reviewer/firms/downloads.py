@@ -6,8 +6,8 @@ from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from reviewer.firms.export import FORMATS, export_rows
-from reviewer.firms.models import Project
-from reviewer.firms.projects import period_named
+from reviewer.projects.models import Project
+from reviewer.projects.services import period_named
 
 
 def export_download(

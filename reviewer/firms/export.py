@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
+from reviewer.core.sql import bytewise
 from reviewer.firms.importing.cells import guard_formula
-from reviewer.firms.models import Period, Project
-from reviewer.sql import bytewise
+from reviewer.projects.models import Period, Project
 
 SHEET_ROWS = 1_048_575
 CELL_CHARACTERS = 32_767

@@ -6,12 +6,12 @@ from tempfile import TemporaryFile
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from reviewer.commands import Report
+from reviewer.core.commands import Report
+from reviewer.core.storage import local_copies, upload_folder, uploaded_names
 from reviewer.firms.importing.service import import_firms
 from reviewer.jobs.kinds import KINDS, Kind
 from reviewer.jobs.models import Job
 from reviewer.schemes.services import scheme_named
-from reviewer.stored import local_copies, upload_folder, uploaded_names
 
 
 def rejects_of(job: Job) -> str:

@@ -9,8 +9,9 @@ from django.db import connection
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Sum, Value, When
 from django.db.models.functions import Concat
 
-from reviewer.errors import Refusal
-from reviewer.firms.models import Filing, FilingCount, FilingQuerySet, Project
+from reviewer.core.errors import Refusal
+from reviewer.firms.models import Filing, FilingCount, FilingQuerySet
+from reviewer.projects.models import Project
 
 PAGE = 50
 RARE = 1000

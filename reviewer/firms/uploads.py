@@ -12,7 +12,7 @@ from reviewer.firms.importing.cells import clean_period
 from reviewer.firms.importing.columns import FIELDS
 from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.jobs import rejects_of
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 
 
 class ImportForm(forms.Form):

@@ -15,7 +15,7 @@ from django.db import Error, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from reviewer import locks
+from reviewer.core import locks
 from reviewer.jobs.models import UNFINISHED, Job, Part
 
 MISSED_RENEWALS = 4
@@ -49,7 +49,7 @@ def _renew(row: QuerySet, over: threading.Event) -> None:
             row.update(claimed_at=timezone.now())
 
 
-class Lookout:
+class HeartbeatMonitor:
     """Finds the claims that are no longer renewed.
 
     It counts its own looks and reads no clock, so time in which the database was away counts against

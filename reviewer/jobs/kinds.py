@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils.module_loading import autodiscover_modules
 
-from reviewer.commands import Report
+from reviewer.core.commands import Report
 from reviewer.jobs.models import Job
 
 

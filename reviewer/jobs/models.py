@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 if TYPE_CHECKING:
-    from reviewer.firms.models import Project
+    from reviewer.projects.models import Project
 
 
 class JobState(models.TextChoices):
@@ -37,6 +37,9 @@ class Job(Step):
     kind = models.CharField(max_length=30)
     options = models.JSONField(default=dict)
     requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    interface = models.CharField(
+        max_length=20, db_default="command_line", help_text="Its messages are worded for it."
+    )
     in_foreground = models.BooleanField(default=False, help_text="A command runs it, not a worker.")
     state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
     progress = models.FloatField(default=0)

@@ -10,9 +10,10 @@ from django.db.models import F
 from django.utils import timezone
 
 from classifier import ClassifierError
-from reviewer import locks
-from reviewer.commands import Report
-from reviewer.errors import Refusal
+from reviewer.core import locks
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
+from reviewer.core.remedies import worded_for
 from reviewer.jobs.claims import claim
 from reviewer.jobs.kinds import Parts, kinds
 from reviewer.jobs.models import UNFINISHED, Job, JobState, Part
@@ -27,7 +28,7 @@ def advance(job: Job, report: Report | None = None) -> list[int]:
     job.refresh_from_db()
     if not job.unfinished:
         return []
-    with _failure_recorded(job):
+    with worded_for(job.interface), _failure_recorded(job):
         kind = kinds()[job.kind]
         update(job, state=JobState.RUNNING)
         if kind.parts and not job.parts.exists():
@@ -53,7 +54,7 @@ def do_part(part_id: int, report: Report | None = None) -> Job | None:
             return None
         # Read again: another process may have done it since.
         if part := Part.objects.filter(pk=part_id, done=False).first():
-            with locks.hold(part.lock_name), _failure_recorded(job):
+            with locks.hold(part.lock_name), worded_for(job.interface), _failure_recorded(job):
                 _count_attempt(part)
                 parts.run(**part.options)
                 Part.objects.filter(pk=part_id).update(done=True)

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.jobs.worker import embedded_worker
 
 MAX_UPLOAD = 2 * 2**30

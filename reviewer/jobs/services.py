@@ -10,12 +10,13 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
-from reviewer import locks
 from reviewer.accounts.models import User
-from reviewer.commands import Report
+from reviewer.core import locks
+from reviewer.core.commands import Report
+from reviewer.core.remedies import current_interface
 from reviewer.jobs import runner
 from reviewer.jobs.celery import app
-from reviewer.jobs.claims import MISSED_RENEWALS, Lookout, claim
+from reviewer.jobs.claims import MISSED_RENEWALS, HeartbeatMonitor, claim
 from reviewer.jobs.kinds import kinds
 from reviewer.jobs.models import UNFINISHED, Job, JobState, Part, Worker
 from reviewer.jobs.tasks import run_job
@@ -29,14 +30,27 @@ def start_job(kind: str, *, project_id: int | None, user: User | None = None, **
     """Give a job to the workers. Asking again while it still waits adds nothing."""
     job = _alike(kind, project_id).filter(options=options, state=JobState.QUEUED).first()
     if job is None:
-        job = Job.objects.create(project_id=project_id, kind=kind, options=options, requested_by=user)
+        job = Job.objects.create(
+            project_id=project_id,
+            kind=kind,
+            options=options,
+            requested_by=user,
+            interface=current_interface.get(),
+        )
     transaction.on_commit(lambda: _send(job))
     return job
 
 
 def run_job_here(kind: str, *, project_id: int | None, report: Report | None = None, **options: Any) -> Job:
     """Run a job to its end in this process, once any other of its kind in the project is through."""
-    job = Job(project_id=project_id, kind=kind, options=options, in_foreground=True, state=JobState.RUNNING)
+    job = Job(
+        project_id=project_id,
+        kind=kind,
+        options=options,
+        interface=current_interface.get(),
+        in_foreground=True,
+        state=JobState.RUNNING,
+    )
     with locks.hold(job.lock_name):
         for other in _alike(kind, project_id).filter(in_foreground=True, state=JobState.RUNNING):
             runner.update(other, state=JobState.FAILED, error=runner.INTERRUPTED)
@@ -58,11 +72,11 @@ def stop_jobs(kind: str, *, project_id: int, user: User) -> None:
         runner.update(job, state=JobState.FAILED, stopped=True, error=f"Stopped by {user}.")
 
 
-def recover_jobs(*, at_once: bool = False, lookout: Lookout | None = None) -> None:
+def recover_jobs(*, at_once: bool = False, monitor: HeartbeatMonitor | None = None) -> None:
     """Send again each job whose process has gone, and each that has gone quiet with no process on it."""
     # A file lock lasts as long as its process, so there a free lock is proof enough.
     patience = 0 if at_once and connection.vendor == "sqlite" else MISSED_RENEWALS
-    for job in (lookout or Lookout()).release_lapsed(patience=patience):
+    for job in (monitor or HeartbeatMonitor()).release_lapsed(patience=patience):
         _take_up(job)
     quiet_since = timezone.now() - timedelta(seconds=0 if at_once else settings.JOB_STALL_SECONDS)
     quiet = Job.objects.filter(state__in=UNFINISHED, claim=None, updated_at__lte=quiet_since)

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from classifier import ClassifierError
-from reviewer import locks
-from reviewer.errors import Refusal
+from reviewer.core import locks
+from reviewer.core.errors import Refusal
 from reviewer.jobs import runner
 from reviewer.jobs.celery import app
 from reviewer.jobs.claims import claim

@@ -15,15 +15,15 @@ from celery.exceptions import SecurityWarning
 from django.db import Error, connection
 from django.utils import timezone
 
+from reviewer.core.storage import forget_old_uploads
 from reviewer.jobs.celery import app
-from reviewer.jobs.claims import Lookout, renewal_seconds
+from reviewer.jobs.claims import HeartbeatMonitor, renewal_seconds
 from reviewer.jobs.models import Worker
 from reviewer.jobs.services import WORKER_SILENCE, recover_jobs, start_due_jobs
-from reviewer.stored import forget_old_uploads
 
 logger = logging.getLogger(__name__)
 
-TIDYING_SECONDS = 6 * 3600
+CLEANUP_SECONDS = 6 * 3600
 
 
 def run_worker(*, embedded: bool) -> None:
@@ -67,22 +67,22 @@ def embedded_worker() -> Iterator[None]:
 
 
 def _watch(name: str, keeps_schedule: bool) -> None:
-    starting, lookout, tidy_at = True, Lookout(), time.monotonic()
+    starting, monitor, tidy_at = True, HeartbeatMonitor(), time.monotonic()
     while True:
         try:
             Worker.objects.update_or_create(name=name, defaults={"seen_at": timezone.now()})
             Worker.objects.filter(seen_at__lt=timezone.now() - 10 * WORKER_SILENCE).delete()
-            recover_jobs(at_once=starting, lookout=lookout)
+            recover_jobs(at_once=starting, monitor=monitor)
             starting = False
             if keeps_schedule:
                 start_due_jobs()
             if time.monotonic() >= tidy_at:
-                tidy_at = time.monotonic() + TIDYING_SECONDS
+                tidy_at = time.monotonic() + CLEANUP_SECONDS
                 forget_old_uploads()
         except Exception as error:
             if isinstance(error, Error):
                 # Others could not renew their claims either.
-                lookout = Lookout()
+                monitor = HeartbeatMonitor()
             logger.warning("The watch for lost jobs will try again: %s", error)
         finally:
             connection.close()

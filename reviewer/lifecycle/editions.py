@@ -9,25 +9,16 @@ from collections.abc import Sequence
 from django.db import transaction
 from django.dispatch import Signal
 
-from reviewer.commands import Report
-from reviewer.errors import Refusal
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
 from reviewer.firms.counting import recount
-from reviewer.firms.models import (
-    Assignment,
-    Filing,
-    Firm,
-    Membership,
-    Period,
-    Project,
-    Source,
-    Status,
-    newest_assignment,
-)
-from reviewer.firms.projects import create_project, ensure_periods, lock_project, log
-from reviewer.formats import counted
+from reviewer.firms.models import Assignment, Filing, Firm, Source, Status, newest_assignment
 from reviewer.jobs.services import run_job_here
 from reviewer.lifecycle.periods import close_period, next_training
 from reviewer.policy.changes import SETTINGS, set_policy
+from reviewer.projects.models import Membership, Period, Project
+from reviewer.projects.services import create_project, ensure_periods, lock_project, log
 from reviewer.schemes.crosswalk import Crosswalk
 from reviewer.schemes.models import Scheme
 from reviewer.scoring.models import Basis

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from classifier.selection import Tally
-from reviewer.firms.models import Period
 from reviewer.lifecycle.periods import audited, closing_with, status_counts, unanswered_audits, unfinished
+from reviewer.projects.models import Period
 from reviewer.scoring.models import ModelVersion
 
 

@@ -10,10 +10,11 @@ from django.utils import timezone
 from classifier.selection import Tally
 from reviewer.accounts.models import User
 from reviewer.coding.decisions import assign, blind_answers
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted, measured
 from reviewer.firms.counting import counting
 from reviewer.firms.models import (
-    RELEASED,
+    NO_LEASE,
     UNCODED,
     UNDECIDED,
     Blind,
@@ -21,15 +22,13 @@ from reviewer.firms.models import (
     FilingCount,
     FilingQuerySet,
     Lane,
-    Period,
-    Project,
     Status,
 )
-from reviewer.firms.projects import lock_project, log
-from reviewer.formats import counted, measured
+from reviewer.projects.models import Period, Project
+from reviewer.projects.services import lock_project, log
 from reviewer.quality.audits import audited_by_week, total
 from reviewer.quality.counting import counting_answers
-from reviewer.scoring.releases import live_version
+from reviewer.scoring.promotions import live_version
 
 
 def current_period(project: Project) -> Period:
@@ -58,7 +57,7 @@ def closing_with(period: Period) -> list[Period]:
     return list(period.project.periods.filter(closed_at=None, position__lte=period.position))
 
 
-def half_checked(periods: list[Period]) -> FilingQuerySet:
+def with_one_blind_answer(periods: list[Period]) -> FilingQuerySet:
     """Filings with one blind answer that nobody has confirmed or overruled."""
     return Filing.objects.filter(period__in=periods, status__in=UNDECIDED, blind_answers=1)
 
@@ -73,7 +72,7 @@ def unfinished(periods: list[Period]) -> list[str]:
         "awaiting audit will keep the model's code, unchecked": filings.filter(
             status=Status.AUTO_ACCEPTED, lane=Lane.CODERS
         ),
-        "with one blind answer will take that answer": half_checked(periods),
+        "with one blind answer will take that answer": with_one_blind_answer(periods),
     }
     return [f"{counted(count, 'firm')} {fate}." for fate, rows in fates.items() if (count := rows.count())]
 
@@ -91,9 +90,9 @@ def close_period(*, period: Period, user: User | None = None) -> str:
     Period.objects.filter(pk__in=[each.pk for each in periods]).update(closed_at=timezone.now())
     filings = Filing.objects.filter(period__in=periods)
     with counting(filings.all), counting_answers(project.pk, filings):
-        for filing in half_checked(periods):
+        for filing in with_one_blind_answer(periods):
             assign(blind_answers(filing)[0])
-        filings.exclude(lane=Lane.NONE, held_by=None).update(lane=Lane.NONE, **RELEASED)
+        filings.exclude(lane=Lane.NONE, held_by=None).update(lane=Lane.NONE, **NO_LEASE)
     summary = "\n".join(_closed(each) for each in periods)
     log(project, summary, user)
     return summary

@@ -4,10 +4,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from reviewer.accounts.models import User
-from reviewer.firms.models import BY_PEOPLE, Assignment, Period, Project, Source
+from reviewer.firms.models import BY_PEOPLE, Assignment, Source
 from reviewer.jobs.models import Job, JobState
 from reviewer.jobs.services import start_job
 from reviewer.lifecycle.periods import close_period, next_training
+from reviewer.projects.models import Period, Project
 
 
 def start_training(*, project: Project, model: str = "", user: User) -> Job:

@@ -4,10 +4,10 @@ from django.conf import settings
 
 from reviewer.jobs.celery import app
 
-PATIENCE = {"socket_connect_timeout": 2, "socket_timeout": 2, "max_retries": 0}
+TIMEOUT_SECONDS = {"socket_connect_timeout": 2, "socket_timeout": 2, "max_retries": 0}
 
 
 def waiting_messages() -> int:
     """Raises if the broker cannot be reached."""
-    with app.connection_for_write(transport_options=PATIENCE) as connection:
+    with app.connection_for_write(transport_options=TIMEOUT_SECONDS) as connection:
         return connection.default_channel.queue_declare(settings.JOB_QUEUE).message_count

@@ -9,7 +9,7 @@ from celery.signals import after_task_publish, beat_init
 from django.conf import settings
 from django.utils import timezone
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.jobs.models import Worker
 from reviewer.jobs.services import WORKER_SILENCE
 

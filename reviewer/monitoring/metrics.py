@@ -26,7 +26,7 @@ LATENCY = Histogram(
 )
 
 
-class Work(Collector):
+class JobMetrics(Collector):
     """Read on each scrape. While a part is down, the rest is still reported."""
 
     def collect(self) -> Iterator[Metric]:
@@ -74,5 +74,5 @@ def _from_database() -> Iterator[Metric]:
     yield nights
 
 
-REGISTRY.register(Work())
+REGISTRY.register(JobMetrics())
 ProcessCollector(registry=REGISTRY)

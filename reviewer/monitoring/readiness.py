@@ -11,7 +11,7 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.monitoring.broker import waiting_messages
 
 logger = logging.getLogger(__name__)

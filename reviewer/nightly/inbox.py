@@ -9,12 +9,12 @@ from tempfile import TemporaryFile
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.importing.unpacking import is_litter
-from reviewer.firms.models import Project
-from reviewer.firms.projects import period_for_arrivals
+from reviewer.firms.importing.unpacking import is_system_file
 from reviewer.nightly.unfinished import MovedFiles, being_written, size_of, state_of
+from reviewer.projects.models import Project
+from reviewer.projects.services import period_for_arrivals
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ def collect(project: Project) -> Iterator[str]:
     states = {
         path: state_of(path)
         for path in sorted(inbox.iterdir())
-        if path.name not in (DONE, FAILED) and not is_litter(path.name) and path.suffix not in UNFINISHED
+        if path.name not in (DONE, FAILED) and not is_system_file(path.name) and path.suffix not in UNFINISHED
     }
     busy = being_written(states)
     for path, state in states.items():

@@ -7,22 +7,23 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from classifier import ClassifierError
-from reviewer.commands import Report
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
 from reviewer.edgar import feed
 from reviewer.edgar.models import Feed
-from reviewer.errors import Refusal
-from reviewer.firms.mail import mail_supervisors
-from reviewer.firms.models import Lane, Project, Status
-from reviewer.formats import counted
+from reviewer.firms.models import Lane, Status
 from reviewer.jobs.kinds import KINDS, Kind
 from reviewer.jobs.models import UNFINISHED, Job
 from reviewer.jobs.services import run_job_here
 from reviewer.lifecycle.periods import next_training
 from reviewer.lifecycle.retraining import retraining_is_due
 from reviewer.nightly import inbox
+from reviewer.projects.mail import mail_supervisors
+from reviewer.projects.models import Project
 from reviewer.quality.certificates import describe
-from reviewer.scoring.models import Release
-from reviewer.scoring.releases import live_version
+from reviewer.scoring.models import Promotion
+from reviewer.scoring.promotions import live_version
 
 QUIET = "Nothing new arrived."
 
@@ -78,7 +79,7 @@ def _due() -> list[int]:
     last = datetime.combine(now.date(), time.fromisoformat(settings.NIGHTLY_AT), now.tzinfo)
     last -= timedelta(days=last > now)
     runs = Job.objects.filter(project=OuterRef("pk"), kind="nightly")
-    had_model = Exists(Release.objects.filter(model_version__project=OuterRef("pk"), created_at__lt=last))
+    had_model = Exists(Promotion.objects.filter(model_version__project=OuterRef("pk"), created_at__lt=last))
     ran = Exists(runs.filter(created_at__gte=last)) | Exists(runs.filter(state__in=UNFINISHED))
     return list(active_projects().filter(had_model).exclude(ran).values_list("pk", flat=True))
 

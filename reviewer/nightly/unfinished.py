@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 from django.conf import settings
 
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 
 QUIET_SECONDS = 2.0
 REMEMBERED = 1000

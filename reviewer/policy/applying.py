@@ -10,31 +10,30 @@ from collections.abc import Sequence
 from django.db.models import Case, Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.utils import timezone
 
+from reviewer.core.formatting import counted
+from reviewer.core.sql import analyse, insert_from
 from reviewer.firms.counting import recount
 from reviewer.firms.models import (
-    RELEASED,
+    NO_LEASE,
     UNASSIGNED,
-    Aim,
     Assignment,
     Blind,
     Filing,
     FilingQuerySet,
     Lane,
-    Project,
     Source,
     Status,
     newest_assignment,
 )
-from reviewer.formats import counted
 from reviewer.policy.cutoffs import Cut, in_groups, in_slice
 from reviewer.policy.sampling import draw, sampled_shares, undraw
 from reviewer.policy.selecting import filings_of, movable, own, ranked
+from reviewer.projects.models import Aim, Project
 from reviewer.quality.audits import AUDITED_AND_ACCEPTED
 from reviewer.quality.counting import recount_audits
-from reviewer.scoring.barriers import barriers, unbarred
+from reviewer.scoring.barriers import barriers, without_barriers
 from reviewer.scoring.batches import LARGE, STATE, batch_prediction
 from reviewer.scoring.models import Basis, Batch, Prediction
-from reviewer.sql import analyse, insert_from
 
 
 def admit(cut: Cut) -> None:
@@ -90,7 +89,7 @@ def _update(changes: list[tuple[Batch, dict]]) -> None:
 
 
 def _chosen(project: Project, cuts: Sequence[Cut]) -> QuerySet[Prediction]:
-    return unbarred(ranked(cuts).filter(in_slice(cuts)), project)
+    return without_barriers(ranked(cuts).filter(in_slice(cuts)), project)
 
 
 def _draw_and_count(project: Project, cuts: Sequence[Cut]) -> None:
@@ -139,9 +138,11 @@ def _settle(
         ),
         filing_id=F("pk"),
         source=Value(source.value),
-        industry_id=F("predictions__standing__industry" if carried else "predictions__industry"),
-        given_industry_id=F("predictions__standing__given_industry" if carried else "predictions__industry"),
-        carried_from_id=F("predictions__standing"),
+        industry_id=F("predictions__earlier_assignment__industry" if carried else "predictions__industry"),
+        given_industry_id=F(
+            "predictions__earlier_assignment__given_industry" if carried else "predictions__industry"
+        ),
+        carried_from_id=F("predictions__earlier_assignment"),
         document_id=F("predictions__document"),
         prediction_id=F("predictions"),
         supersedes_id=newest_assignment()["assignment"],
@@ -150,5 +151,5 @@ def _settle(
     # Just those that were locked and given a code: others may have come free since.
     given = Assignment.objects.filter(pk__gt=last, source=source).values("filing")
     filings.filter(pk__in=given).update(
-        status=Status(source.value), lane=Lane.NONE, **newest_assignment(), **_predicted(), **RELEASED
+        status=Status(source.value), lane=Lane.NONE, **newest_assignment(), **_predicted(), **NO_LEASE
     )

@@ -9,18 +9,18 @@ from django.utils import timezone
 
 from classifier.steering import USUAL_SHARE
 from reviewer.accounts.models import User
-from reviewer.errors import Refusal
-from reviewer.firms.models import Aim, Project
-from reviewer.firms.projects import lock_project, log, parse_percent
-from reviewer.formats import rate
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import rate
 from reviewer.policy.applying import apply_cuts
 from reviewer.policy.cutoffs import cut_at_rate, cut_open
 from reviewer.policy.events import recertify
+from reviewer.projects.models import Aim, Project
+from reviewer.projects.services import lock_project, log, parse_percent
 from reviewer.quality.certificates import issue
 from reviewer.quality.counting import recount_audits
-from reviewer.quality.models import Trouble
+from reviewer.quality.models import AlarmKind
 from reviewer.scoring.barriers import barriers
-from reviewer.scoring.models import ModelVersion, Release
+from reviewer.scoring.models import ModelVersion, Promotion
 
 PERCENTAGES = ("production_rate", "target_accuracy", "audit_share", "double_share")
 SETTINGS = (
@@ -88,7 +88,7 @@ def set_policy(
             setattr(project, name, getattr(policy, name))
     if project.suspended:
         sentences.append("Ended the suspension of auto-acceptance.")
-        project.alarms.filter(trouble=Trouble.ACCURACY, cleared_at=None).update(
+        project.alarms.filter(kind=AlarmKind.ACCURACY, cleared_at=None).update(
             cleared_at=timezone.now(), cleared_by=user
         )
     project.suspended, project.certificate = False, policy.certificate
@@ -113,11 +113,11 @@ def _apply_to_open_batches(project: Project) -> None:
 
 
 @transaction.atomic
-def release(*, version: ModelVersion, trusted: bool = False, user: User | None = None) -> None:
+def promote(*, version: ModelVersion, trusted: bool = False, user: User | None = None) -> None:
     """Promote a version or roll back to one. ``trusted`` lets it auto-accept even if it is not validated."""
     project = version.project
     lock_project(project)
-    Release.objects.create(model_version=version, trusted=trusted, user=user)
+    Promotion.objects.create(model_version=version, trusted=trusted, user=user)
     log(project, f"Made model {version} live{', and allowed it to auto-accept' if trusted else ''}.", user)
     if trusted and project.aim == Aim.RATE and not project.suspended:
         apply_cuts(project, cut_at_rate(list(version.batches.open().filter(cutoff=None)), project))

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from classifier.selection import Tally
-from reviewer.formats import percent
-from reviewer.policy.preview import Outlook, Point
+from reviewer.core.formatting import percent
+from reviewer.policy.preview import Point, PolicyPreview
 
 WIDTH, HEIGHT = 640, 300
 LEFT, RIGHT, TOP, BOTTOM = 48, 620, 12, 256
@@ -46,16 +46,16 @@ class Plot:
         return " ".join(f"{self.x(rate)},{self.y(accuracy)}" for rate, accuracy in edges)
 
 
-def rate_plot(outlook: Outlook, target: float | None) -> Plot | None:
+def rate_plot(preview: PolicyPreview, target: float | None) -> Plot | None:
     """Accuracy against production rate. The band is on the evidence that the preview rests on."""
-    main = outlook.audited if outlook.from_audits or not outlook.held_out else outlook.held_out
+    main = preview.audited if preview.from_audits or not preview.held_out else preview.held_out
     if not main:
         return None
     plot = Plot.showing(
         [
             target,
             main[-1].tally.interval[0],
-            *(each.tally.accuracy for each in outlook.audited + outlook.held_out),
+            *(each.tally.accuracy for each in preview.audited + preview.held_out),
         ]
     )
     plot.parts = {
@@ -63,9 +63,9 @@ def rate_plot(outlook: Outlook, target: float | None) -> Plot | None:
         "x_title": "Production rate",
         "x_ticks": [(plot.x(step / 10), f"{step}0%" if step else "0%") for step in range(0, 11, 2)],
         "band": plot.band(main),
-        "solid": plot.line(outlook.audited),
-        "dashed": plot.line(outlook.held_out),
-        "marker": plot.x(outlook.rate),
+        "solid": plot.line(preview.audited),
+        "dashed": plot.line(preview.held_out),
+        "marker": plot.x(preview.rate),
         "target": target and plot.y(target),
     }
     return plot

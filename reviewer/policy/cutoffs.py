@@ -12,13 +12,14 @@ from django.db.models.lookups import LessThanOrEqual
 
 from classifier.selection import MIN_REFERENCE, SMALL_BATCH, accepted_count, reference_cutoff
 from classifier.steering import trial_share
-from reviewer.firms.models import Aim, Filing, Project
-from reviewer.formats import lowest_score, rate
+from reviewer.core.formatting import lowest_score, rate
+from reviewer.core.sql import bytewise
+from reviewer.firms.models import Filing
+from reviewer.projects.models import Aim, Project
 from reviewer.quality.certificates import Assessment, assess
 from reviewer.scoring.arrivals import reference_scores
 from reviewer.scoring.models import Batch
-from reviewer.scoring.releases import may_auto_accept
-from reviewer.sql import bytewise
+from reviewer.scoring.promotions import may_auto_accept
 
 ABOVE_ALL = 2.0
 SHARING_A_CUTOFF = 30

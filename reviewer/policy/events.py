@@ -6,10 +6,11 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from reviewer.coding.models import Decision, Pass
-from reviewer.firms.models import Aim, Blind, Lane, Project
-from reviewer.firms.projects import lock_project
+from reviewer.firms.models import Blind, Lane
 from reviewer.policy.applying import admit, apply_cuts
 from reviewer.policy.cutoffs import cut_for_target, cut_new
+from reviewer.projects.models import Aim, Project
+from reviewer.projects.services import lock_project
 from reviewer.quality.alarms import check_accuracy, check_drift
 from reviewer.quality.certificates import Assessment, assess, issue
 from reviewer.scoring.models import Batch

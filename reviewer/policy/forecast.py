@@ -8,11 +8,11 @@ import numpy as np
 from classifier.guarantee import CANDIDATES, Floats, trial_start
 from classifier.selection import Sample
 from classifier.steering import batches_to_certify, trial_share
-from reviewer.firms.models import Aim, Project
-from reviewer.formats import counted, rate
+from reviewer.core.formatting import counted, rate
 from reviewer.policy.cutoffs import Cut
+from reviewer.projects.models import Aim, Project
+from reviewer.quality.audit_history import read_history
 from reviewer.quality.certificates import Assessment
-from reviewer.quality.history import read_history
 
 ASSUMED_FIRMS_A_NIGHT = 25
 

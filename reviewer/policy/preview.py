@@ -12,10 +12,11 @@ from django.db.models import Count, F, Q
 
 from classifier.selection import MatchedSample, Sample, Tally, accepted_count
 from reviewer.coding.decisions import ANSWERS
-from reviewer.firms.models import LEFT_TO_THE_MODEL, Aim, FilingCount, Lane, Project, Status
+from reviewer.firms.models import UNTOUCHED_BY_PEOPLE, FilingCount, Lane, Status
 from reviewer.policy.cutoffs import ABOVE_ALL, Cut, by_batch, cut_open, in_groups, in_slice
 from reviewer.policy.forecast import Forecast, forecast
 from reviewer.policy.selecting import movable_filing, ranked
+from reviewer.projects.models import Aim, Project
 from reviewer.quality import certificates
 from reviewer.quality.audits import audit_sample
 from reviewer.quality.drift import since_last_shift
@@ -35,7 +36,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outlook:
+class PolicyPreview:
     audited: list[Point]
     held_out: list[Point]
     """Accuracy by production rate, from each kind of evidence."""
@@ -72,7 +73,9 @@ class Outlook:
         return self.to_code * self.seconds / 3600
 
 
-def outlook(policy: Project, version: ModelVersion, *, new_batches_only: bool = False) -> Outlook:
+def preview_policy(
+    policy: Project, version: ModelVersion, *, new_batches_only: bool = False
+) -> PolicyPreview:
     """``policy`` is a project with the settings to try. The counts come from the code that will apply them."""
     batches = since_last_shift(policy)
     # What people left of a batch is mostly its easy firms, and must not stand for a whole one.
@@ -107,7 +110,7 @@ def outlook(policy: Project, version: ModelVersion, *, new_batches_only: bool = 
     times = policy.decisions.filter(outcome__in=ANSWERS, seconds__isnull=False).order_by("-pk")
     seconds = [each for each in times.values_list("seconds", flat=True)[:1000] if each is not None]
     timed = len(seconds) if len(seconds) >= MIN_AUDITS else 0
-    return Outlook(
+    return PolicyPreview(
         audited=_curve(audited, scores),
         held_out=_curve(held_out, scores),
         audits=len(audited),
@@ -134,14 +137,14 @@ def _moves(policy: Project, cuts: list[Cut]) -> tuple[int, int, int]:
     for group in in_groups(cuts):
         firms = ranked(group).filter(movable_filing(), filing__prediction=F("pk"), filing__batch=F("batch"))
         chosen = reduce(and_, (~barrier for barrier in barriers(policy).values()), in_slice(group))
-        audited = Q(lottery__lt=by_batch(group, "audit_share"))
+        audited = Q(sample_key__lt=by_batch(group, "audit_share"))
         sums = firms.aggregate(
             firms=Count("pk"),
             accepted=Count("pk", filter=chosen),
             reopened=Count("pk", filter=Q(filing__status=Status.AUTO_ACCEPTED) & ~chosen),
             audited=Count("pk", filter=chosen & audited),
             doubled=Count(
-                "pk", filter=Q(industry__isnull=False, lottery__gte=1 - double) & ~audited & ~chosen
+                "pk", filter=Q(industry__isnull=False, sample_key__gte=1 - double) & ~audited & ~chosen
             ),
             waiting=Count("pk", filter=Q(filing__lane=Lane.CODERS)),
         )
@@ -153,7 +156,7 @@ def _moves(policy: Project, cuts: list[Cut]) -> tuple[int, int, int]:
 def _remarks(policy: Project, version: ModelVersion, cuts: list[Cut]) -> list[str]:
     remarks = [cuts[-1].remark] if cuts and cuts[-1].remark and policy.aim == Aim.RATE else []
     others = [each.batch.pk for each in cuts if each.batch.model_version_id != version.pk]
-    if FilingCount.objects.filter(LEFT_TO_THE_MODEL, batch__in=others).total():
+    if FilingCount.objects.filter(UNTOUCHED_BY_PEOPLE, batch__in=others).total():
         remarks.append(
             f"The plot is of model {version}. The counts include firms that another version scored."
         )

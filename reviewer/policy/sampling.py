@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from django.db.models import Case, Exists, Expression, F, FloatField, Min, OuterRef, Q, Subquery, Value, When
 from django.db.models.functions import Coalesce
 
-from reviewer.firms.models import Aim, Blind, Filing, FilingQuerySet, Lane, Project, Status
+from reviewer.firms.models import Blind, Filing, FilingQuerySet, Lane, Status
 from reviewer.policy.cutoffs import Cut, by_batch
 from reviewer.policy.selecting import filings_of, movable, own, ranked
+from reviewer.projects.models import Aim, Project
 
 
 def draw(project: Project, cuts: Sequence[Cut]) -> None:
@@ -28,14 +29,14 @@ def draw(project: Project, cuts: Sequence[Cut]) -> None:
     if any(each.audit_share for each in cuts):
         if project.aim == Aim.ACCURACY:
             # The certificate waits for its audits, so they go above every score, oldest batch first.
-            place = 1.0 + 1.0 / (F("lottery") + F("batch_id"))
+            place = 1.0 + 1.0 / (F("sample_key") + F("batch_id"))
         else:
             # They are spread among the queued scores.
-            place = by_batch(cuts, "cutoff", 1) * (1.0 - F("lottery") / share)
-        send_blind(filings, Blind.AUDIT, Q(lottery__lt=share), place)
+            place = by_batch(cuts, "cutoff", 1) * (1.0 - F("sample_key") / share)
+        send_blind(filings, Blind.AUDIT, Q(sample_key__lt=share), place)
     if double:
         queued = filings.filter(status=Status.QUEUED, blind=Blind.NO)
-        send_blind(queued, Blind.DOUBLE, Q(lottery__gte=1 - double), (1.0 - F("lottery")) / double)
+        send_blind(queued, Blind.DOUBLE, Q(sample_key__gte=1 - double), (1.0 - F("sample_key")) / double)
 
 
 def undraw(cuts: Sequence[Cut]) -> None:
@@ -63,10 +64,10 @@ def sampled_shares(cuts: Sequence[Cut]) -> dict[int, float]:
         seen = ranked(raised).filter(
             ~Exists(Filing.objects.movable().filter(pk=OuterRef("filing"))),
             ~Q(filing__blind=Blind.AUDIT),
-            lottery__gte=F("batch__audit_share"),
-            lottery__lt=max(each.audit_share for each in raised),
+            sample_key__gte=F("batch__audit_share"),
+            sample_key__lt=max(each.audit_share for each in raised),
             score__gte=Coalesce("batch__cutoff", 0.0),
         )
-        for batch, lottery in seen.values_list("batch").annotate(Min("lottery")):
-            shares[batch] = min(shares[batch], lottery)
+        for batch, sample_key in seen.values_list("batch").annotate(Min("sample_key")):
+            shares[batch] = min(shares[batch], sample_key)
     return shares

@@ -10,14 +10,14 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
-from reviewer.errors import Refusal
-from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.models import Aim, Project, Role
+from reviewer.core.errors import Refusal
+from reviewer.core.web import cleaned, from_script
 from reviewer.policy.changes import SETTINGS, proposed, set_policy
 from reviewer.policy.charts import rate_plot
-from reviewer.policy.preview import outlook
-from reviewer.scoring.releases import live_version
-from reviewer.web import cleaned, from_script
+from reviewer.policy.preview import preview_policy
+from reviewer.projects.access import ProjectRequest, requires
+from reviewer.projects.models import Aim, Project, Role
+from reviewer.scoring.promotions import live_version
 
 
 class PolicyForm(forms.Form):
@@ -60,11 +60,11 @@ def policy(request: ProjectRequest) -> HttpResponse:
         new_batches_only = changes.pop("new_batches_only", False)
         tried = proposed(project, **changes)
         if version := live_version(project):
-            expected = outlook(tried, version, new_batches_only=new_batches_only)
+            expected = preview_policy(tried, version, new_batches_only=new_batches_only)
             context |= {
                 "new_batches_only": new_batches_only,
                 "tried": tried,
-                "outlook": expected,
+                "preview": expected,
                 "plot": rate_plot(expected, tried.target_share),
             }
     except Refusal as error:

@@ -9,7 +9,8 @@ from django.db.models import Count
 
 from classifier.selection import Tally
 from reviewer.coding.decisions import ANSWERS, in_effect
-from reviewer.firms.models import Blind, Lane, Project, Source
+from reviewer.firms.models import Blind, Lane, Source
+from reviewer.projects.models import Project
 
 RECENT_TIMES = 2000
 

@@ -6,14 +6,14 @@ from django.utils import timezone
 
 from classifier.selection import error_bound
 from reviewer.accounts.models import User
-from reviewer.errors import Refusal
-from reviewer.firms.mail import mail_supervisors
-from reviewer.firms.models import Project
-from reviewer.firms.projects import lock_project, log
-from reviewer.formats import percent, rate
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import percent, rate
+from reviewer.projects.mail import mail_supervisors
+from reviewer.projects.models import Project
+from reviewer.projects.services import lock_project, log
 from reviewer.quality.audits import accepted_tally, latest_accepted_audits
 from reviewer.quality.drift import shifts
-from reviewer.quality.models import Alarm, Trouble
+from reviewer.quality.models import Alarm, AlarmKind
 from reviewer.scoring.models import Batch
 
 AUDIT_WINDOW = 300
@@ -23,7 +23,7 @@ def check_drift(batch: Batch) -> None:
     """Earlier audits say little of firms that are different, so a shift also ends the certificate in force."""
     project = batch.project
     for shift in [] if batch.rescored else list(shifts(batch)):
-        _raise_alarm(project, shift.trouble, shift.text, shift.first_batch)
+        _raise_alarm(project, shift.kind, shift.text, shift.first_batch)
         project.certificate = None
         project.save()
 
@@ -31,7 +31,7 @@ def check_drift(batch: Batch) -> None:
 def check_accuracy(project: Project) -> None:
     """Suspend auto-acceptance when the latest audits are below the target by more than chance."""
     assert project.target_accuracy is not None
-    since = project.alarms.filter(trouble=Trouble.ACCURACY).aggregate(at=Max("cleared_at"))["at"]
+    since = project.alarms.filter(kind=AlarmKind.ACCURACY).aggregate(at=Max("cleared_at"))["at"]
     tally = accepted_tally(latest_accepted_audits(project, count=AUDIT_WINDOW, since=since))
     at_best = error_bound(tally.firms, tally.firms - tally.errors)
     if project.suspended or at_best >= project.target_accuracy / 100:
@@ -46,18 +46,18 @@ def check_accuracy(project: Project) -> None:
                 f"against a target of {rate(project.target_accuracy or 0)}. "
                 "New batches auto-accept nothing until a supervisor acts."
             )
-            _raise_alarm(project, Trouble.ACCURACY, text)
+            _raise_alarm(project, AlarmKind.ACCURACY, text)
 
 
-def _raise_alarm(project: Project, trouble: Trouble, text: str, first_batch: int = 0) -> None:
-    alarm = project.alarms.create(trouble=trouble, text=text, first_batch=first_batch)
+def _raise_alarm(project: Project, kind: AlarmKind, text: str, first_batch: int = 0) -> None:
+    alarm = project.alarms.create(kind=kind, text=text, first_batch=first_batch)
     log(project, f"Alarm: {alarm}")
-    transaction.on_commit(lambda: mail_supervisors(project, trouble.label, str(alarm)), robust=True)
+    transaction.on_commit(lambda: mail_supervisors(project, kind.label, str(alarm)), robust=True)
 
 
 @transaction.atomic
 def dismiss(*, alarm: Alarm, user: User) -> None:
-    if alarm.trouble == Trouble.ACCURACY:
+    if alarm.kind == AlarmKind.ACCURACY:
         raise Refusal("This alarm ends when you apply a policy, the same or another.")
     if Alarm.objects.filter(pk=alarm.pk, cleared_at=None).update(cleared_at=timezone.now(), cleared_by=user):
         log(alarm.project, f"Dismissed the alarm: {alarm}", user)

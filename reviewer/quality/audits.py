@@ -17,12 +17,12 @@ from reviewer.firms.models import (
     Blind,
     FilingQuerySet,
     Lane,
-    Project,
     Source,
     Status,
 )
+from reviewer.projects.models import Project
 from reviewer.quality.models import AuditCount, Finding
-from reviewer.scoring.barriers import unbarred
+from reviewer.scoring.barriers import without_barriers
 from reviewer.scoring.models import Basis, Batch, Prediction
 
 IN_THE_SLICE = Q(prediction__score__gte=F("prediction__batch__cutoff"))
@@ -42,7 +42,7 @@ class Audit(NamedTuple):
     batch: int
     at: datetime
     score: float
-    lottery: float
+    sample_key: float
     accepted: bool
     """Whether the firm is in its batch's auto-accepted slice."""
     correct: bool
@@ -80,7 +80,7 @@ def latest_accepted_audits(policy: Project, *, count: int, since: datetime | Non
 
 def _acceptable(policy: Project) -> QuerySet[Decision]:
     predictions = Prediction.objects.filter(pk=OuterRef("prediction"))
-    return _verdicts(policy).filter(Exists(unbarred(predictions, policy)))
+    return _verdicts(policy).filter(Exists(without_barriers(predictions, policy)))
 
 
 def _audits(policy: Project, verdicts: QuerySet[Decision]) -> list[Audit]:
@@ -90,7 +90,7 @@ def _audits(policy: Project, verdicts: QuerySet[Decision]) -> list[Audit]:
         "prediction__batch",
         "created_at",
         "prediction__score",
-        "prediction__lottery",
+        "prediction__sample_key",
         "prediction__batch__cutoff",
         "prediction__industry",
         "outcome",
@@ -99,13 +99,11 @@ def _audits(policy: Project, verdicts: QuerySet[Decision]) -> list[Audit]:
         "filing__assignment__industry",
     )
     audits = []
-    for pk, batch, at, score, lottery, cutoff, predicted, outcome, answered, source, settled in rows:
-        if source in BY_PEOPLE and outcome != Outcome.SKIP:
-            truth = settled
-        else:
-            truth = policy.scheme.rolled_up_id(answered, policy.level) if answered else None
+    for pk, batch, at, score, sample_key, cutoff, predicted, outcome, answered, source, settled in rows:
+        given = policy.scheme.rolled_up_id(answered, policy.level) if answered else None
+        truth = settled if source in BY_PEOPLE and outcome != Outcome.SKIP else given
         accepted = cutoff is not None and score >= cutoff
-        audits.append(Audit(pk, batch, at, score, lottery, accepted, truth == predicted))
+        audits.append(Audit(pk, batch, at, score, sample_key, accepted, truth == predicted))
     return audits
 
 
@@ -131,32 +129,32 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
 
     Raising the audit share can draw firms that a coder has already decided with suggestions in view.
     Those are mostly low scorers, so leaving out only them would flatter the model. Instead, at the
-    thresholds that would accept such a firm, its batch's sample stops at that firm's lottery number.
+    thresholds that would accept such a firm, its batch's sample stops at that firm's sample_key number.
     """
     shares = dict(batches.values_list("pk", "audit_share"))
     latest = _last_audited(policy, list(shares))
-    audits = [each for each in audits_of(policy, latest) if each.lottery < shares[each.batch]]
+    audits = [each for each in audits_of(policy, latest) if each.sample_key < shares[each.batch]]
     decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
     drawn = Prediction.objects.filter(
         batch__in={audit.batch for audit in audits},
         basis=Basis.NEW,
-        lottery__lt=F("batch__audit_share"),
+        sample_key__lt=F("batch__audit_share"),
         # This bound adds nothing, but the planner can weigh it.
-        lottery__lte=max((shares[batch] for batch in latest), default=0),
+        sample_key__lte=max((shares[batch] for batch in latest), default=0),
     )
     answered = {audit.prediction for audit in audits}
     missed: dict[int, list[tuple[float, float]]] = defaultdict(list)
     rows = (
-        unbarred(drawn, policy)
+        without_barriers(drawn, policy)
         .filter(decided)
         .order_by("-score")
-        .values_list("pk", "batch", "lottery", "score")
+        .values_list("pk", "batch", "sample_key", "score")
     )
-    for prediction, batch, lottery, score in rows:
+    for prediction, batch, sample_key, score in rows:
         if prediction not in answered:
-            missed[batch].append((lottery, score))
+            missed[batch].append((sample_key, score))
     floors = [
-        next((score for lottery, score in missed[each.batch] if lottery < each.lottery), -1.0)
+        next((score for sample_key, score in missed[each.batch] if sample_key < each.sample_key), -1.0)
         for each in audits
     ]
     return Sample([audit.score for audit in audits], [audit.correct for audit in audits], floors)

@@ -10,13 +10,13 @@ from django.db.models import Max, Min, Q, Sum
 from django.utils import timezone
 
 from classifier import guarantee, steering
-from classifier.guarantee import CANDIDATES, History, Run
-from reviewer.firms.mail import mail_supervisors
-from reviewer.firms.models import Project
-from reviewer.firms.projects import log
-from reviewer.formats import counted, lowest_score, rate
+from classifier.guarantee import CANDIDATES, AuditHistory, CertifiedRun
+from reviewer.core.formatting import counted, lowest_score, rate
+from reviewer.projects.mail import mail_supervisors
+from reviewer.projects.models import Project
+from reviewer.projects.services import log
+from reviewer.quality.audit_history import read_history
 from reviewer.quality.drift import since_last_shift
-from reviewer.quality.history import read_history
 from reviewer.scoring.models import Batch, Certificate
 
 PAUSED = (
@@ -30,7 +30,7 @@ class Assessment:
     """What the audits support now. Nothing in it has been saved."""
 
     batches: list[Batch]
-    history: History
+    history: AuditHistory
     earliest: int
     """The place of the first batch whose cut-off may be chosen anew."""
     attempt: int
@@ -111,13 +111,13 @@ def _first_usable(policy: Project, reconsider: bool) -> int:
     return max(ends["closed"] + 1, ends["rescored"], shift)
 
 
-def _as_run(certificate: Certificate, ids: list[int]) -> Run:
+def _as_run(certificate: Certificate, ids: list[int]) -> CertifiedRun:
     first, trial_end = (
         bisect_left(ids, certificate.first_batch),
         bisect_right(ids, certificate.last_trial_batch) - 1,
     )
     last = bisect_right(ids, certificate.last_batch or 0) - 1
-    return Run(first, trial_end, last, certificate.attempt, certificate.risk)
+    return CertifiedRun(first, trial_end, last, certificate.attempt, certificate.risk)
 
 
 def _attempts(project: Project) -> int:

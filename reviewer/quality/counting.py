@@ -8,8 +8,9 @@ from typing import Any
 
 from django.db.models import Count, F, QuerySet, Sum
 
-from reviewer.counters import Counts, difference
-from reviewer.firms.models import Blind, Filing, FilingQuerySet, Project, Status
+from reviewer.core.counters import Counts, difference
+from reviewer.firms.models import Blind, Filing, FilingQuerySet, Status
+from reviewer.projects.models import Project
 from reviewer.quality.audits import AUDITED_AND_ACCEPTED, Audit, audits_of
 from reviewer.quality.models import AuditCount, Confusion, Finding
 from reviewer.scoring.models import Batch

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from django.db.models import Max
 
 from classifier import IndustryTree
-from reviewer.firms.models import Project
-from reviewer.formats import percent
-from reviewer.quality.models import Trouble
+from reviewer.core.formatting import percent
+from reviewer.projects.models import Project
+from reviewer.quality.models import AlarmKind
 from reviewer.scoring.arrivals import Arrival, recent_arrivals
 from reviewer.scoring.models import Batch, BatchQuerySet, ModelVersion
 
@@ -22,7 +22,7 @@ LARGE = 0.2
 
 
 class Shift(NamedTuple):
-    trouble: Trouble
+    kind: AlarmKind
     text: str
     first_batch: int
 
@@ -55,10 +55,10 @@ def shifts(batch: Batch) -> Iterator[Shift]:
     if min(len(recent), len(before)) >= MIN_FIRMS:
         new, old = ([each.score for each in firms] for firms in (recent, before))
         if text := _score_shift(new, old, falls_only=falls_only):
-            yield Shift(Trouble.SCORES, text, first)
+            yield Shift(AlarmKind.SCORES, text, first)
         new_mix, old_mix = (Counter(each.sector for each in firms) for firms in (recent, before))
         if text := _mix_shift(new_mix, old_mix, project.scheme.tree):
-            yield Shift(Trouble.MIX, text, first)
+            yield Shift(AlarmKind.MIX, text, first)
 
 
 def _score_shift(new: list[float], old: list[float], *, falls_only: bool) -> str:

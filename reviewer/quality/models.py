@@ -3,12 +3,12 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from reviewer.counters import SharedCount
-from reviewer.firms.models import Project
+from reviewer.core.counters import SharedCount
+from reviewer.projects.models import Project
 from reviewer.scoring.models import Batch
 
 
-class Trouble(models.TextChoices):
+class AlarmKind(models.TextChoices):
     ACCURACY = "accuracy", "Audited accuracy is below the target"
     SCORES = "scores", "The scores have shifted"
     MIX = "mix", "The industry mix has shifted"
@@ -16,7 +16,7 @@ class Trouble(models.TextChoices):
 
 class Alarm(models.Model):
     project = models.ForeignKey(Project, models.PROTECT, related_name="alarms")
-    trouble = models.CharField(max_length=10, choices=Trouble)
+    kind = models.CharField(max_length=10, choices=AlarmKind, db_column="trouble")
     text = models.TextField()
     first_batch = models.PositiveBigIntegerField(
         default=0, help_text="For a shift, the batch where it begins."
@@ -29,13 +29,13 @@ class Alarm(models.Model):
         constraints = [
             models.UniqueConstraint(
                 fields=["project"],
-                condition=Q(cleared_at=None, trouble="accuracy"),
+                condition=Q(cleared_at=None, kind="accuracy"),
                 name="alarm_on_accuracy_once",
             )
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_trouble_display()}. {self.text}"
+        return f"{self.get_kind_display()}. {self.text}"
 
 
 class Finding(models.TextChoices):

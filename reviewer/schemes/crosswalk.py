@@ -5,8 +5,8 @@ from pathlib import Path
 
 from django.db import transaction
 
-from reviewer.errors import Refusal
-from reviewer.formats import counted
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
 from reviewer.schemes import readers
 from reviewer.schemes.models import Scheme, Succession
 
@@ -44,7 +44,10 @@ class Crosswalk:
                 self._below[code].add(after)
         if not self._own:
             raise Refusal(
-                f"There is no concordance from {old} to {new}. Load one: deepia load_concordance {old} {new} FILE"
+                f"There is no concordance from {old} to {new}.",
+                "load_concordance",
+                old=old.name,
+                new=new.name,
             )
         self._focal = set(self.tree.codes_at(level))
 

@@ -1,6 +1,6 @@
 """Downloading a scheme as a job."""
 
-from reviewer.commands import Report
+from reviewer.core.commands import Report
 from reviewer.jobs.kinds import KINDS, Kind
 from reviewer.jobs.models import Job
 from reviewer.schemes.services import describe, load_scheme

@@ -10,8 +10,9 @@ from django.db import transaction
 from django.db.models import ProtectedError
 
 from classifier import IndustryTree
-from reviewer.errors import Refusal
-from reviewer.formats import counted
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
+from reviewer.core.remedies import remedy
 from reviewer.schemes.models import Industry, Scheme
 from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE, download_scheme, read_scheme
 
@@ -58,9 +59,7 @@ def scheme_named(name: str) -> Scheme:
     if name in BUILT_IN:
         return load_scheme(name=name)
     names = sorted({*Scheme.objects.values_list("name", flat=True), *BUILT_IN})
-    raise Refusal(
-        f"There is no scheme named {name}. Use one of {', '.join(names)}, or run deepia load_scheme."
-    )
+    raise Refusal(f"There is no scheme named {name}. Use one of {', '.join(names)}, or load it first.")
 
 
 def describe(scheme: Scheme) -> str:
@@ -73,8 +72,10 @@ def describe(scheme: Scheme) -> str:
         f"{counted(entries, 'index entry')}, {counted(sum(len(each.exclusions) for each in tree), 'exclusion')}."
     )
     if not definitions and not entries:
-        cure = "Add the publisher's files" + (
-            f", or run: deepia load_scheme {scheme} --download" if scheme.name in DOWNLOADABLE else "."
+        cure = (
+            remedy("download_scheme", scheme=scheme.name)
+            if scheme.name in DOWNLOADABLE
+            else "Add the publisher's files."
         )
         summary += (
             " With titles only, suggestions are less accurate, most of all while few firms are coded, and coders"

@@ -7,24 +7,24 @@ from pathlib import Path
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 
+from reviewer.core.storage import local_copies, store_upload, uploaded_names
 from reviewer.schemes.crosswalk import load_concordance
 from reviewer.schemes.models import Scheme
 from reviewer.schemes.services import load_scheme, scheme_named
-from reviewer.stored import local_copies, store_upload, uploaded_names
 
 
 def load_uploaded_scheme(*, name: str, files: Iterable[UploadedFile]) -> Scheme:
-    with passing_upload(files) as paths:
+    with temporary_upload(files) as paths:
         return load_scheme(name=name, paths=paths)
 
 
 def load_uploaded_concordance(*, old: str, new: str, files: Iterable[UploadedFile]) -> str:
-    with passing_upload(files) as paths:
+    with temporary_upload(files) as paths:
         return load_concordance(old=scheme_named(old), new=scheme_named(new), path=paths[0])
 
 
 @contextmanager
-def passing_upload(files: Iterable[UploadedFile]) -> Iterator[list[Path]]:
+def temporary_upload(files: Iterable[UploadedFile]) -> Iterator[list[Path]]:
     """Uploaded files as paths, which are deleted afterwards."""
     names = uploaded_names("passing", store_upload("passing", files))
     try:

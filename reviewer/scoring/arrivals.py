@@ -12,7 +12,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from classifier.selection import SMALL_BATCH
-from reviewer.firms.models import Project
+from reviewer.projects.models import Project
 from reviewer.scoring.models import ArrivalScore, Basis, Batch, ModelVersion, Prediction
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def recent_predictions(batches: QuerySet[Batch]) -> QuerySet[Prediction]:
         taken.append(batch)
         firms += size
     return Prediction.objects.filter(
-        batch__in=taken, basis=Basis.NEW, lottery__lt=2 * RECENT_FIRMS / max(firms, 1)
+        batch__in=taken, basis=Basis.NEW, sample_key__lt=2 * RECENT_FIRMS / max(firms, 1)
     )
 
 

@@ -2,7 +2,8 @@
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from reviewer.firms.models import Document, Project
+from reviewer.firms.models import Document
+from reviewer.projects.models import Project
 from reviewer.scoring.models import Prediction
 
 # Not a join, which would fetch every text's row: the few with a problem have an index of their own.
@@ -23,7 +24,7 @@ def barriers(policy: Project) -> dict[str, Q]:
     }
 
 
-def unbarred(predictions: QuerySet[Prediction], policy: Project) -> QuerySet[Prediction]:
+def without_barriers(predictions: QuerySet[Prediction], policy: Project) -> QuerySet[Prediction]:
     for barrier in barriers(policy).values():
         predictions = predictions.exclude(barrier)
     return predictions

@@ -7,15 +7,16 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted, percent, rate
+from reviewer.core.sql import analyse
 from reviewer.firms.counting import recount
-from reviewer.firms.models import UNDECIDED, Aim, Blind, Filing, FilingQuerySet, Project, Status
-from reviewer.firms.projects import lock_project, log
-from reviewer.formats import counted, percent, rate
+from reviewer.firms.models import UNDECIDED, Blind, Filing, FilingQuerySet, Status
+from reviewer.projects.models import Aim, Project
+from reviewer.projects.services import lock_project, log
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.predicting import predict
-from reviewer.scoring.releases import live_version
-from reviewer.sql import analyse
+from reviewer.scoring.promotions import live_version
 
 CHUNK = 250
 LARGE = 1000
@@ -41,7 +42,7 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
     lock_project(project)
     version = live_version(project)
     if version is None:
-        raise Refusal(f"{project} has no model yet. Train one first, in the browser or with deepia train.")
+        raise Refusal(f"{project} has no model yet.", "train")
     # A batch that was cut off is taken up again, unless its version is no longer live.
     outdated = Q(batch__in=project.batches.exclude(model_version=version))
     wanted = Q(status=Status.PENDING) & (Q(batch=None) | outdated)

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from classifier.cases import firm_lottery
+from classifier.cases import firm_sample_keys
 from classifier.selection import MIN_REFERENCE
-from reviewer.errors import Refusal
-from reviewer.formats import counted, percent
-from reviewer.scoring.knowledge import Case
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted, percent
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import ModelVersion
+from reviewer.scoring.training_set import Case
 
 MAX_FIRMS_TO_SCORE = 2000
 
@@ -19,7 +19,7 @@ class Verdict(NamedTuple):
     reason: str
 
 
-def compare(live: ModelVersion | None, correct: Mapping[str, bool], standing: Mapping[str, Case]) -> Verdict:
+def compare(live: ModelVersion | None, correct: Mapping[str, bool], latest: Mapping[str, Case]) -> Verdict:
     """Judge a new version, given whether it was right on each of its held-out firms.
 
     Both answers for a firm are made without that firm: the new version's is held out, and the live
@@ -28,7 +28,7 @@ def compare(live: ModelVersion | None, correct: Mapping[str, bool], standing: Ma
     if live is None:
         return Verdict(True, "")
     try:
-        before = _correct_before(live, {firm: standing[firm] for firm in correct})
+        before = _correct_before(live, {firm: latest[firm] for firm in correct})
     except Refusal:
         return Verdict(True, f"The file of {live} cannot be opened, so there was nothing to compare with.")
     count = len(before)
@@ -65,9 +65,9 @@ def _judge(
 def _correct_before(live: ModelVersion, cases: Mapping[str, Case]) -> dict[str, bool]:
     model = open_model(live)
     answers = {each.firm_id: each.code for each in model.held_out_ if each.firm_id in cases}
-    learned = set(live.lessons.values_list("assignment__filing__firm", flat=True))
+    learned = set(live.training_examples.values_list("assignment__filing__firm", flat=True))
     unseen = [firm for firm, case in cases.items() if case.firm_pk not in learned]
-    unseen = [unseen[i] for i in firm_lottery(unseen).argsort()[:MAX_FIRMS_TO_SCORE]]
+    unseen = [unseen[i] for i in firm_sample_keys(unseen).argsort()[:MAX_FIRMS_TO_SCORE]]
     answers |= dict(zip(unseen, model.predict([cases[firm].text for firm in unseen]), strict=True))
     tree = live.project.scheme.tree
     return {firm: code == tree.roll_up(cases[firm].code, model.level) for firm, code in answers.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from reviewer.commands import Report
+from reviewer.core.commands import Report
 from reviewer.jobs.kinds import KINDS, Kind, Parts
 from reviewer.jobs.models import Job
 from reviewer.scoring import batches, training

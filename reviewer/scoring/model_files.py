@@ -14,9 +14,9 @@ from django.core.files import File
 
 from classifier import ModelFileError
 from classifier.registry import load_model
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
+from reviewer.core.storage import local_copies, store_whole
 from reviewer.scoring.models import ModelVersion
-from reviewer.stored import local_copies, store_whole
 
 if TYPE_CHECKING:
     from classifier.base import IndustryClassifier
@@ -57,7 +57,7 @@ def open_model(version: ModelVersion) -> "IndustryClassifier":
     except (OSError, ModelFileError) as error:
         raise Refusal(
             f"The file of model {version}, {version.file}, cannot be opened ({error}). "
-            "Restore it, or train again with another --seed."
+            "Restore it, or train a new version."
         ) from error
 
 

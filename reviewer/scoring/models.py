@@ -6,9 +6,10 @@ from django.db.models import Q
 from django.utils import timezone
 
 from classifier.selection import MIN_REFERENCE
-from reviewer.firms.models import Assignment, Document, Filing, Firm, Period, Project
-from reviewer.formats import rate
-from reviewer.history import Record
+from reviewer.core.formatting import rate
+from reviewer.core.history import Record
+from reviewer.firms.models import Assignment, Document, Filing, Firm
+from reviewer.projects.models import Period, Project
 from reviewer.schemes.models import Industry
 
 NIGHTS_TO_ANSWER = 7
@@ -54,13 +55,16 @@ class ModelVersion(Record):
         return self.held_out_firms >= MIN_REFERENCE
 
 
-class Lesson(Record):
+class TrainingExample(Record):
     """An assignment that a model version learned from."""
 
-    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="lessons", db_index=False)
-    assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="lessons")
+    model_version = models.ForeignKey(
+        ModelVersion, models.PROTECT, related_name="training_examples", db_index=False
+    )
+    assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="training_examples")
 
     class Meta:
+        db_table = "scoring_lesson"
         constraints = [models.UniqueConstraint(fields=["model_version", "assignment"], name="lesson_once")]
 
     def __str__(self) -> str:
@@ -94,15 +98,18 @@ class Movement(Record):
         return f"Industries in {self.model_version}"
 
 
-class Release(Record):
-    """A model version going live. A project's latest release says which version scores its batches."""
+class Promotion(Record):
+    """A model version going live. A project's latest promotion says which version scores its batches."""
 
-    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="releases")
+    model_version = models.ForeignKey(ModelVersion, models.PROTECT, related_name="promotions")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     trusted = models.BooleanField(default=False, help_text="May auto-accept though it is not validated.")
 
+    class Meta:
+        db_table = "scoring_release"
+
     def __str__(self) -> str:
-        return f"Release of {self.model_version}"
+        return f"Promotion of {self.model_version}"
 
 
 class Certificate(Record):
@@ -202,9 +209,12 @@ class Prediction(Record):
     score = models.FloatField()
     suggestions = models.JSONField(help_text="The likeliest codes and their scores, as coders see them.")
     basis = models.CharField(max_length=10, choices=Basis, default=Basis.NEW)
-    standing = models.ForeignKey(Assignment, models.PROTECT, null=True, related_name="+", db_index=False)
-    lottery = models.FloatField(
-        help_text="From 0 to 1 by chance. Audits take the lowest, double coding the highest."
+    earlier_assignment = models.ForeignKey(
+        Assignment, models.PROTECT, null=True, db_column="standing_id", related_name="+", db_index=False
+    )
+    sample_key = models.FloatField(
+        db_column="lottery",
+        help_text="From 0 to 1 by chance. Audits take the lowest, double coding the highest.",
     )
 
     class Meta:
@@ -214,7 +224,7 @@ class Prediction(Record):
                 condition=Q(score__range=(0, 1)), name="prediction_score_is_a_probability"
             ),
         ]
-        indexes = [models.Index(fields=["batch", "basis", "score", "lottery"], name="prediction_rank")]
+        indexes = [models.Index(fields=["batch", "basis", "score", "sample_key"], name="prediction_rank")]
 
     def __str__(self) -> str:
         return f"{self.industry} ({self.score:.2f})"

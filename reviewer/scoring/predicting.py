@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from classifier.cases import firm_lottery
+from classifier.cases import firm_sample_keys
 from reviewer.firms.models import UNDECIDED, Assignment, Filing
 from reviewer.schemes.crosswalk import Crosswalk
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import Basis, Batch, Prediction
-from reviewer.scoring.releases import may_auto_accept
+from reviewer.scoring.promotions import may_auto_accept
 
 if TYPE_CHECKING:
     from classifier.base import IndustryClassifier
@@ -22,21 +22,21 @@ CLEAR_SUCCESSOR = 0.9
 def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     model, scheme = open_model(batch.model_version), batch.project.scheme
     texts = [filing.document.text for filing in filings]
-    lotteries = firm_lottery(
+    sample_keys = firm_sample_keys(
         f"{batch.model_version.number}/{batch.period}/{filing.firm.identifier}" for filing in filings
     )
-    standing = _standing_assignments(batch, filings)
+    earlier = _earlier_assignments(batch, filings)
     old_schemes = {filing.old_industry.scheme for filing in filings if filing.old_industry}
     crosswalks = {old.pk: Crosswalk(old, scheme, batch.project.level) for old in old_schemes}
     trusted = may_auto_accept(batch.model_version)
     predictions = []
-    for filing, best, readable, lottery in zip(
-        filings, model.top_k(texts, SUGGESTIONS), model.readable(texts), lotteries, strict=True
+    for filing, best, readable, sample_key in zip(
+        filings, model.top_k(texts, SUGGESTIONS), model.readable(texts), sample_keys, strict=True
     ):
         prediction = Prediction(
-            batch=batch, filing=filing, document_id=filing.document_id, score=0, lottery=lottery
+            batch=batch, filing=filing, document_id=filing.document_id, score=0, sample_key=sample_key
         )
-        old, before = filing.old_industry, standing.get(filing.firm_id)
+        old, before = filing.old_industry, earlier.get(filing.firm_id)
         best = best if readable else []
         reliable = bool(best) and not filing.document.problem
         if old and (candidates := crosswalks[old.scheme_id].candidates(old.code)):
@@ -47,7 +47,7 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
             # A person who coded this very text has already heard all that the model has to say.
             new_text = reliable and filing.document.digest != before.document.digest
             changed = new_text and best[0][0] != before.industry.code and best[0][1] >= SURE
-            prediction.basis, prediction.standing = Basis.CHANGED if changed else Basis.KEPT, before
+            prediction.basis, prediction.earlier_assignment = Basis.CHANGED if changed else Basis.KEPT, before
         # Rounded, so that equal texts tie exactly and the export shows the number that was ranked.
         prediction.suggestions = [[code, round(score, 6)] for code, score in best]
         if best:
@@ -60,7 +60,7 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     return predictions
 
 
-def _standing_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, Assignment]:
+def _earlier_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, Assignment]:
     """Each firm's latest code from a person in an earlier period, where it reaches the focal level."""
     earlier = (
         Assignment.objects.filter(

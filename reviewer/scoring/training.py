@@ -10,17 +10,25 @@ from django.db import transaction
 from classifier.cases import Cases
 from classifier.registry import DEFAULT_MODEL, model_class
 from classifier.selection import MIN_REFERENCE, MatchedSample
-from reviewer.commands import Report
-from reviewer.errors import Refusal
-from reviewer.firms.models import Project, Source
-from reviewer.firms.projects import lock_project, log
-from reviewer.formats import counted, percent
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted, percent
+from reviewer.firms.models import Source
+from reviewer.projects.models import Project
+from reviewer.projects.services import lock_project, log
 from reviewer.scoring.arrivals import score_arrivals
 from reviewer.scoring.comparison import compare
-from reviewer.scoring.knowledge import Knowledge, gather_knowledge
 from reviewer.scoring.model_files import store_model
-from reviewer.scoring.models import ArrivalScore, HeldOutPrediction, Lesson, ModelVersion, Movement, Release
-from reviewer.scoring.releases import live_version, may_auto_accept
+from reviewer.scoring.models import (
+    ArrivalScore,
+    HeldOutPrediction,
+    ModelVersion,
+    Movement,
+    Promotion,
+    TrainingExample,
+)
+from reviewer.scoring.promotions import live_version, may_auto_accept
+from reviewer.scoring.training_set import TrainingSet, gather_training_set
 
 
 def train(
@@ -30,9 +38,9 @@ def train(
     report: Report = lambda done, stage: None,
     **settings: Any,
 ) -> tuple[ModelVersion, bool]:
-    """Return the version for these settings and today's knowledge, and whether it had to be trained."""
+    """Return the version for these settings and today's training_set, and whether it had to be trained."""
     # Here, so that a process that never trains does not load the models.
-    from classifier.deepia.dynamics import movement
+    from classifier.movement import movement
 
     settings = {"seed": 0} | settings
     tree = project.scheme.tree
@@ -40,14 +48,14 @@ def train(
     if not 0 <= estimator.seed < 2**31:
         raise Refusal(f"The seed must be from 0 to {2**31 - 1}, not {estimator.seed}.")
     report(0, "Gathering assignments")
-    knowledge = gather_knowledge(project)
-    fingerprint = _fingerprint(project, model, settings, knowledge)
+    training_set = gather_training_set(project)
+    fingerprint = _fingerprint(project, model, settings, training_set)
     if version := project.model_versions.filter(fingerprint=fingerprint).first():
         return version, False
-    cases, standing = knowledge.cases, knowledge.standing
+    cases, latest = training_set.cases, training_set.latest
     texts, codes = [case.text for case in cases], [case.code for case in cases]
     firm_ids = [case.firm_id for case in cases]
-    periods = [name for name, its_cases in knowledge.periods.items() for _ in its_cases]
+    periods = [name for name, its_cases in training_set.periods.items() for _ in its_cases]
     estimator.fit(
         texts,
         codes,
@@ -60,20 +68,20 @@ def train(
     focal = set(estimator.classes_)
     truth = {
         firm: tree.roll_up(case.code, project.level)
-        for firm, case in standing.items()
+        for firm, case in latest.items()
         if case.source != Source.AUTO_ACCEPTED
     }
     held_out = [each for each in estimator.held_out_ if truth.get(each.firm_id) in focal]
     correct = {each.firm_id: each.code == truth[each.firm_id] for each in held_out}
     report(0.92, "Comparing and saving")
-    arrivals = score_arrivals(project, estimator, standing)
+    arrivals = score_arrivals(project, estimator, latest)
     like_arrivals = MatchedSample(
         [each.score for each in held_out],
         [correct[each.firm_id] for each in held_out],
         [each.score for each in arrivals.values() if each.sector],
     ).above(0)
     live = live_version(project)
-    verdict = compare(live, correct, standing)
+    verdict = compare(live, correct, latest)
     file, committing = store_model(estimator), False
     try:
         with transaction.atomic():
@@ -85,21 +93,21 @@ def train(
                 settings=settings,
                 fingerprint=fingerprint,
                 file=file,
-                periods=list(knowledge.periods),
-                firms=len(standing),
+                periods=list(training_set.periods),
+                firms=len(latest),
                 held_out_firms=len(correct),
                 held_out_correct=sum(correct.values()),
                 arrival_accuracy=like_arrivals.accuracy if like_arrivals.firms >= MIN_REFERENCE else None,
                 comparison=verdict.reason,
             )
             assignments = sorted({case.assignment_id for case in cases})
-            Lesson.objects.bulk_create(
-                (Lesson(model_version=version, assignment_id=pk) for pk in assignments), 2000
+            TrainingExample.objects.bulk_create(
+                (TrainingExample(model_version=version, assignment_id=pk) for pk in assignments), 2000
             )
             predictions = (
                 HeldOutPrediction(
                     model_version=version,
-                    firm_id=standing[each.firm_id].firm_pk,
+                    firm_id=latest[each.firm_id].firm_pk,
                     industry_id=project.scheme.industry_ids[each.code],
                     score=round(each.score, 6),
                     correct=correct[each.firm_id],
@@ -113,9 +121,9 @@ def train(
             )
             if moves:
                 Movement.objects.create(model_version=version, **moves)
-            # A supervisor who released another version meanwhile has the last word.
+            # A supervisor who promoted another version meanwhile has the last word.
             if verdict.goes_live and live_version(project) == live:
-                Release.objects.create(model_version=version)
+                Promotion.objects.create(model_version=version)
             log(project, describe(version))
             committing = True
     except BaseException:
@@ -150,8 +158,12 @@ def describe(version: ModelVersion) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _fingerprint(project: Project, model: str, settings: dict[str, Any], knowledge: Knowledge) -> str:
-    lessons = {name: [case.assignment_id for case in cases] for name, cases in knowledge.periods.items()}
+def _fingerprint(project: Project, model: str, settings: dict[str, Any], training_set: TrainingSet) -> str:
+    training_examples = {
+        name: [case.assignment_id for case in cases] for name, cases in training_set.periods.items()
+    }
     return sha256(
-        json.dumps([model, settings, str(project.scheme.revision), lessons], sort_keys=True).encode()
+        json.dumps(
+            [model, settings, str(project.scheme.revision), training_examples], sort_keys=True
+        ).encode()
     ).hexdigest()

@@ -6,20 +6,20 @@ export function localiseTimes(root) {
   }
 }
 
-function trouble(text) {
-  const notice = document.getElementById("trouble");
+function showProblem(text) {
+  const notice = document.getElementById("connection_notice");
   notice.textContent = text;
   notice.hidden = !text;
 }
 
 localiseTimes(document);
 document.addEventListener("htmx:afterSwap", () => localiseTimes(document));
-document.addEventListener("htmx:afterRequest", ({ detail }) => detail.successful && trouble(""));
-document.addEventListener("htmx:sendError", () => trouble("The server cannot be reached, so this page may be out of date."));
+document.addEventListener("htmx:afterRequest", ({ detail }) => detail.successful && showProblem(""));
+document.addEventListener("htmx:sendError", () => showProblem("The server cannot be reached, so this page may be out of date."));
 document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
-  if (xhr.status === 422) trouble(xhr.responseText);
-  else if (xhr.status === 401 || xhr.status === 403) trouble("Your sign-in has expired. Reload the page.");
-  else trouble(`The server answered with error ${xhr.status}.`);
+  if (xhr.status === 422) showProblem(xhr.responseText);
+  else if (xhr.status === 401 || xhr.status === 403) showProblem("Your sign-in has expired. Reload the page.");
+  else showProblem(`The server answered with error ${xhr.status}.`);
 });
 
 // A slider and the number box beside it show the same value.

@@ -9,13 +9,13 @@ from playwright.sync_api import expect
 
 from classifier import IndustryTree
 from reviewer.accounts.models import User
-from reviewer.firms.projects import create_project
+from reviewer.core.storage import store_upload
 from reviewer.jobs.services import run_job_here
 from reviewer.lifecycle.periods import close_period
 from reviewer.policy.changes import set_policy
+from reviewer.projects.services import create_project
 from reviewer.schemes.services import store_scheme
 from reviewer.scoring.training import train
-from reviewer.stored import store_upload
 from tests import toy
 from tests.building import THOROUGH, answer, classify, filing_of, import_rows, toy_rows
 from tests.pages import on_screen, sign_in

@@ -11,8 +11,8 @@ from reviewer.coding.decisions import in_effect
 from reviewer.coding.models import Decision
 from reviewer.coding.queue import take
 from reviewer.firms.models import Filing
-from reviewer.firms.projects import create_project
 from reviewer.policy.changes import set_policy
+from reviewer.projects.services import create_project
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring.training import train
 from tests.building import classify, import_rows

@@ -9,7 +9,7 @@ from classifier import ClassifierError
 from classifier.baselines.deepia_lstm import LSTMIndustries
 from classifier.baselines.deepia_sru import SRUIndustries, SRUPlusPlus
 from classifier.baselines.ulmfit import concat_pool
-from classifier.deepia.assignment import flat_log_proba, path_log_proba
+from classifier.paper.assignment import flat_log_proba, path_log_proba
 from classifier.registry import method_class
 from classifier.text.language_model import LanguageModel, Vocabulary, slanted_triangle, train_layers
 from classifier.text.pretrained import read_language_model

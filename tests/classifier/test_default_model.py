@@ -14,7 +14,7 @@ from benchmarks.methods import fit_rows
 from benchmarks.panels import latest, naics_split
 from classifier import ClassifierError, DeepIA, Industry, IndustryTree, ModelFileError, load_model
 from classifier.deepia import model as model_module
-from classifier.evidence import kernel_ridge
+from classifier.deepia.evidence import kernel_ridge
 from tests.toy import TREE, VOCABULARY, firms
 
 IDS, CODES, TEXTS = map(list, zip(*firms(70), strict=True))

@@ -9,14 +9,14 @@ from scipy.optimize import approx_fprime
 
 from classifier import Industry, IndustryTree
 from classifier.cases import Cases
-from classifier.deepia.assignment import path_log_proba
 from classifier.deepia.combiner import Choices, fit_weights
-from classifier.deepia.dossier import Dossier
+from classifier.deepia.evidence import scheme
+from classifier.deepia.evidence.hierarchy import Hierarchy
+from classifier.deepia.evidence.kernel_ridge import KernelRidge
+from classifier.deepia.features import FeatureExtractor
+from classifier.deepia.latest_cases import latest_cases
 from classifier.deepia.model import SOURCES
-from classifier.deepia.standing import standing_cases
-from classifier.evidence import scheme
-from classifier.evidence.hierarchy import Hierarchy
-from classifier.evidence.kernel_ridge import KernelRidge
+from classifier.paper.assignment import path_log_proba
 from tests.toy import TREE, firms
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=40, database=None)
@@ -73,11 +73,11 @@ def test_a_firms_own_code_has_no_part_in_the_evidence_about_it(source):
     features = []
     for code in ("A21", "A22"):
         cases = Cases.build(TREE, [*texts, "hives of bees and cows"], [*codes, code], [*ids, "z"])
-        coded, weights = standing_cases(cases)
-        dossier = Dossier(TREE, [source])
-        knowledge = dossier.fit(coded, weights, 0, lambda done, stage: None)
-        own = len(dossier.hierarchy.leaves) + np.flatnonzero(coded.firm_ids == "z")
-        features.append(dossier.features(dossier.query_as_new(knowledge, own)))
+        coded, weights = latest_cases(cases)
+        extractor = FeatureExtractor(TREE, [source])
+        knowledge = extractor.fit(coded, weights, 0, lambda done, stage: None)
+        own = len(extractor.hierarchy.leaves) + np.flatnonzero(coded.firm_ids == "z")
+        features.append(extractor.features(extractor.query_as_new(knowledge, own)))
     np.testing.assert_allclose(*features, atol=2e-3)
 
 

@@ -9,7 +9,7 @@ from classifier.evaluation.costs import Costs
 from classifier.evaluation.experiment import Run, Trial, prepare_trials, run_trials
 from classifier.evaluation.report import html_report, rate_plot
 from classifier.evaluation.results import summarise
-from classifier.evaluation.splits import Record, plan
+from classifier.evaluation.splits import CodedFirm, plan
 from classifier.evaluation.tables import means, tables, verdict
 from classifier.evaluation.tuning import prepare
 from classifier.registry import METHODS, method_class
@@ -20,7 +20,7 @@ from tests.toy import SMALL, TREE, firms
 
 
 def records(count, period, prefix):
-    return [Record(firm, period, code, text) for firm, code, text in firms(count, prefix=prefix)]
+    return [CodedFirm(firm, period, code, text) for firm, code, text in firms(count, prefix=prefix)]
 
 
 TRAINING = records(35, "1", "old") + records(35, "2", "old") + records(21, "2", "validation")
@@ -96,7 +96,9 @@ def test_a_folds_firms_reach_nothing_of_its_model_though_work_is_shared(learned)
 def test_tuning_is_on_the_firms_new_in_the_last_training_period_and_its_choice_is_used(learned, monkeypatch):
     monkeypatch.setattr(method_class("tfidf-svm"), "_grid", {"cost": (1e-9, 5.0)})
     # With so little weight on errors, the SVM gives every firm the commonest code.
-    common = [Record(f"common{n}", "1", "C", "wheat apples cattle software servers films") for n in range(60)]
+    common = [
+        CodedFirm(f"common{n}", "1", "C", "wheat apples cattle software servers films") for n in range(60)
+    ]
     ((params, held_out, *_),), [[attempts]] = learned(TRAINING + common + TEST, ["tfidf-svm"])
     assert [(each.settings, each.firms) for each in attempts] == [({"cost": 5.0}, 21), ({"cost": 1e-9}, 21)]
     assert params["cost"] == 5.0
@@ -168,7 +170,7 @@ def test_tuning_starts_from_the_defaults(name):
 @pytest.fixture
 def worked():
     """Four test firms of grain, and two methods whose answers in two runs are given."""
-    protocol = plan(TREE, 3, TRAINING + [Record(firm, "3", "A11", "oats") for firm in "abcd"])
+    protocol = plan(TREE, 3, TRAINING + [CodedFirm(firm, "3", "A11", "oats") for firm in "abcd"])
 
     def trial(name, *runs):
         answers = [

@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.certificates import FIRMS_A_NIGHT, NIGHTS, SCENARIOS, play_year
-from classifier.guarantee import CANDIDATES, History, review, risk_of, wealth_from
+from classifier.guarantee import CANDIDATES, AuditHistory, log_evidence, review, risk_of
 from classifier.steering import batches_to_certify, next_cutoff
 
 
 def one_batch(scores, right, share=1.0, cutoff=np.inf):
     """A batch with these audited firms, and as many others as the share implies."""
     scores = np.array(scores, dtype=float)
-    return History(
+    return AuditHistory(
         shares=np.array([share]),
         cutoffs=np.array([cutoff]),
         sizes=np.array([(scores >= cutoff).sum() / share]),
@@ -39,7 +39,7 @@ def test_over_every_possible_draw_the_mean_evidence_for_a_missed_target_is_at_mo
     mean = 0
     for draw in map(np.array, itertools.product([0, 1], repeat=len(firms))):
         chance = prod(np.where(draw, shares, 1 - shares))
-        wealth = wealth_from(
+        wealth = log_evidence(
             shares, np.ones(len(firms)), draw * wrong, draw * (1 - wrong), 1 - wrong.mean(), of_the_model
         )
         mean += chance * np.exp(wealth[-1])

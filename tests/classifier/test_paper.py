@@ -8,8 +8,8 @@ import torch
 
 from classifier import ClassifierError, Industry, IndustryTree, PaperDeepIA
 from classifier.cases import Cases
-from classifier.deepia.assignment import path_log_proba, sibling_log_softmax
-from classifier.deepia.network import Network
+from classifier.paper.assignment import path_log_proba, sibling_log_softmax
+from classifier.paper.network import Network
 from tests.toy import FIGURE_1, TREE, firms
 
 

@@ -3,13 +3,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from classifier import ClassifierError
-from classifier.evaluation.splits import Record, plan
+from classifier.evaluation.splits import CodedFirm, plan
 from tests.toy import TREE
 
 
 def records(**periods_by_firm):
     return [
-        Record(firm, str(period), "A11", f"wheat of {firm} in {period}")
+        CodedFirm(firm, str(period), "A11", f"wheat of {firm} in {period}")
         for firm, periods in periods_by_firm.items()
         for period in periods
     ]
@@ -63,9 +63,9 @@ def test_one_period_gets_five_folds():
 
 def test_what_cannot_be_judged_is_left_out_and_counted():
     odd = [
-        Record("e", "11", "A", "oats"),
-        Record("f", "11", "C", "N/A"),
-        Record("g", "11", "C", PANEL[0].text),
+        CodedFirm("e", "11", "A", "oats"),
+        CodedFirm("f", "11", "C", "N/A"),
+        CodedFirm("g", "11", "C", PANEL[0].text),
     ]
     protocol = plan(TREE, 2, PANEL + odd)
     assert [(each.firm_id, each.code) for each in protocol.test] == [("c", "A1"), ("g", "C")]

@@ -25,7 +25,7 @@ import json
 from reviewer.scoring.models import ModelVersion
 version = ModelVersion.objects.get(number=2)
 fields = ["assignment__source", "assignment__filing__firm__identifier", "assignment__industry__code"]
-print(json.dumps([version.file.path, list(version.lessons.values_list(*fields))]))
+print(json.dumps([version.file.path, list(version.training_examples.values_list(*fields))]))
 """
 BALLOONS = "zeppelin balloon gondola sightseeing"
 
@@ -74,8 +74,8 @@ def test_a_correction_teaches_the_next_version_and_no_auto_accepted_code_does(se
     )
 
     assert Counter(row["status"] for row in deepia.export("loop"))["auto_accepted"] == 360
-    path, lessons = json.loads(deepia.run("shell", "--no-imports", "-c", LESSONS))
-    assert [lesson for lesson in lessons if lesson[0] != "imported"] == [["coder", "odd", AIRLINES]]
-    assert len(lessons) == 141
+    path, training_examples = json.loads(deepia.run("shell", "--no-imports", "-c", LESSONS))
+    assert [lesson for lesson in training_examples if lesson[0] != "imported"] == [["coder", "odd", AIRLINES]]
+    assert len(training_examples) == 141
     best = load_model(path).suggest(BALLOONS)[0]
     assert (best.code, best.reasons.similar_firms[0]) == (AIRLINES, "odd")

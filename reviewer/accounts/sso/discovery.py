@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from reviewer.accounts.settings import is_protected
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 KEPT_SECONDS = 3600
 

@@ -9,9 +9,9 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 
-from reviewer import locks
 from reviewer.accounts.models import Identity, User
-from reviewer.errors import Refusal
+from reviewer.core import locks
+from reviewer.core.errors import Refusal
 
 
 def account_for(*, issuer: str, claims: Mapping[str, Any], connect_to: User | None = None) -> User:

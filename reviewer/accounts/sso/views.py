@@ -15,7 +15,7 @@ from django.shortcuts import render
 from mozilla_django_oidc.views import OIDCAuthenticationCallbackView, OIDCAuthenticationRequestView
 
 from reviewer.accounts.sso.discovery import callback_address, provider
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 logger = logging.getLogger(__name__)
 

@@ -12,15 +12,15 @@ from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload, optional_text
 from reviewer.api.protocol import Download, Endpoint, Located, WithOptions, operation
-from reviewer.api.shapes import Message, texts
+from reviewer.api.shapes import texts
+from reviewer.core.storage import store_upload
 from reviewer.firms.downloads import export_download
 from reviewer.firms.export import FORMATS
 from reviewer.firms.importing.columns import FIELDS
 from reviewer.firms.importing.preview import preview
 from reviewer.firms.uploads import ImportForm, chosen_columns, read_options, rejected_rows
 from reviewer.jobs.services import start_job
-from reviewer.schemes.uploads import passing_upload
-from reviewer.stored import store_upload
+from reviewer.schemes.uploads import temporary_upload
 
 EXAMPLE_ROW = {"firm_id": "001", "name": "Hill Orchards", "period": "2025", "text": "Grows apples and pears."}
 CELL = {"type": ["string", "number", "boolean", "null"]}
@@ -78,7 +78,7 @@ class EntrySerializer(serializers.Serializer):
     period = serializers.CharField()
     code = serializers.CharField()
     text = serializers.CharField()
-    problem = Message(help_text="Why it is a bad row.")
+    problem = serializers.CharField(help_text="Why it is a bad row.")
     warning = serializers.CharField(help_text="Why the text may not be the business description.")
 
 
@@ -112,7 +112,7 @@ class ImportPreview(Endpoint):
     def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
         """Show the first rows as an import would read them."""
         reading = read_options(request.project, _options(asked), chosen_columns(asked))
-        with passing_upload(_files(asked)) as paths:
+        with temporary_upload(_files(asked)) as paths:
             return vars(preview(paths, reading)) | {"notes": list(dict.fromkeys(reading.notes))}
 
 

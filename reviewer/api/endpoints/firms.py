@@ -11,7 +11,7 @@ from reviewer.api.paging import PageQuery, next_address, page_of
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import text_or_null
 from reviewer.coding.blindness import hidden_from
-from reviewer.coding.history import Step, firm_history
+from reviewer.coding.history import HistoryItem, firm_history
 from reviewer.firms.listing import list_firms
 from reviewer.firms.models import Status
 
@@ -45,11 +45,11 @@ class StepSerializer(serializers.Serializer):
     who = serializers.CharField()
     what = serializers.CharField()
     note = serializers.CharField()
-    standing = serializers.BooleanField(help_text="This step gave the code that stands.")
+    standing = serializers.BooleanField(source="current", help_text="This step gave the current code.")
     suggestions = ScoreSerializer(many=True)
     earlier_text = text_or_null("earlier_text.text", "The text that it rested on, if there is another now.")
 
-    def to_representation(self, step: Step) -> dict[str, Any]:
+    def to_representation(self, step: HistoryItem) -> dict[str, Any]:
         scores = [{"code": code, "score": score} for code, score in step.suggestions]
         return super().to_representation(step._asdict() | {"suggestions": scores})
 

@@ -12,8 +12,8 @@ from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.inputs import Input
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, Located, WithOptions, operation
-from reviewer.api.shapes import Message, text_or_null
-from reviewer.errors import Refusal
+from reviewer.api.shapes import text_or_null
+from reviewer.core.errors import Refusal
 from reviewer.jobs import models
 from reviewer.jobs.services import start_job
 from reviewer.lifecycle.retraining import start_training
@@ -27,8 +27,8 @@ class JobSerializer(serializers.Serializer):
     state = serializers.ChoiceField(models.JobState.values)
     progress = serializers.FloatField()
     stage = serializers.CharField()
-    result = Message()
-    error = Message()
+    result = serializers.CharField()
+    error = serializers.CharField()
     requested_by = text_or_null()
     created_at = serializers.DateTimeField()
 

@@ -10,8 +10,8 @@ from reviewer.api.inputs import Input
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import TallySerializer, text_or_null
-from reviewer.firms.members import change_member
-from reviewer.firms.models import Role
+from reviewer.projects.members import change_member
+from reviewer.projects.models import Role
 from reviewer.quality.agreement import agreement_by_level, coder_records
 
 

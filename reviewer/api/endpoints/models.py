@@ -11,11 +11,11 @@ from reviewer.api.inputs import Input, optional_text
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import IndustrySerializer, texts
-from reviewer.policy.changes import release
+from reviewer.policy.changes import promote
+from reviewer.quality.likely_errors import likely_errors
 from reviewer.quality.movement import IndustryMovement, movement_of
-from reviewer.quality.suspects import likely_errors
 from reviewer.scoring.models import ModelVersion
-from reviewer.scoring.releases import live_version, may_auto_accept
+from reviewer.scoring.promotions import live_version, may_auto_accept
 
 
 class VersionSerializer(serializers.Serializer):
@@ -106,7 +106,7 @@ class VersionRelease(Endpoint):
     def post(self, request: ApiRequest, number: int, asked: dict[str, Any]) -> ModelVersion:
         """Make a version live: promote it, or roll back to it."""
         version = get_object_or_404(request.project.model_versions, number=number)
-        release(version=version, user=request.user, **asked)
+        promote(version=version, user=request.user, **asked)
         return version
 
 

@@ -18,12 +18,12 @@ from reviewer.dashboard.figures import dashboard
 from reviewer.dashboard.log import LogLine, log_lines
 from reviewer.jobs.services import workers_alive
 from reviewer.quality.alarms import dismiss
-from reviewer.quality.models import Alarm, Trouble
+from reviewer.quality.models import Alarm, AlarmKind
 
 
 class AlarmSerializer(serializers.Serializer):
     id = serializers.CharField()
-    trouble = serializers.ChoiceField(Trouble.choices)
+    trouble = serializers.ChoiceField(AlarmKind.choices, source="kind")
     text = serializers.CharField()
     raised_at = serializers.DateTimeField()
     cleared_at = serializers.DateTimeField(allow_null=True)

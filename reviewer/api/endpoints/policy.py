@@ -8,11 +8,11 @@ from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.inputs import Input
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import TallySerializer, text_or_null, texts
-from reviewer.errors import Refusal
-from reviewer.firms.models import Aim, Project
-from reviewer.policy import preview
+from reviewer.core.errors import Refusal
 from reviewer.policy.changes import MOST_DECISIONS, proposed, set_policy
-from reviewer.scoring.releases import live_version
+from reviewer.policy.preview import PolicyPreview, preview_policy
+from reviewer.projects.models import Aim, Project
+from reviewer.scoring.promotions import live_version
 
 
 def _settings(*, required: bool) -> dict[str, serializers.Field]:
@@ -102,12 +102,10 @@ class Policy(Endpoint):
 
 class Outlook(Endpoint):
     @operation(Audience.SUPERVISOR, body=PolicyChanges, gives=OutlookSerializer, writes=False)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> preview.Outlook:
+    def post(self, request: ApiRequest, asked: dict[str, Any]) -> PolicyPreview:
         """Show what some changes would do, and change nothing."""
         version = live_version(request.project)
         if version is None:
-            raise Refusal(
-                f"{request.project} has no model yet, so there is nothing to foresee. Train one first."
-            )
+            raise Refusal(f"{request.project} has no model yet, so there is nothing to preview.", "train")
         new_batches_only = asked.pop("new_batches_only", False)
-        return preview.outlook(proposed(request.project, **asked), version, new_batches_only=new_batches_only)
+        return preview_policy(proposed(request.project, **asked), version, new_batches_only=new_batches_only)

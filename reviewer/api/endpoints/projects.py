@@ -11,9 +11,9 @@ from reviewer.api.inputs import Input
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, Located, operation
 from reviewer.api.shapes import text_or_null
-from reviewer.firms import models
-from reviewer.firms.access import projects_of, role_of
-from reviewer.firms.projects import DEFAULT_RATE, create_project
+from reviewer.projects import models
+from reviewer.projects.access import projects_of, role_of
+from reviewer.projects.services import DEFAULT_RATE, create_project
 from reviewer.schemes.services import scheme_named
 
 

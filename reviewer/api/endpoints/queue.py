@@ -122,7 +122,7 @@ class Lease(Endpoint):
         filing, have = asked.pop("filing", None), asked.pop("have", [])
         view = queue_for(request, **asked)
         card = lease_card(request, view, filing_id=filing, page=holder(request), have=have)
-        return {"card": _shown(request, card)} if card else {"standstill": view.standstill()}
+        return {"card": _shown(request, card)} if card else {"standstill": view.why_empty()}
 
 
 class Renewal(Endpoint):

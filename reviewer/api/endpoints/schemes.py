@@ -14,10 +14,9 @@ from reviewer.api.inputs import Input, Upload
 from reviewer.api.paging import PageQuery, page_by, page_of
 from reviewer.api.protocol import Endpoint, Located, operation
 from reviewer.api.shapes import IndustrySerializer, text_or_null, texts
-from reviewer.cures import for_the_api
-from reviewer.errors import Refusal
-from reviewer.firms.access import projects_of
+from reviewer.core.errors import Refusal
 from reviewer.jobs.services import start_job
+from reviewer.projects.access import projects_of
 from reviewer.schemes import models
 from reviewer.schemes.profiles import Profile, profile
 from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE
@@ -32,7 +31,7 @@ class SchemeSerializer(serializers.Serializer):
     summary = serializers.SerializerMethodField()
 
     def get_summary(self, scheme: models.Scheme) -> str:
-        return for_the_api(describe(scheme))
+        return describe(scheme)
 
 
 class NodeSerializer(IndustrySerializer):

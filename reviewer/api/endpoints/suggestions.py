@@ -9,10 +9,10 @@ from reviewer.api.inputs import Input, optional_text
 from reviewer.api.protocol import Endpoint, operation
 from reviewer.api.shapes import texts
 from reviewer.coding.options import branches, options_for_text
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.cells import clean_text
 from reviewer.firms.importing.limits import MAX_TEXT
-from reviewer.scoring.releases import live_version
+from reviewer.scoring.promotions import live_version
 
 
 class SimilarFirmSerializer(serializers.Serializer):

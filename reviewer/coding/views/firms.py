@@ -9,10 +9,11 @@ from reviewer.coding.decisions import given_by
 from reviewer.coding.forms import FirmFilterForm
 from reviewer.coding.history import firm_history
 from reviewer.coding.obstacles import obstacle_to
-from reviewer.firms.access import ProjectRequest, requires
+from reviewer.core.web import cleaned
 from reviewer.firms.listing import list_firms
-from reviewer.firms.models import Role, Status
-from reviewer.web import cleaned
+from reviewer.firms.models import Status
+from reviewer.projects.access import ProjectRequest, requires
+from reviewer.projects.models import Role
 
 RECENT = 100
 

@@ -6,14 +6,14 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from reviewer.coding.forms import DescriptionForm, LookupForm
 from reviewer.coding.options import Option, branches, filing_probabilities, options_for_text
-from reviewer.errors import Refusal
-from reviewer.firms.access import ProjectRequest, requires
+from reviewer.core.errors import Refusal
+from reviewer.core.web import cleaned, from_script
 from reviewer.firms.importing.cells import clean_text
-from reviewer.firms.models import Role
+from reviewer.projects.access import ProjectRequest, requires
+from reviewer.projects.models import Role
 from reviewer.schemes.profiles import profile
 from reviewer.schemes.search import search
-from reviewer.scoring.releases import live_version
-from reviewer.web import cleaned, from_script
+from reviewer.scoring.promotions import live_version
 
 
 def _lookup(request: ProjectRequest) -> dict:

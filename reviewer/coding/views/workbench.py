@@ -12,9 +12,10 @@ from reviewer.coding.forms import MAX_NOTE, AnswerForm, PageForm, QueueForm, Und
 from reviewer.coding.leases import lease_card, queue_for, renew_leases
 from reviewer.coding.models import Outcome, Reason
 from reviewer.coding.obstacles import obstacle_to
-from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.models import Lane, Role
-from reviewer.web import cleaned
+from reviewer.core.web import cleaned
+from reviewer.firms.models import Lane
+from reviewer.projects.access import ProjectRequest, requires
+from reviewer.projects.models import Role
 
 UNDO_DEPTH = 20
 
@@ -56,7 +57,7 @@ def next_card(request: ProjectRequest) -> HttpResponse:
     view, asked = _queue(request, request.POST)
     card = lease_card(request, view, filing_id=asked["filing"], page=asked["page"], have=asked["have"])
     if card is None:
-        return render(request, "coding/standstill.html", {"queue": view, "why": view.standstill()})
+        return render(request, "coding/empty_queue.html", {"queue": view, "why": view.why_empty()})
     obstacle = obstacle_to(request.user, card.filing, request.supervises)
     return render(request, "coding/card.html", {"card": card, "obstacle": obstacle, "max_note": MAX_NOTE})
 

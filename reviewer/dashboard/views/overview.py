@@ -8,11 +8,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.dashboard.figures import dashboard
-from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.models import Project, Role, Status
+from reviewer.firms.models import Status
 from reviewer.jobs.panel import job_panel, jobs_response
 from reviewer.jobs.services import start_job
 from reviewer.policy.charts import history_plot
+from reviewer.projects.access import ProjectRequest, requires
+from reviewer.projects.models import Project, Role
 from reviewer.quality import alarms
 
 
@@ -33,7 +34,7 @@ def overview(request: ProjectRequest) -> HttpResponse:
         "statuses": Status.labels,
         "plot": history_plot(weeks, project.target_share),
     }
-    return render(request, "quality/overview.html", vars(figures) | context | panel)
+    return render(request, "dashboard/overview.html", vars(figures) | context | panel)
 
 
 @require_GET

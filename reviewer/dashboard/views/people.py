@@ -8,12 +8,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET, require_http_methods
 
 from reviewer.accounts.models import User
+from reviewer.core.web import cleaned, refusal_as_message
 from reviewer.dashboard.log import log_lines
-from reviewer.firms.access import ProjectRequest, requires
-from reviewer.firms.members import change_member
-from reviewer.firms.models import Role
+from reviewer.projects.access import ProjectRequest, requires
+from reviewer.projects.members import change_member
+from reviewer.projects.models import Role
 from reviewer.quality.agreement import agreement_by_level, coder_records
-from reviewer.web import cleaned, refusal_as_message
 
 PAGE = 100
 
@@ -45,7 +45,7 @@ def people(request: ProjectRequest) -> HttpResponse:
         "levels": agreement_by_level(project),
         "coders": coder_records(project),
     }
-    return render(request, "quality/people.html", context)
+    return render(request, "dashboard/people.html", context)
 
 
 def _change_member(request: ProjectRequest) -> tuple[User, str] | None:
@@ -65,4 +65,6 @@ def log(request: ProjectRequest) -> HttpResponse:
     earlier = Q(created_at__lt=asked["before"]) if asked["before"] else Q()
     page = log_lines(request, asked["q"], PAGE + 1, of_events=earlier, of_decisions=earlier)
     before = page[PAGE - 1].at.isoformat() if len(page) > PAGE else ""
-    return render(request, "quality/log.html", {"lines": page[:PAGE], "query": asked["q"], "before": before})
+    return render(
+        request, "dashboard/log.html", {"lines": page[:PAGE], "query": asked["q"], "before": before}
+    )

@@ -7,7 +7,7 @@ from html.entities import html5
 
 from ftfy import fix_encoding
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.limits import MAX_TEXT
 
 FORMULA_STARTS = ("=", "+", "-", "@")

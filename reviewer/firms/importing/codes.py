@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from classifier import IndustryTree
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.schemes.models import Scheme
 
 NO_CODE = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-"}
@@ -56,8 +56,8 @@ class CodeReader:
             )
         if not readings:
             other = next((each for each in self.others if cell in each.tree), None)
-            cure = f". It is a {other} code; import it with --from-scheme {other}" if other else ""
-            raise Refusal(f"{cell[:50]} is not a {self.scheme} code{cure}")
+            problem = f"{cell[:50]} is not a {self.scheme} code"
+            raise Refusal(f"{problem}.", "other_scheme", scheme=other.name) if other else Refusal(problem)
         return readings[0]
 
     def _readings(self, cell: str) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 # Compared without case, spaces or punctuation. Where a table has several, the earliest here wins.
 USUAL_NAMES = {
@@ -57,8 +57,9 @@ def check_columns(header: list[str], found: Mapping[str, int], chosen: Mapping[s
             raise Refusal(f"{table} has no column named {name}. Its columns: {listed}.")
     if missing := [field for field in REQUIRED if field not in found]:
         raise Refusal(
-            f"{table} has no {' or '.join(missing)} column. Its columns: {listed}. "
-            f"Name the right one with --column {missing[0]}=NAME."
+            f"{table} has no {' or '.join(missing)} column. Its columns: {listed}.",
+            "choose_column",
+            field=missing[0],
         )
     names = [simplify(cell) for cell in header]
     for position in found.values():

@@ -6,18 +6,18 @@ from contextlib import closing, suppress
 from itertools import islice
 from typing import IO
 
-from reviewer.decoding import text_lines
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.limits import MAX_TEXT
+from reviewer.tabular.decoding import text_lines
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH = 50
 
 
 def delimited_rows(
-    file: IO[bytes], encoding: str, name: str, merit: Callable[[list[str]], int]
+    file: IO[bytes], encoding: str, name: str, fit_score: Callable[[list[str]], int]
 ) -> Iterator[list[str]]:
-    """Rows of cells, split at the delimiter that gives the header with the most ``merit``."""
+    """Rows of cells, split at the delimiter that gives the header with the most ``fit_score``."""
     csv.field_size_limit(2 * MAX_TEXT)
     with closing(text_lines(file, encoding, name)) as lines:
         head = list(islice(lines, HEADER_SEARCH))
@@ -26,7 +26,7 @@ def delimited_rows(
         best = (0, 0)
         with suppress(csv.Error):
             for row in csv.reader(head, delimiter=delimiter):
-                best = max(best, (merit(row), len(row) * (best == (0, 0))))
+                best = max(best, (fit_score(row), len(row) * (best == (0, 0))))
         return best
 
     delimiter, number = max(DELIMITERS, key=best_header), 0

@@ -30,7 +30,7 @@ class BadRow(list[str]):
     """A row that could not be split into cells. Its one cell says why."""
 
 
-class Entry(NamedTuple):
+class FirmRow(NamedTuple):
     """A firm's filing as read. One with a ``problem`` is a bad row, and keeps its cells as they were."""
 
     source: str
@@ -47,5 +47,5 @@ class Entry(NamedTuple):
     is_filing: bool = False
 
     @property
-    def complaint(self) -> str:
+    def error_message(self) -> str:
         return f"{self.source}: {self.problem}." if self.source else f"{self.problem}."

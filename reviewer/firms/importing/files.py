@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from reviewer.errors import Refusal
-from reviewer.firms.filings import looks_like_filing, read_filing
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing import limits
 from reviewer.firms.importing.cells import clean_line, clean_text
-from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.formats import PARQUET, WORKBOOKS, tables_in
 from reviewer.firms.importing.tables import table_entries
 from reviewer.firms.importing.unpacking import plain_files, size_of
+from reviewer.sec import looks_like_filing, read_filing
 
 
-def read_entries(path: Path, options: ReadOptions) -> Iterator[Entry]:
+def read_entries(path: Path, options: ReadOptions) -> Iterator[FirmRow]:
     """A file that cannot be read is one bad entry, so that it does not stop those beside it."""
     for name, file, problem in plain_files(path):
         try:
@@ -26,7 +26,7 @@ def read_entries(path: Path, options: ReadOptions) -> Iterator[Entry]:
                 for table in tables_in(file, name, options):
                     yield from table_entries(table, options)
         except Refusal as error:
-            yield Entry("", problem=str(error).removesuffix("."))
+            yield FirmRow("", problem=str(error).removesuffix("."))
 
 
 def is_filing(file: IO[bytes], name: str) -> bool:
@@ -35,14 +35,14 @@ def is_filing(file: IO[bytes], name: str) -> bool:
     return not head.startswith((*WORKBOOKS, PARQUET)) and looks_like_filing(head, name.removesuffix(".gz"))
 
 
-def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> Entry:
+def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> FirmRow:
     limits.check_size(name, size_of(file), limits.MAX_FILING, "one filing")
     filing = read_filing(file.read(), name.removesuffix(".gz"))
     period = options.period or filing.year or options.default_period
     source = ", ".join(filter(None, [name, filing.form, filing.section]))
     if not period:
-        raise Refusal(f"{name} does not say when it was filed. Give its period with --period.")
-    return Entry(
+        raise Refusal(f"{name} does not say when it was filed.", "give_period")
+    return FirmRow(
         source,
         firm_id=clean_line(filing.firm_id)[:100],
         name=clean_line(filing.name),

@@ -6,14 +6,14 @@ from contextlib import closing
 from functools import partial
 from typing import IO, Any
 
-from reviewer.decoding import detect_encoding, text_lines
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing import limits
 from reviewer.firms.importing.delimited import delimited_rows
 from reviewer.firms.importing.entries import BadRow, ReadOptions, Table
-from reviewer.firms.importing.tables import COMPLETE, header_merit
+from reviewer.firms.importing.tables import COMPLETE, header_score
 from reviewer.firms.importing.unpacking import size_of
 from reviewer.schemes.readers.workbook import cell_text, open_sheets
+from reviewer.tabular.decoding import detect_encoding, text_lines
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 PARQUET = b"PAR1"
@@ -47,7 +47,7 @@ def _sheets(file: IO[bytes], name: str, options: ReadOptions) -> Iterator[Table]
     if not sheets:
         raise Refusal(f"{name} is empty.")
     merits = {
-        title: max(header_merit(list(map(cell_text, row)), options) for row in sheet.to_python(nrows=50))
+        title: max(header_score(list(map(cell_text, row)), options) for row in sheet.to_python(nrows=50))
         for title, sheet in sheets.items()
     }
     chosen = [title for title in sheets if merits[title] >= COMPLETE] or [max(merits, key=merits.__getitem__)]
@@ -90,7 +90,7 @@ def _text_table(file: IO[bytes], name: str, head: bytes, options: ReadOptions) -
         )
     if start.startswith("{") or start == "[" or start.replace(" ", "").startswith("[{"):
         return Table(name, _json_rows(file, encoding, name, whole=start.startswith("[")), first_row=0)
-    return Table(name, delimited_rows(file, encoding, name, partial(header_merit, options=options)))
+    return Table(name, delimited_rows(file, encoding, name, partial(header_score, options=options)))
 
 
 def _json_rows(file: IO[bytes], encoding: str, name: str, whole: bool) -> Iterator[list[str]]:

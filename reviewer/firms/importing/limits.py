@@ -1,6 +1,6 @@
 """How much an import takes. docs/inputs.md states these."""
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 GIB = 2**30
 MAX_FILE = 20 * GIB

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.columns import find_columns
-from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.files import is_filing, read_entries
 from reviewer.firms.importing.formats import tables_in
 from reviewer.firms.importing.tables import split_header
@@ -18,7 +18,7 @@ ROWS = 6
 
 @dataclass
 class Preview:
-    entries: list[Entry]
+    entries: list[FirmRow]
     header: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
     """The column that each field is read from. Empty unless the first file is a table."""

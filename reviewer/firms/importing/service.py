@@ -12,17 +12,18 @@ from typing import IO
 from django.db import transaction
 
 from reviewer.accounts.models import User
-from reviewer.commands import Report
-from reviewer.errors import Refusal
+from reviewer.core.commands import Report
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
+from reviewer.core.remedies import remedy
 from reviewer.firms.importing.cells import clean_period
 from reviewer.firms.importing.codes import CodeReader
-from reviewer.firms.importing.entries import Entry, ReadOptions
+from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.files import read_entries
 from reviewer.firms.importing.staging import Staging
 from reviewer.firms.importing.storing import Store
-from reviewer.firms.models import Project
-from reviewer.firms.projects import ensure_periods, lock_project, log
-from reviewer.formats import counted
+from reviewer.projects.models import Project
+from reviewer.projects.services import ensure_periods, lock_project, log
 from reviewer.schemes.crosswalk import Crosswalk
 from reviewer.schemes.models import Scheme
 
@@ -115,7 +116,7 @@ def import_firms(
             if rejects and tally["bad"]:
                 staging.write_bad_entries(rejects)
             if tally["bad"] and not skip_bad_rows:
-                cure = "Mend the input, or import the rest with --skip-bad-rows."
+                cure = remedy("bad_rows")
                 headline = f"Nothing was imported, because of {counted(tally['bad'], 'bad row')}. {cure}"
                 raise Refusal("\n".join([headline, *result.problems]))
             if tally["new"] or tally["updated"]:
@@ -125,7 +126,7 @@ def import_firms(
 
 
 @transaction.atomic
-def import_entry(project: Project, entry: Entry) -> bool:
+def import_entry(project: Project, entry: FirmRow) -> bool:
     """Store one uncoded filing, and say whether it was new."""
     lock_project(project)
     store = Store(project, ensure_periods(project, [entry.period]), None, None)
@@ -165,7 +166,7 @@ def _reject_stray_periods(project: Project, staging: Staging) -> None:
 
 
 def _problems(staging: Staging) -> list[str]:
-    lines = [entry.complaint for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
+    lines = [entry.error_message for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
     if more := staging.count(bad=True) - len(lines):
-        lines.append(f"... and {more:,} more. --rejects FILE lists them all.")
+        lines.append(f"... and {more:,} more. {remedy('list_rejects')}")
     return lines

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import IO
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.cells import guard_formula
-from reviewer.firms.importing.entries import Entry
+from reviewer.firms.importing.entries import FirmRow
 from reviewer.firms.importing.limits import MAX_ROWS
 
 CHUNK_ROWS = 500
@@ -19,13 +19,13 @@ class Staging:
     def __init__(self) -> None:
         # An empty name makes a file that SQLite deletes when it is closed or the process dies.
         self.db, self.rows = sqlite3.connect(""), 0
-        self.db.execute(f"CREATE TABLE entries ({', '.join(Entry._fields)})")
+        self.db.execute(f"CREATE TABLE entries ({', '.join(FirmRow._fields)})")
 
     def close(self) -> None:
         self.db.close()
 
-    def add(self, entries: Iterable[Entry]) -> None:
-        insert = f"INSERT INTO entries VALUES ({', '.join('?' * len(Entry._fields))})"
+    def add(self, entries: Iterable[FirmRow]) -> None:
+        insert = f"INSERT INTO entries VALUES ({', '.join('?' * len(FirmRow._fields))})"
         self.rows += self.db.executemany(
             insert, map(_storable, islice(entries, MAX_ROWS + 1 - self.rows))
         ).rowcount
@@ -35,7 +35,7 @@ class Staging:
     def refuse_if_unreadable(self) -> None:
         """Where the whole input is one file that could not be read, it is no matter of bad rows."""
         if self.rows == 1 and (bad := next(self.bad_entries(), None)) and not bad.source:
-            raise Refusal(bad.complaint)
+            raise Refusal(bad.error_message)
 
     def count(self, *, bad: bool) -> int:
         return self.db.execute("SELECT count(*) FROM entries WHERE (problem != '') = ?", [bad]).fetchone()[0]
@@ -96,7 +96,7 @@ class Staging:
     def reject_period(self, period: str, problem: str) -> None:
         self.db.execute("UPDATE entries SET problem = ? WHERE period = ? AND problem = ''", [problem, period])
 
-    def chunks(self) -> Iterator[dict[int, Entry]]:
+    def chunks(self) -> Iterator[dict[int, FirmRow]]:
         """The good entries by row, in order."""
         last = 0
         while True:
@@ -104,7 +104,7 @@ class Staging:
             query = "SELECT rowid, * FROM entries WHERE rowid > ? AND problem = '' ORDER BY rowid LIMIT ?"
             cursor = self.db.execute(query, [last, CHUNK_ROWS])
             for last, *fields in cursor:
-                chunk[last] = entry = Entry(*fields)
+                chunk[last] = entry = FirmRow(*fields)
                 size += len(entry.text)
                 if size > CHUNK_CHARACTERS:
                     break
@@ -113,9 +113,9 @@ class Staging:
                 return
             yield chunk
 
-    def bad_entries(self) -> Iterator[Entry]:
+    def bad_entries(self) -> Iterator[FirmRow]:
         for fields in self.db.execute("SELECT * FROM entries WHERE problem != '' ORDER BY rowid"):
-            yield Entry(*fields)
+            yield FirmRow(*fields)
 
     def write_bad_entries(self, file: IO[str]) -> None:
         """As a table that can be mended and imported."""
@@ -127,10 +127,10 @@ class Staging:
         )
 
 
-def _storable(entry: Entry) -> Entry:
+def _storable(entry: FirmRow) -> FirmRow:
     """A bad row keeps its cells uncleaned, and JSON can spell halves of characters that SQLite refuses."""
     if not entry.problem:
         return entry
-    return Entry._make(
+    return FirmRow._make(
         each.encode(errors="replace").decode() if isinstance(each, str) else each for each in entry
     )

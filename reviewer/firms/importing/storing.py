@@ -7,9 +7,9 @@ from django.db.models import OuterRef, Subquery
 
 from reviewer.accounts.models import User
 from reviewer.firms.counting import counting
-from reviewer.firms.importing.entries import Entry
+from reviewer.firms.importing.entries import FirmRow
 from reviewer.firms.models import (
-    RELEASED,
+    NO_LEASE,
     UNASSIGNED,
     UNDECIDED,
     Assignment,
@@ -18,12 +18,11 @@ from reviewer.firms.models import (
     Filing,
     Firm,
     Lane,
-    Period,
-    Project,
     Source,
     Status,
     newest_assignment,
 )
+from reviewer.projects.models import Period, Project
 from reviewer.schemes.crosswalk import Crosswalk
 
 
@@ -31,7 +30,7 @@ def _digest(text: str) -> str:
     return blake2b(text.encode(), digest_size=16).hexdigest()
 
 
-def _yields_to(entry: Entry, stored: Document) -> bool:
+def _yields_to(entry: FirmRow, stored: Document) -> bool:
     """A filing with no business section never replaces a good text, nor an earlier filing a later one."""
     stored_is_good = not stored.problem and stored.digest != _digest("")
     if bool(entry.warning) == stored_is_good:
@@ -54,7 +53,7 @@ class Store:
         )
         self.padded_widths = set(map(len, padded[:1000]))
 
-    def write(self, chunk: dict[int, Entry]) -> list[int]:
+    def write(self, chunk: dict[int, FirmRow]) -> list[int]:
         """Return the rows that were left out because they would change a closed period."""
         firms = dict(
             self.project.firms.filter(identifier__in={entry.firm_id for entry in chunk.values()}).values_list(
@@ -74,7 +73,7 @@ class Store:
             return self._write(chunk, firms, filings)
 
     def _write(
-        self, chunk: dict[int, Entry], firms: dict[str, int], filings: dict[tuple[int, int], Filing]
+        self, chunk: dict[int, FirmRow], firms: dict[str, int], filings: dict[tuple[int, int], Filing]
     ) -> list[int]:
         new, coded, frozen, renamed = [], [], [], set()
         for row, entry in chunk.items():
@@ -104,7 +103,7 @@ class Store:
         Firm.objects.filter(pk__in=renamed_ids).update(name=Subquery(latest[:1]))
         return frozen
 
-    def _changes(self, filing: Filing, entry: Entry, old_id: int | None) -> set[str]:
+    def _changes(self, filing: Filing, entry: FirmRow, old_id: int | None) -> set[str]:
         """An empty cell never erases what is stored."""
         changes = set()
         if entry.name and entry.name != filing.name:
@@ -116,20 +115,20 @@ class Store:
             changes.add("text")
         if old_id not in (None, filing.old_industry_id):
             changes.add("old code")
-        standing = filing.assignment
+        current = filing.assignment
         if not entry.code:
             return changes
         if filing.blind_answers and filing.status in UNDECIDED:
             self.tally["answered"] += 1
-        elif standing is None or filing.status in UNDECIDED:
+        elif current is None or filing.status in UNDECIDED:
             changes.add("code")
         elif filing.status in (Status.REVIEWED, Status.UNCODABLE):
-            self.tally["kept"] += self._focal_id(entry.code) != standing.industry_id
-        elif self.industry_ids[entry.code] not in (standing.industry_id, standing.given_industry_id):
+            self.tally["kept"] += self._focal_id(entry.code) != current.industry_id
+        elif self.industry_ids[entry.code] not in (current.industry_id, current.given_industry_id):
             changes.add("code")
         return changes
 
-    def _update(self, filing: Filing, entry: Entry, old_id: int | None, changes: set[str]) -> None:
+    def _update(self, filing: Filing, entry: FirmRow, old_id: int | None, changes: set[str]) -> None:
         self.tally["updated"] += 1
         row = Filing.objects.filter(pk=filing.pk)
         if "text" in changes:
@@ -152,7 +151,9 @@ class Store:
             old_industry=old_id or filing.old_industry_id,
         )
 
-    def _create(self, new: list[tuple[Entry, int | None]], firms: dict[str, int]) -> list[tuple[Filing, str]]:
+    def _create(
+        self, new: list[tuple[FirmRow, int | None]], firms: dict[str, int]
+    ) -> list[tuple[Filing, str]]:
         entries = [entry for entry, _ in new]
         unknown = dict.fromkeys(entry.firm_id for entry in entries if entry.firm_id not in firms)
         self._note_lost_zeros(list(unknown))
@@ -191,7 +192,7 @@ class Store:
             for filing, code in coded
         )
         Filing.objects.filter(pk__in=[filing.pk for filing, _ in coded]).update(
-            status=Status.IMPORTED, lane=Lane.NONE, **newest_assignment(), **RELEASED
+            status=Status.IMPORTED, lane=Lane.NONE, **newest_assignment(), **NO_LEASE
         )
         self.tally["shallow"] += sum(
             self.tree.level(code) < self.project.level and not self.tree.is_leaf[self.tree.position(code)]
@@ -212,7 +213,7 @@ class Store:
     def _focal_id(self, code: str) -> int:
         return self.project.scheme.rolled_up_id(code, self.project.level)
 
-    def _document(self, entry: Entry) -> Document:
+    def _document(self, entry: FirmRow) -> Document:
         return Document(
             text=entry.text,
             digest=_digest(entry.text),

@@ -1,11 +1,11 @@
 from reviewer.firms.models.assignments import BY_PEOPLE, Assignment, Source, newest_assignment
 from reviewer.firms.models.counts import FilingCount
-from reviewer.firms.models.filings import (
-    LEFT_TO_THE_MODEL,
-    RELEASED,
+from reviewer.firms.models.firms import (
+    NO_LEASE,
     UNASSIGNED,
     UNCODED,
     UNDECIDED,
+    UNTOUCHED_BY_PEOPLE,
     Blind,
     Document,
     Filing,
@@ -14,30 +14,22 @@ from reviewer.firms.models.filings import (
     Lane,
     Status,
 )
-from reviewer.firms.models.projects import USER, Aim, Event, Membership, Period, Project, Role
 
 __all__ = [
     "BY_PEOPLE",
-    "LEFT_TO_THE_MODEL",
-    "RELEASED",
+    "NO_LEASE",
     "UNASSIGNED",
     "UNCODED",
     "UNDECIDED",
-    "USER",
-    "Aim",
+    "UNTOUCHED_BY_PEOPLE",
     "Assignment",
     "Blind",
     "Document",
-    "Event",
     "Filing",
     "FilingCount",
     "FilingQuerySet",
     "Firm",
     "Lane",
-    "Membership",
-    "Period",
-    "Project",
-    "Role",
     "Source",
     "Status",
     "newest_assignment",

@@ -5,9 +5,9 @@ from typing import Any
 from django.db import models
 from django.db.models import OuterRef, Q, Subquery
 
-from reviewer.firms.models.filings import Document, Filing, Status
-from reviewer.firms.models.projects import USER
-from reviewer.history import Record
+from reviewer.core.history import Record
+from reviewer.firms.models.firms import Document, Filing, Status
+from reviewer.projects.models import USER
 from reviewer.schemes.models import Industry
 
 
@@ -68,7 +68,7 @@ class Assignment(Record):
         return str(self.industry or "Uncodable")
 
     @property
-    def standing(self) -> dict[str, Any]:
+    def filing_fields(self) -> dict[str, Any]:
         """The fields of a filing for which this assignment stands."""
         return {"assignment": self, "given_industry": self.given_industry_id, "status": self.status}
 

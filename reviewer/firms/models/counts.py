@@ -3,9 +3,9 @@
 from django.db import models
 from django.db.models import Sum
 
-from reviewer.counters import SharedCount
-from reviewer.firms.models.filings import Lane, Status
-from reviewer.firms.models.projects import Period, Project
+from reviewer.core.counters import SharedCount
+from reviewer.firms.models.firms import Lane, Status
+from reviewer.projects.models import Period, Project
 
 
 class FilingCountQuerySet(models.QuerySet):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from classifier import IndustryTree
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.builtin import BUILT_IN
 from reviewer.schemes.readers.combining import combine
 from reviewer.schemes.readers.concordance import Concordance, read_concordance
@@ -22,9 +22,6 @@ def read_scheme(name: str, paths: Sequence[Path] = (), known: IndustryTree | Non
     if tables:
         return combine(tables, known)
     if known is None:
-        download = ", or add --download" if name in DOWNLOADABLE else ""
-        raise Refusal(
-            f"{name} is not built in ({', '.join(BUILT_IN)} are). "
-            f"Give its files (deepia load_scheme {name} FILE...){download}."
-        )
+        code = "download_scheme" if name in DOWNLOADABLE else "give_scheme_files"
+        raise Refusal(f"{name} is not built in ({', '.join(BUILT_IN)} are).", code, scheme=name)
     return known

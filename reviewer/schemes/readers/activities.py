@@ -4,7 +4,7 @@ import re
 
 from classifier import Industry
 from reviewer.schemes.readers.columns import Row, Sheet
-from reviewer.schemes.readers.listing import Entry, Structure, checked_tree
+from reviewer.schemes.readers.listing import ListedIndustry, Structure, checked_tree
 from reviewer.schemes.readers.outline import is_section, linked_by_codes
 from reviewer.schemes.readers.spelling import as_number
 
@@ -33,7 +33,9 @@ def is_activities(sheet: Sheet) -> bool:
 
 def read_activities(sheet: Sheet) -> Structure:
     codes = _with_zeros(_codes(sheet))
-    entries = [Entry(row.place, _industry(row, code)) for row, code in zip(sheet.rows, codes, strict=True)]
+    entries = [
+        ListedIndustry(row.place, _industry(row, code)) for row, code in zip(sheet.rows, codes, strict=True)
+    ]
     texts = {
         "definition": sheet.roles.keys() & {"definition", "includes"},
         "examples": "examples" in sheet.roles,

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from classifier import Industry, IndustryTree
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.columns import Row, Sheet
-from reviewer.schemes.readers.listing import Entry, Structure, Supplement, checked_tree
+from reviewer.schemes.readers.listing import ListedIndustry, Structure, Supplement, checked_tree
 from reviewer.schemes.readers.spelling import whole_number
 
 _CODE = re.compile(r"[0-9]{2,6}|[0-9]{2}-[0-9]{2}")
@@ -53,7 +53,7 @@ def read_census(sheet: Sheet) -> Structure | Supplement:
         )
     descriptions = {_code(row): row["definition"] for row in rows}
     industries = _linked(_industry(row, descriptions) for row in rows)
-    tree = checked_tree([Entry(row.place, each) for row, each in zip(rows, industries, strict=True)])
+    tree = checked_tree([ListedIndustry(row.place, each) for row, each in zip(rows, industries, strict=True)])
     return Structure(sheet.name, tree, ("definition", "examples") if "definition" in sheet.roles else ())
 
 
@@ -106,13 +106,13 @@ def _industry(row: Row, descriptions: dict[str, str]) -> Industry:
     )
 
 
-def _entry(row: Row) -> Entry:
+def _entry(row: Row) -> ListedIndustry:
     def cleaned(role: str) -> tuple[str, ...]:
         # Cross references are printed as one list, so each ends with the list's punctuation.
         text = re.sub(r"[;,]( and| or)?$", ".", " ".join(_plain(row[role]).split()))
         return (re.sub(r"--(?=are |is )", " ", text),) if text else ()
 
-    return Entry(
+    return ListedIndustry(
         row.place,
         Industry(_code(row), "", index_entries=cleaned("index_entries"), exclusions=cleaned("exclusions")),
     )

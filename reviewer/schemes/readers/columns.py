@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.tables import Table
 
 HEADER_ROWS = 40

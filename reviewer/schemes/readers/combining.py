@@ -7,10 +7,10 @@ from itertools import chain, combinations
 from typing import Any
 
 from classifier import IndustryTree
-from reviewer.errors import Refusal
-from reviewer.schemes.readers.listing import TEXTS, Entry, Structure, Supplement
+from reviewer.core.errors import Refusal
+from reviewer.schemes.readers.listing import TEXTS, ListedIndustry, Structure, Supplement
 from reviewer.schemes.readers.sec import explained_by_manual, is_sec_variant, is_sic
-from reviewer.schemes.readers.spelling import Speller
+from reviewer.schemes.readers.spelling import CodeNormaliser
 
 
 def combine(tables: Sequence[Structure | Supplement], known: IndustryTree | None) -> IndustryTree:
@@ -41,7 +41,9 @@ def _as_supplement(table: Structure | Supplement, known: IndustryTree | None) ->
     if known is None or isinstance(table, Supplement) or table.tree.depth > 1 or not table.texts:
         return None
     if all(code in known and known.level(code) > 1 for code in table.tree.codes):
-        return Supplement(table.source, [Entry(table.source, each) for each in table.tree], table.texts)
+        return Supplement(
+            table.source, [ListedIndustry(table.source, each) for each in table.tree], table.texts
+        )
     return None
 
 
@@ -79,7 +81,7 @@ def _sec_with_manual(structures: list[Structure], known: IndustryTree | None) ->
 
 
 def _supplemented(tree: IndustryTree, supplement: Supplement) -> IndustryTree:
-    readings = Speller(tree).column(entry.industry.code for entry in supplement.entries)
+    readings = CodeNormaliser(tree).column(entry.industry.code for entry in supplement.entries)
     rows = defaultdict(list)
     for place, industry in supplement.entries:
         codes = sorted(readings[industry.code])

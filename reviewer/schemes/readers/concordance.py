@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from classifier import IndustryTree
-from reviewer.errors import Refusal
-from reviewer.schemes.readers.fitting import Column, code_columns, merit
+from reviewer.core.errors import Refusal
+from reviewer.schemes.readers.fitting import Column, code_columns, fit_score
 from reviewer.schemes.readers.listing import some
-from reviewer.schemes.readers.spelling import Speller
+from reviewer.schemes.readers.spelling import CodeNormaliser
 from reviewer.schemes.readers.tables import Table, read_tables
 
 
@@ -22,7 +22,7 @@ class Concordance(NamedTuple):
 
 def read_concordance(path: Path, old: IndustryTree, new: IndustryTree) -> Concordance:
     """The pairs in the two columns that fit the two schemes best, whichever comes first."""
-    spellers = Speller(old), Speller(new)
+    spellers = CodeNormaliser(old), CodeNormaliser(new)
     choices = []
     for table in read_tables(path):
         olds, news = (code_columns(table, speller) for speller in spellers)
@@ -32,7 +32,7 @@ def read_concordance(path: Path, old: IndustryTree, new: IndustryTree) -> Concor
             f"{path.name} does not have a column of the old scheme's codes (such as {old.codes[-1]}) and "
             f"another of the new scheme's (such as {new.codes[-1]}). Check the file and the two schemes."
         )
-    table, source, target = max(choices, key=lambda choice: merit(*choice[1:]))
+    table, source, target = max(choices, key=lambda choice: fit_score(*choice[1:]))
     _check_editions(table, source, spellers[1], "old")
     _check_editions(table, target, spellers[0], "new")
     pairs, notes = _pairs(table, source, target)
@@ -43,7 +43,7 @@ def read_concordance(path: Path, old: IndustryTree, new: IndustryTree) -> Concor
     return Concordance(sorted(pairs), notes + _restored(source) + _restored(target) + _gaps(pairs, old))
 
 
-def _check_editions(table: Table, column: Column, other: Speller, side: str) -> None:
+def _check_editions(table: Table, column: Column, other: CodeNormaliser, side: str) -> None:
     """Editions share most codes, so the concordance of two other editions would fit well enough."""
     theirs = sum(bool(other.readings(cell)) for cell in column.readings)
     if theirs - len(column.known) >= 10:

@@ -4,7 +4,8 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
+from reviewer.core.remedies import remedy
 from reviewer.schemes.readers.workbook import read_sheets
 
 DOWNLOADABLE = ("naics2017", "naics2022")
@@ -19,11 +20,12 @@ def download_scheme(name: str, folder: Path, base_url: str) -> list[Path]:
     """Fetch a scheme's workbooks into ``folder``: all of them, or none."""
     if name not in DOWNLOADABLE:
         raise Refusal(
-            f"{name} cannot be downloaded (only {' and '.join(DOWNLOADABLE)} can). "
-            f"Give its files: deepia load_scheme {name} FILE..."
+            f"{name} cannot be downloaded (only {' and '.join(DOWNLOADABLE)} can).",
+            "give_scheme_files",
+            scheme=name,
         )
     year = name.removeprefix("naics")
-    cure = f"Try again, or fetch the workbooks in a browser and run deepia load_scheme {name} FILE..."
+    cure = f"Try again, or fetch the workbooks in a browser. {remedy('give_scheme_files', scheme=name)}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=folder) as staging:

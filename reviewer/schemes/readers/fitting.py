@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import compress
 
 from classifier import IndustryTree
-from reviewer.schemes.readers.spelling import Speller
+from reviewer.schemes.readers.spelling import CodeNormaliser
 from reviewer.schemes.readers.tables import Table
 
 MIN_FIT = 0.5
@@ -35,7 +35,7 @@ class Column:
         return {cell for cell, codes in self.readings.items() if codes}
 
 
-def code_columns(table: Table, speller: Speller) -> list[Column]:
+def code_columns(table: Table, speller: CodeNormaliser) -> list[Column]:
     columns = []
     for position in range(min(max(map(len, table.rows)), MAX_COLUMNS)):
         texts = [row[position] if position < len(row) else "" for row in table.rows]
@@ -66,7 +66,7 @@ def _belongs(readings: dict[str, set[str]], fit: float, tree: IndustryTree) -> b
     return max(fit, sum(map(bool, readings.values())) / tree.is_leaf.sum()) >= MIN_FIT
 
 
-def _codes_in(text: str, speller: Speller) -> list[str]:
+def _codes_in(text: str, speller: CodeNormaliser) -> list[str]:
     """A cell's code without its mark for "part of", or its codes if it lists several."""
     if speller.readings(text):
         return [text]
@@ -84,7 +84,7 @@ def _start(table: Table, above: list[str]) -> int:
     return (named[-1:] or wide[:1] or worded[-1:] or [-1])[0] + 1
 
 
-def merit(source: Column, target: Column) -> tuple[float, int, int, bool]:
+def fit_score(source: Column, target: Column) -> tuple[float, int, int, bool]:
     """Codes decide. Headers, and then the order of the columns, settle what they leave open."""
     said = sum(
         bool(right.search(column.header)) - bool(wrong.search(column.header))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from classifier import Industry, IndustryTree
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 MAX_CODE_LENGTH = 50
 MAX_INDUSTRIES = 50_000
@@ -13,7 +13,7 @@ MAX_DEPTH = 20
 TEXTS = ("definition", "examples", "index_entries", "exclusions")
 
 
-class Entry(NamedTuple):
+class ListedIndustry(NamedTuple):
     place: str
     industry: Industry
 
@@ -32,7 +32,7 @@ class Supplement:
     """A table of ``texts`` for industries that are listed elsewhere. A code may have many rows."""
 
     source: str
-    entries: list[Entry]
+    entries: list[ListedIndustry]
     texts: tuple[str, ...]
 
 
@@ -41,7 +41,7 @@ def some(items: Iterable[str], most: int = 10) -> str:
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
-def checked_tree(entries: Sequence[Entry]) -> IndustryTree:
+def checked_tree(entries: Sequence[ListedIndustry]) -> IndustryTree:
     """The tree, or a refusal that names each faulty row."""
     if len(entries) > MAX_INDUSTRIES:
         raise Refusal(
@@ -55,7 +55,7 @@ def checked_tree(entries: Sequence[Entry]) -> IndustryTree:
     return IndustryTree(entry.industry for entry in entries)
 
 
-def _row_faults(entries: Sequence[Entry]) -> list[str]:
+def _row_faults(entries: Sequence[ListedIndustry]) -> list[str]:
     faults = []
     for place, industry in entries:
         code = industry.code
@@ -72,9 +72,9 @@ def _row_faults(entries: Sequence[Entry]) -> list[str]:
     return faults
 
 
-def _link_faults(entries: Sequence[Entry]) -> list[str]:
+def _link_faults(entries: Sequence[ListedIndustry]) -> list[str]:
     faults = []
-    first: dict[str, Entry] = {}
+    first: dict[str, ListedIndustry] = {}
     for entry in entries:
         code = entry.industry.code
         if first.setdefault(code, entry) is not entry:
@@ -91,7 +91,7 @@ def _link_faults(entries: Sequence[Entry]) -> list[str]:
     return faults + _path_faults(first)
 
 
-def _path_faults(entries: dict[str, Entry]) -> list[str]:
+def _path_faults(entries: dict[str, ListedIndustry]) -> list[str]:
     faults = []
     depths: dict[str | None, int] = {}
     for start in entries:
@@ -116,5 +116,5 @@ def _path_faults(entries: dict[str, Entry]) -> list[str]:
     return faults
 
 
-def _row(entry: Entry) -> str:
+def _row(entry: ListedIndustry) -> str:
     return entry.place.rpartition(", ")[2]

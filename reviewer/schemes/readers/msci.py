@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from classifier import Industry
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.columns import HEADER_ROWS
-from reviewer.schemes.readers.listing import Entry, Structure, checked_tree
+from reviewer.schemes.readers.listing import ListedIndustry, Structure, checked_tree
 from reviewer.schemes.readers.spelling import whole_number
 from reviewer.schemes.readers.tables import Table
 
@@ -37,7 +37,7 @@ def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
     # Each name is to the right of its code, unless the row opens with a name.
     step = -1 if re.search(r"[^\W\d]", "".join(table.rows[start][: columns[0]][-1:])) else 1
     leaf_name, after = columns[-1] + step, max(columns) + max(step, 0) + 1
-    found: dict[str, Entry] = {}
+    found: dict[str, ListedIndustry] = {}
     repeated, discontinued = [], set()
     awaiting = None
     for index, cells in enumerate(table.rows[start:], start=start):
@@ -53,7 +53,7 @@ def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
                 continue
             title = _untagged(_HISTORY.sub("", name))
             definition = _untagged(row[after]) if length == 8 else ""
-            entry = Entry(table.place(index), Industry(code, title, code[:-2] or None, definition))
+            entry = ListedIndustry(table.place(index), Industry(code, title, code[:-2] or None, definition))
             # Tables that are filled down repeat their parents.
             if found.setdefault(code, entry).industry.title != entry.industry.title:
                 repeated.append(entry)
@@ -64,7 +64,7 @@ def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
             if text.lower().lstrip("(").startswith("discontinued"):
                 discontinued.add(found.pop(awaiting).industry.code)
             else:
-                found[awaiting] = Entry(place, replace(industry, definition=_untagged(text)))
+                found[awaiting] = ListedIndustry(place, replace(industry, definition=_untagged(text)))
             awaiting = None
     entries = _current(found, discontinued - found.keys()) + repeated
     if not entries:
@@ -86,7 +86,7 @@ def _untagged(text: str) -> str:
     return " ".join(_TAG.sub(" ", text).split()).rstrip("* ")
 
 
-def _current(found: dict[str, Entry], discontinued: set[str]) -> list[Entry]:
+def _current(found: dict[str, ListedIndustry], discontinued: set[str]) -> list[ListedIndustry]:
     """Without what lies under a discontinued code, or has nothing else under it."""
     live = {code for code in found if discontinued.isdisjoint(code[:end] for end in (2, 4, 6))}
     above_live = {code[:end] for code in live if len(code) == 8 for end in (2, 4, 6)}

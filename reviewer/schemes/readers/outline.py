@@ -4,15 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reviewer.errors import Refusal
-from reviewer.schemes.readers.listing import Entry
+from reviewer.core.errors import Refusal
+from reviewer.schemes.readers.listing import ListedIndustry
 
 
 def is_section(code: str) -> bool:
     return bool(re.fullmatch("[A-Z]", code))
 
 
-def linked_by_codes(entries: Sequence[Entry]) -> list[Entry]:
+def linked_by_codes(entries: Sequence[ListedIndustry]) -> list[ListedIndustry]:
     """Put each code under the longest code that begins it, or else under the letter above it."""
     codes = [entry.industry.code for entry in entries]
     known = set(codes)
@@ -28,7 +28,7 @@ def linked_by_codes(entries: Sequence[Entry]) -> list[Entry]:
             section = industry.code
         elif parent is None and industry.code[:1].isdigit():
             parent = section
-        linked.append(Entry(place, replace(industry, parent=parent)))
+        linked.append(ListedIndustry(place, replace(industry, parent=parent)))
     used = {entry.industry.parent for entry in linked}
     for entry in linked:
         if is_section(entry.industry.code) and entry.industry.code not in used and used != {None}:
@@ -48,7 +48,7 @@ def _longest_prefix(code: str, known: set[str]) -> str | None:
     return next((code[:end] for end in range(min(len(code), 100) - 1, 0, -1) if code[:end] in known), None)
 
 
-def _check_regular(entries: Sequence[Entry], parents: list[str | None]) -> None:
+def _check_regular(entries: Sequence[ListedIndustry], parents: list[str | None]) -> None:
     """In a list numbered 1 to 12, the code 12 begins with 1 by chance."""
     used = set(parents)
     if used == {None}:
@@ -65,7 +65,7 @@ def _check_regular(entries: Sequence[Entry], parents: list[str | None]) -> None:
             raise _unclear(entry)
 
 
-def _unclear(entry: Entry) -> Refusal:
+def _unclear(entry: ListedIndustry) -> Refusal:
     return Refusal(
         f"{entry.place}: the codes do not show where {entry.industry.code[:50]} belongs in the tree. "
         "Check for missing or reordered rows, or add a parent column, empty for top-level industries."

@@ -6,9 +6,9 @@ from collections import defaultdict
 from dataclasses import replace
 
 from classifier import Industry
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.columns import Row, Sheet
-from reviewer.schemes.readers.listing import TEXTS, Entry, Structure, Supplement, checked_tree
+from reviewer.schemes.readers.listing import TEXTS, ListedIndustry, Structure, Supplement, checked_tree
 from reviewer.schemes.readers.outline import linked_by_codes
 from reviewer.schemes.readers.spelling import as_number
 
@@ -21,7 +21,7 @@ _STYLE = re.compile(r"</?(b|i|u|em|strong|span|font|a|p|div|ul|ol|li)( \w+=[^<>]
 def read_own(sheet: Sheet) -> Structure | Supplement:
     roles = sheet.roles.keys() | ({"definition"} if "includes" in sheet.roles else set())
     texts = tuple(text for text in TEXTS if text in roles)
-    entries = [Entry(row.place, _industry(row)) for row in sheet.rows]
+    entries = [ListedIndustry(row.place, _industry(row)) for row in sheet.rows]
     if "title" not in roles:
         if "parent" in roles or not texts:
             raise Refusal(
@@ -30,13 +30,13 @@ def read_own(sheet: Sheet) -> Structure | Supplement:
         return Supplement(sheet.name, entries, texts)
     # A data frame writes whole numbers as 11.0.
     if all(re.fullmatch(r"[0-9]+\.0", entry.industry.code) for entry in entries):
-        entries = [Entry(place, replace(each, code=each.code[:-2])) for place, each in entries]
+        entries = [ListedIndustry(place, replace(each, code=each.code[:-2])) for place, each in entries]
     if (column := _parent_column(sheet)) is None:
         return Structure(sheet.name, checked_tree(linked_by_codes(entries)), texts)
     cells = _without_ids(sheet, [row.cells[column] for row in sheet.rows])
     parents = _parents(cells, {entry.industry.code for entry in entries})
     linked = [
-        Entry(place, replace(industry, parent=parent))
+        ListedIndustry(place, replace(industry, parent=parent))
         for (place, industry), parent in zip(entries, parents, strict=True)
     ]
     return Structure(sheet.name, checked_tree(linked), texts)

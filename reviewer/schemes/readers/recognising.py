@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
+from reviewer.core.remedies import remedy
 from reviewer.schemes.readers.activities import is_activities, read_activities
 from reviewer.schemes.readers.census import is_census, read_census
 from reviewer.schemes.readers.columns import HEADER_ROWS, SCHEME_NAMES, Sheet, check_rows, find_sheet, words
@@ -34,9 +35,7 @@ def read_file(path: Path) -> list[Structure | Supplement]:
     for table in tables:
         sheet = find_sheet(table)
         if sheet and _FIRMS & set(sheet.header):
-            raise Refusal(
-                f"{table.name} is a table of firms, not a scheme. Load it with deepia import_firms."
-            )
+            raise Refusal(f"{table.name} is a table of firms, not a scheme.", "import_firms")
         if not (sheet and "parent" in sheet.roles) and (gics := gics_columns(table)):
             # Further sheets of MSCI's workbook are earlier editions or translations.
             return [read_gics(table, *gics)]
@@ -49,8 +48,8 @@ def read_file(path: Path) -> list[Structure | Supplement]:
         return found
     if concordance:
         raise Refusal(
-            f"{concordance.name} is a concordance between schemes, not a scheme. Load the two schemes, "
-            f"then run: deepia load_concordance OLD_SCHEME NEW_SCHEME {path.name}\n"
+            f"{concordance.name} is a concordance between schemes, not a scheme. "
+            f"{remedy('load_concordance', old='OLD_SCHEME', new='NEW_SCHEME')}\n"
             "If it is a tree of your own, name its columns code, parent, title, definition."
         )
     first = next(row for row in max(tables, key=lambda table: len(table.rows)).rows if any(row))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from classifier import Industry, IndustryTree
 from reviewer.schemes.readers.columns import Sheet
-from reviewer.schemes.readers.listing import Entry, Structure, checked_tree
+from reviewer.schemes.readers.listing import ListedIndustry, Structure, checked_tree
 from reviewer.schemes.readers.sic import sic1987, sic_code, sic_lineage, sic_parent
 from reviewer.schemes.readers.spelling import whole_number
 
@@ -26,9 +26,11 @@ def read_sec_list(sheet: Sheet) -> Structure:
     entries = []
     for row in sheet.rows:
         code = sic_code(row, row["code"])
-        entries.append(Entry(row.place, Industry(code, " ".join(row["title"].split()), parent=code[:3])))
+        entries.append(
+            ListedIndustry(row.place, Industry(code, " ".join(row["title"].split()), parent=code[:3]))
+        )
     upper = _upper_levels([entry.industry for entry in entries], sic1987())
-    return Structure(sheet.name, checked_tree(entries + [Entry(sheet.name, each) for each in upper]))
+    return Structure(sheet.name, checked_tree(entries + [ListedIndustry(sheet.name, each) for each in upper]))
 
 
 def is_sic(tree: IndustryTree) -> bool:

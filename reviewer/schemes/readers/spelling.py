@@ -26,7 +26,7 @@ def as_number(code: str) -> str:
     return f"{number[1].lstrip('0') or 0}.{(number[2] or '').rstrip('0')}".rstrip(".")
 
 
-class Speller:
+class CodeNormaliser:
     """Finds the codes of one tree."""
 
     def __init__(self, tree: IndustryTree) -> None:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from reviewer.decoding import detect_encoding, text_lines
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.webpage import read_page
 from reviewer.schemes.readers.workbook import read_named_sheets
+from reviewer.tabular.decoding import detect_encoding, text_lines
 
 MAX_FILE_BYTES = 50 * 2**20
 MAX_ROWS = 500_000

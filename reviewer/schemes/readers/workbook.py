@@ -9,7 +9,7 @@ from typing import IO
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from reviewer.errors import Refusal
+from reviewer.core.errors import Refusal
 
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_CELLS = 10_000_000

@@ -12,7 +12,7 @@ ODD_TEXT = 'tab\t "quote" \\N 100%s naïve 会社 😀'
 WRONG_CODE = "A22"
 # No command sets these, and at its default size the model's file would take megabytes.
 TRAIN_SMALL_PAPER_MODEL = """
-from reviewer.firms.projects import project_named
+from reviewer.projects.services import project_named
 from reviewer.jobs.services import run_job_here
 run_job_here("train", project_id=project_named("target").pk, model="deepia-paper", seed=0,
              dimension=24, batch_size=32, max_epochs=40, learning_rate=0.005, doc2vec_epochs=40)

@@ -9,13 +9,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
 from classifier.evaluation.splits import Record
+from reviewer.core.storage import store_upload
 from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import Panel
 from reviewer.evaluation.services import evaluate
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import run_job_here
-from reviewer.quality.models import Trouble
-from reviewer.stored import store_upload
+from reviewer.quality.models import AlarmKind
 from tests import toy
 from tests.building import answer, batch_with_scores, filing_of
 
@@ -46,7 +46,7 @@ def real_rows(project, coder):
         "job_id": run_job_here("import", project_id=project.pk, **options).pk,
         "evaluation_id": finished_evaluation(project).job_id,
         "installation_job_id": Job.objects.create(kind="download_scheme", state="done").pk,
-        "alarm_id": project.alarms.create(trouble=Trouble.MIX, text="More banks.").pk,
+        "alarm_id": project.alarms.create(trouble=AlarmKind.MIX, text="More banks.").pk,
         "decision_id": answer(project, coder, "b", "C").key,
         "username": coder.username,
     }

@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from reviewer.api.idempotency import KEPT
 from reviewer.api.models import Receipt
-from reviewer.firms.projects import set_role
 from reviewer.policy.changes import set_policy
+from reviewer.projects.services import set_role
 from tests.reviewer.api.calling import Caller, error_of
 
 pytestmark = pytest.mark.both_databases

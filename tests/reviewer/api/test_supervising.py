@@ -4,11 +4,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from reviewer.accounts.models import User
-from reviewer.firms.models import Event
 from reviewer.jobs.models import Job
 from reviewer.jobs.runner import do_part
 from reviewer.jobs.tasks import run_job
-from reviewer.quality.models import Trouble
+from reviewer.projects.models import Event
+from reviewer.quality.models import AlarmKind
 from tests.building import answer, batch_with_scores, falling_scores, firms_with, import_rows, toy_rows
 from tests.reviewer.api.calling import error_of
 
@@ -108,7 +108,7 @@ def test_a_version_is_released_and_names_the_codes_that_it_doubts(trained, boss)
         == boss.every("models/")
         == [boss.get("models/1/") | {"live": True, "may_auto_accept": True}]
     )
-    assert version.releases.last().user == boss.user
+    assert version.promotions.last().user == boss.user
 
 
 def test_members_are_added_changed_and_removed_but_not_by_themselves(project, boss):
@@ -121,7 +121,7 @@ def test_members_are_added_changed_and_removed_but_not_by_themselves(project, bo
 
 
 def test_a_dismissed_alarm_leaves_the_list(project, boss):
-    alarm = project.alarms.create(trouble=Trouble.MIX, text="More banks.")
+    alarm = project.alarms.create(trouble=AlarmKind.MIX, text="More banks.")
     assert [each["id"] for each in boss.every("alarms/")] == [str(alarm.pk)]
     dismissed = boss.post(f"alarms/{alarm.pk}/dismiss/")
     assert dismissed["cleared_by"] == "supervisor"

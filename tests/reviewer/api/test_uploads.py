@@ -7,9 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from reviewer.api.models import Token
-from reviewer.firms.projects import create_project
 from reviewer.jobs.services import run_job_here
 from reviewer.jobs.tasks import run_job
+from reviewer.projects.services import create_project
 from tests.building import exported
 from tests.reviewer.api.calling import error_of
 

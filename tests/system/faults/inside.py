@@ -7,10 +7,10 @@ from django.db import close_old_connections
 from classifier import load_model
 from reviewer.accounts.models import User
 from reviewer.edgar.feed import subscribe
-from reviewer.firms.projects import create_project, project_named, set_role
 from reviewer.jobs import services, tasks
 from reviewer.jobs.models import Job
 from reviewer.policy.changes import set_policy
+from reviewer.projects.services import create_project, project_named, set_role
 from reviewer.schemes.models import Scheme
 from reviewer.schemes.services import store_scheme
 from tests import building, toy
@@ -55,7 +55,7 @@ def deliver_again(job_id):
         tasks.run_part.delay(part.pk)
 
 
-def standing(prefix):
+def statuses(prefix):
     """How many of these firms have each status, and how many predictions and assignments they have had."""
     filings = project_named("toy").filings.filter(firm__identifier__startswith=prefix)
     history = {
@@ -65,10 +65,10 @@ def standing(prefix):
 
 
 def versions(seed, project="toy"):
-    """For each version with this seed: its lessons, and what its file makes of a bank."""
+    """For each version with this seed: its training_examples, and what its file makes of a bank."""
     return [
         (
-            version.lessons.filter(assignment__source="imported").count(),
+            version.training_examples.filter(assignment__source="imported").count(),
             load_model(version.file.path).suggest("banking loans")[0].code,
         )
         for version in project_named(project).model_versions.filter(settings__seed=seed)

@@ -16,15 +16,15 @@ import psycopg2
 import pytest
 import redis
 
-PATIENCE = 90
+TIMEOUT_SECONDS = 90
 
 
 def eventually(condition, what):
     """The first true value of ``condition``."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while not (value := condition()):
         if time.monotonic() > deadline:
-            pytest.fail(f"Waited {PATIENCE} seconds for {what}.")
+            pytest.fail(f"Waited {TIMEOUT_SECONDS} seconds for {what}.")
         time.sleep(0.05)
     return value
 

@@ -13,7 +13,7 @@ from tests.building import PASSWORD
 from tests.edgar_mock import submission
 from tests.system.faults import inside
 from tests.system.faults.outcomes import ONE_VERSION, ranked, scored
-from tests.system.faults.servers import PATIENCE, eventually
+from tests.system.faults.servers import TIMEOUT_SECONDS, eventually
 
 pytestmark = pytest.mark.services
 
@@ -27,9 +27,9 @@ def test_ranking_is_undone_whole_and_then_done_again(site, firms):
         site.postgres.crash()
     with site.workers_frozen():
         site.postgres.start()
-        assert site.do(inside.standing, firms) == scored()
+        assert site.do(inside.statuses, firms) == scored()
     assert site.ending(job) == ("done", 2, "")
-    assert site.do(inside.standing, firms) == ranked()
+    assert site.do(inside.statuses, firms) == ranked()
 
 
 def test_a_version_whose_commit_was_never_answered_keeps_its_file(site, seed):
@@ -49,10 +49,10 @@ def test_a_job_that_outlives_its_lock_is_not_run_beside_itself(site, archive):
     site.do(inside.add_feed, "fed", FRIDAY)
     archive.publish(FRIDAY, [("S-1", 7, submission(7, "banking loans deposits"))])
     fetching, go_on = threading.Event(), threading.Event()
-    archive.faults[index_path(FRIDAY)] = [lambda: (fetching.set(), go_on.wait(PATIENCE))]
+    archive.faults[index_path(FRIDAY)] = [lambda: (fetching.set(), go_on.wait(TIMEOUT_SECONDS))]
     job = site.do(inside.start_job, "nightly", "fed")
     try:
-        assert fetching.wait(PATIENCE)
+        assert fetching.wait(TIMEOUT_SECONDS)
         site.postgres.crash()
         # Away for longer than a claim lasts.
         time.sleep(2.5)

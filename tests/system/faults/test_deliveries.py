@@ -42,7 +42,7 @@ def test_a_chunk_delivered_twice_is_scored_once(site, seed):
         site.until_a_worker_is_free()
         assert site.postgres.sql("SELECT attempts FROM jobs_part WHERE job_id = %s", job) == [(1,)]
     assert site.ending(job) == ("done", 1, "")
-    assert site.do(inside.standing, f"{seed}-") == ranked(250)
+    assert site.do(inside.statuses, f"{seed}-") == ranked(250)
 
 
 @pytest.mark.parametrize("fault", ["flushed", "restarted"])
@@ -60,7 +60,7 @@ def test_chunks_that_redis_loses_are_sent_again_but_not_those_under_way(site, se
         site.let_the_watches_look()
         assert site.redis.client.llen("deepia") == 0
     assert site.ending(job) == ("done", 1, "")
-    assert site.do(inside.standing, f"{seed}-") == ranked(510)
+    assert site.do(inside.statuses, f"{seed}-") == ranked(510)
 
 
 def test_jobs_asked_for_while_redis_is_frozen_or_down_run_once_it_is_back(site, supervisor_session, firms):
@@ -74,4 +74,4 @@ def test_jobs_asked_for_while_redis_is_frozen_or_down_run_once_it_is_back(site, 
     assert (while_frozen.status_code, while_down.status_code) == (302, 302)
     jobs = site.postgres.sql("SELECT id FROM jobs_job WHERE requested_by_id IS NOT NULL")
     assert [site.ending(job) for (job,) in jobs] == [("done", 1, "")] * 2
-    assert site.do(inside.standing, firms) == ranked()
+    assert site.do(inside.statuses, firms) == ranked()

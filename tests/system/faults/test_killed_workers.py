@@ -23,7 +23,7 @@ def test_a_chunk_that_is_killed_is_scored_by_the_other_worker(site, firms):
         job = site.do(inside.start_job, "classify")
         site.kill(max(site.postgres.held_at("scoring_prediction", 2).values()))
     assert site.ending(job) == ("done", 1, "")
-    assert site.do(inside.standing, firms) == ranked()
+    assert site.do(inside.statuses, firms) == ranked()
 
 
 def test_ranking_that_is_killed_at_its_last_step_has_moved_no_firm(site, firms):
@@ -35,6 +35,6 @@ def test_ranking_that_is_killed_at_its_last_step_has_moved_no_firm(site, firms):
             holder.close()
             gone = "SELECT 1 WHERE %s NOT IN (SELECT pid FROM pg_stat_activity)"
             eventually(lambda: site.postgres.sql(gone, ranker), "the killed worker's connection to end")
-            assert site.do(inside.standing, firms) == scored()
+            assert site.do(inside.statuses, firms) == scored()
     assert site.ending(job) == ("done", 2, "")
-    assert site.do(inside.standing, firms) == ranked()
+    assert site.do(inside.statuses, firms) == ranked()

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from reviewer.accounts.services import set_active, user_named
-from reviewer.commands import DeepIACommand
+from reviewer.core.commands import DeepIACommand
 
 
 class Command(DeepIACommand):

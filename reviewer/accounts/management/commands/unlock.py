@@ -3,8 +3,8 @@ from typing import Any
 
 from reviewer.accounts.services import user_named
 from reviewer.accounts.throttle import unlock
-from reviewer.commands import DeepIACommand
-from reviewer.formats import counted
+from reviewer.core.commands import DeepIACommand
+from reviewer.core.formatting import counted
 
 
 class Command(DeepIACommand):

@@ -6,9 +6,9 @@ from django.utils.timezone import localtime
 from reviewer.accounts.models import User
 from reviewer.api.models import Token
 from reviewer.api.tokens import create_token, revoke_token
-from reviewer.commands import DeepIACommand
-from reviewer.errors import Refusal
-from reviewer.formats import counted
+from reviewer.core.commands import DeepIACommand
+from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
 
 
 class Command(DeepIACommand):

@@ -4,7 +4,7 @@ from typing import Any
 
 from reviewer.backups.backing_up import back_up
 from reviewer.backups.summary import describe
-from reviewer.commands import DeepIACommand, progress_bar
+from reviewer.core.commands import DeepIACommand, progress_bar
 
 
 class Command(DeepIACommand):

@@ -1,10 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reviewer.commands import DeepIACommand, progress_bar
+from reviewer.core.commands import DeepIACommand, progress_bar
+from reviewer.core.formatting import counted
 from reviewer.demo.setup import demo_accounts, prepare_demo
 from reviewer.firms.models import Lane
-from reviewer.formats import counted
 from reviewer.jobs.server import free_port, serve
 
 

@@ -2,10 +2,10 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
-from reviewer.commands import DeepIACommand
+from reviewer.core.commands import DeepIACommand
 from reviewer.edgar.feed import subscribe
 from reviewer.edgar.models import REGISTRATION_FORMS, Feed
-from reviewer.firms.projects import log, project_named
+from reviewer.projects.services import log, project_named
 
 
 class Command(DeepIACommand):

@@ -8,8 +8,8 @@ from typing import IO, Any, cast
 from classifier.evaluation.report import html_report
 from classifier.evaluation.tables import means
 from classifier.registry import METHODS
-from reviewer.commands import DeepIACommand, progress_bar
-from reviewer.errors import Refusal
+from reviewer.core.commands import DeepIACommand, progress_bar
+from reviewer.core.errors import Refusal
 from reviewer.evaluation.cost_tables import read_amounts, read_rates
 from reviewer.evaluation.panel import read_panel
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS, describe_failures, evaluate

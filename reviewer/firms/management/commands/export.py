@@ -4,10 +4,10 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from reviewer.commands import DeepIACommand
-from reviewer.errors import Refusal
+from reviewer.core.commands import DeepIACommand
+from reviewer.core.errors import Refusal
 from reviewer.firms.export import FORMATS, export_rows
-from reviewer.firms.projects import period_named, project_named
+from reviewer.projects.services import period_named, project_named
 
 
 class Command(DeepIACommand):

@@ -3,11 +3,11 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from reviewer.commands import DeepIACommand, progress_bar
-from reviewer.errors import Refusal
+from reviewer.core.commands import DeepIACommand, progress_bar
+from reviewer.core.errors import Refusal
 from reviewer.firms.importing.arguments import add_table_options, table_options
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.projects import project_named
+from reviewer.projects.services import project_named
 from reviewer.schemes.services import scheme_named
 
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from reviewer.commands import DeepIACommand
+from reviewer.core.commands import DeepIACommand
 from reviewer.jobs.celery import app
 
 

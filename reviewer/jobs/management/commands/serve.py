@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 
 from reviewer.accounts.first_run import first_run_path, needs_administrator
-from reviewer.commands import DeepIACommand
+from reviewer.core.commands import DeepIACommand
 from reviewer.jobs.server import serve
 
 logger = logging.getLogger(__name__)

@@ -1,7 +1,7 @@
 from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
-from reviewer.commands import DeepIACommand
+from reviewer.core.commands import DeepIACommand
 from reviewer.jobs.worker import run_worker
 
 

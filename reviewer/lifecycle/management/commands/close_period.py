@@ -1,10 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reviewer.commands import DeepIACommand, progress_bar
-from reviewer.firms.projects import period_named, project_named
+from reviewer.core.commands import DeepIACommand, progress_bar
 from reviewer.jobs.services import run_job_here
 from reviewer.lifecycle.periods import close_period, closing_with, current_period, next_training, unfinished
+from reviewer.projects.services import period_named, project_named
 
 
 class Command(DeepIACommand):

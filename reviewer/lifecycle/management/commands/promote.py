@@ -1,10 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reviewer.commands import DeepIACommand
-from reviewer.errors import Refusal
-from reviewer.firms.projects import project_named
-from reviewer.policy.changes import release
+from reviewer.core.commands import DeepIACommand
+from reviewer.core.errors import Refusal
+from reviewer.policy.changes import promote
+from reviewer.projects.services import project_named
 from reviewer.scoring.training import describe
 
 
@@ -23,5 +23,5 @@ class Command(DeepIACommand):
         version = versions.filter(number=number).first()
         if version is None:
             raise Refusal(f"{project} has no model version {number}; it has {versions.count()}.")
-        release(version=version, trusted=allow_auto_accept)
+        promote(version=version, trusted=allow_auto_accept)
         return describe(version)

@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reviewer.commands import DeepIACommand
+from reviewer.core.commands import DeepIACommand
 from reviewer.monitoring.liveness import check_beat, check_worker
 
 CHECKS = {"worker": check_worker, "beat": check_beat}

@@ -1,8 +1,8 @@
 from typing import Any
 
 from classifier import ClassifierError
-from reviewer.commands import DeepIACommand, progress_bar
-from reviewer.errors import Refusal
+from reviewer.core.commands import DeepIACommand, progress_bar
+from reviewer.core.errors import Refusal
 from reviewer.jobs.services import run_job_here
 from reviewer.nightly.jobs import active_projects
 

@@ -1,13 +1,13 @@
 from argparse import ArgumentParser, BooleanOptionalAction
 from typing import Any
 
-from reviewer.commands import DeepIACommand
-from reviewer.firms.models import Aim
-from reviewer.firms.projects import project_named
+from reviewer.core.commands import DeepIACommand
 from reviewer.policy.changes import SETTINGS, set_policy
-from reviewer.policy.preview import outlook
+from reviewer.policy.preview import preview_policy
+from reviewer.projects.models import Aim
+from reviewer.projects.services import project_named
 from reviewer.scoring.batches import describe
-from reviewer.scoring.releases import live_version
+from reviewer.scoring.promotions import live_version
 
 
 class Command(DeepIACommand):
@@ -58,6 +58,6 @@ class Command(DeepIACommand):
         events = target.events.filter(pk__gt=before).order_by("pk").values_list("text", flat=True)
         lines = list(events[:1])
         if target.aim == Aim.ACCURACY and (version := live_version(target)):
-            lines.append(outlook(target, version, new_batches_only=True).certificate or "")
+            lines.append(preview_policy(target, version, new_batches_only=True).certificate or "")
         batches = [] if new_batches_only else target.batches.open().reverse()[:10]
         return "\n".join([*lines, *map(describe, batches)])

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from reviewer.commands import DeepIACommand
+from reviewer.core.commands import DeepIACommand
 from reviewer.schemes.crosswalk import load_concordance
 from reviewer.schemes.services import scheme_named
 

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from reviewer.commands import DeepIACommand, progress_bar
+from reviewer.core.commands import DeepIACommand, progress_bar
 from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE
 from reviewer.schemes.services import describe, load_scheme
 

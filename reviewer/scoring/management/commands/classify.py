@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from reviewer.commands import DeepIACommand, progress_bar
-from reviewer.firms.projects import project_named
+from reviewer.core.commands import DeepIACommand, progress_bar
 from reviewer.jobs.services import run_job_here
+from reviewer.projects.services import project_named
 
 
 class Command(DeepIACommand):

@@ -3,11 +3,11 @@ from pathlib import Path
 from typing import Any
 
 from classifier.registry import DEFAULT_MODEL, MODELS
-from reviewer.commands import DeepIACommand, progress_bar
-from reviewer.errors import Refusal
-from reviewer.firms.projects import project_named
+from reviewer.core.commands import DeepIACommand, progress_bar
+from reviewer.core.errors import Refusal
 from reviewer.jobs.services import run_job_here
-from reviewer.scoring.releases import live_version
+from reviewer.projects.services import project_named
+from reviewer.scoring.promotions import live_version
 
 
 class Command(DeepIACommand):

@@ -1,0 +1,101 @@
+"""What a kind of evidence learns from, what it is asked, and what it answers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+from sklearn.utils.extmath import safe_sparse_dot
+
+from classifier.deepia.evidence.hierarchy import Hierarchy, Scores
+from classifier.text.learned import Learned
+from classifier.text.vectors import Vectors
+
+
+class Labelled(NamedTuple):
+    """Texts with the tree position of each, sorted by that position."""
+
+    vectors: Vectors
+    nodes: NDArray[np.intp]
+
+
+class Examples(Learned):
+    """A profile of each leaf, then each coded firm: all that a new text is compared with.
+
+    Attributes:
+        terms_: (terms, examples) an inverted index.
+        weights_: (examples,) one for a profile or a recent assignment, less for an older one.
+    """
+
+    def fit(self, profiles: Labelled, firms: Labelled, weights: NDArray[np.float32]) -> "Examples":
+        self.terms_ = csr_array(vstack([profiles.vectors.lexical, firms.vectors.lexical]).T)
+        self.dense_ = np.concatenate([profiles.vectors.dense, firms.vectors.dense])
+        self.lead_ = np.concatenate([profiles.vectors.lead, firms.vectors.lead])
+        self.nodes_ = np.concatenate([profiles.nodes, firms.nodes])
+        self.weights_ = np.concatenate([np.ones(len(profiles.nodes), np.float32), weights])
+        return self
+
+    def compare(self, texts: list[str], vectors: Vectors, own: NDArray[np.intp] | None = None) -> "Query":
+        lexical = overlap(vectors.lexical, self.terms_)
+        return Query(texts, vectors, lexical, vectors.dense @ self.dense_.T, vectors.lead @ self.lead_.T, own)
+
+
+@dataclass(frozen=True)
+class Query:
+    """Texts to score, with their (texts, examples) similarities.
+
+    Attributes:
+        own: when the texts are coded firms', each one's place among the examples. Evidence must then
+            answer as if that example were not there.
+    """
+
+    texts: list[str]
+    vectors: Vectors
+    lexical: NDArray[np.float32]
+    dense: NDArray[np.float32]
+    lead: NDArray[np.float32]
+    own: NDArray[np.intp] | None
+
+    def without_own(self, similarities: Scores) -> Scores:
+        if self.own is not None:
+            similarities = similarities.copy()
+            similarities[np.arange(len(self.own)), self.own] = 0
+        return similarities
+
+
+@dataclass(frozen=True)
+class TrainingData:
+    """``texts``, ``vectors`` and ``folds`` have a row for each example. Profiles are in no fold, or -1."""
+
+    texts: list[str]
+    vectors: Vectors
+    folds: NDArray[np.intp]
+    entries: Labelled
+    seed: int
+
+
+class Evidence(Learned, ABC):
+    """Scores how well texts suit every industry, in one or more named ways."""
+
+    name: ClassVar[str]
+    measures: ClassVar[tuple[str, ...]]
+
+    def __init__(self, hierarchy: Hierarchy, examples: Examples) -> None:
+        self.hierarchy = hierarchy
+        self.examples = examples
+        self.profiles = slice(len(hierarchy.leaves))
+        self.firms = slice(len(hierarchy.leaves), None)
+
+    def fit(self, data: TrainingData) -> None:
+        """Evidence that only reads the examples has nothing more to learn."""
+
+    @abstractmethod
+    def score(self, query: Query) -> list[Scores]:
+        """A (texts, industries) array for each of ``measures``."""
+
+
+def overlap(lexical: csr_array, inverted: csr_array) -> NDArray[np.float32]:
+    """(texts, terms) times (terms, items), as a dense array."""
+    return safe_sparse_dot(lexical, inverted, dense_output=True)

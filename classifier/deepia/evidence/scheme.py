@@ -1,0 +1,72 @@
+"""What a scheme says about each of its industries, as texts to match."""
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from classifier.tree import IndustryTree
+
+# An exception names what the industry is not, and the formula is the same in every definition.
+_NOISE = re.compile(
+    r"\((?:except|excluding)[^)]*\)|, except [^,;.]*|\b(?:exclud(?:es|ing)|not classified in) [^.]*"
+    r"|this (?:U\.S\. )?(?:industry group|industry|subsector|sector) comprises"
+    r"|establishments|primarily engaged in",
+    re.IGNORECASE,
+)
+_SENTENCE_END = re.compile(r"(?<!U\.S)\.\s+(?=[A-Z])|\n")
+_CLAUSE_END = re.compile(r"[;:] |\(\d+\)")
+_ELSEWHERE = re.compile(r"\b(?:are|is) classified in\b")
+_REFERENCE = re.compile(_ELSEWHERE.pattern + r"\D{0,80}(\d[\d.-]*\d)")
+
+
+class IndexEntry(NamedTuple):
+    """A short statement of one activity. ``listed`` if the industry's index or examples have it."""
+
+    node: int
+    text: str
+    listed: bool
+
+
+def matchable(text: str) -> str:
+    return _NOISE.sub("", text)
+
+
+def entries(tree: IndustryTree) -> list[IndexEntry]:
+    """Index entries, examples, titles, clauses of definitions, and what other industries refer here."""
+    found: dict[int, dict[str, bool]] = defaultdict(dict)
+    for node, industry in enumerate(tree):
+        if tree.is_leaf[node]:
+            found[node] |= dict.fromkeys([industry.title, *_clauses(industry.definition)], False)
+        found[node] |= dict.fromkeys((*industry.index_entries, *industry.examples), True)
+        for sentence in (*industry.exclusions, *_SENTENCE_END.split(industry.definition)):
+            pieces = _REFERENCE.split(sentence)
+            for activity, code in zip(pieces[::2], pieces[1::2], strict=False):
+                if code in tree:
+                    found[tree.position(code)].setdefault(activity, False)
+    return [IndexEntry(node, *entry) for node in sorted(found) for entry in found[node].items()]
+
+
+def profiles(tree: IndustryTree, scheme_entries: list[IndexEntry]) -> list[str]:
+    """For each leaf, all that is said of it, under the titles of its ancestors."""
+    said: dict[int, list[str]] = defaultdict(list)
+    for entry in scheme_entries:
+        said[entry.node].append(entry.text)
+    texts = []
+    for leaf in np.flatnonzero(tree.is_leaf).tolist():
+        path = tree.paths[leaf, : tree.levels[leaf]]
+        parts = [tree.industries[node].title for node in [leaf, *path]] + said[leaf]
+        # Some schemes describe their industries only above the leaves.
+        if len(said[leaf]) == 1:
+            above = (_clauses(tree.industries[node].definition) + said[node] for node in path[-2::-1])
+            parts += next(filter(None, above), [])
+        texts.append(". ".join(map(matchable, parts)))
+    return texts
+
+
+def _clauses(definition: str) -> list[str]:
+    """What a definition says that its industry does, without what it sends elsewhere."""
+    sentences = [each for each in _SENTENCE_END.split(definition) if not _ELSEWHERE.search(each)]
+    clauses = (clause.strip() for each in sentences for clause in _CLAUSE_END.split(matchable(each)))
+    return [clause for clause in clauses if clause]

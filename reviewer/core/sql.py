@@ -1,0 +1,60 @@
+"""The little SQL that Django's ORM does not give."""
+
+from typing import Any
+
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models import Model, QuerySet, Subquery
+from django.db.models.functions import Collate
+
+
+def bytewise(field: str | Subquery) -> Collate:
+    """Order strings by code point, so that every database and locale sorts ids alike."""
+    return Collate(field, "C" if connection.vendor == "postgresql" else "BINARY")
+
+
+def insert_from(model: type[Model], rows: QuerySet, **columns: Any) -> int:
+    """INSERT ... SELECT: one row of ``model`` for each of ``rows``, with an expression for each column.
+
+    The ``rows`` stay locked to the end of the transaction.
+    """
+    aliases = {f"column_{number}": expression for number, expression in enumerate(columns.values())}
+    try:
+        select, parameters = rows.order_by().annotate(**aliases).values_list(*aliases).query.sql_with_params()
+    except EmptyResultSet:
+        return 0
+    quote = connection.ops.quote_name
+    if connection.vendor == "postgresql":
+        select += f" FOR NO KEY UPDATE OF {quote(rows.model._meta.db_table)}"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) {select}",
+            parameters,
+        )
+        return cursor.rowcount
+
+
+def share_lock(row: Model) -> None:
+    """Keep others from changing a row until this transaction ends, without making readers take turns."""
+    # On SQLite a transaction already has the whole database to itself.
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f'SELECT 1 FROM "{row._meta.db_table}" WHERE id = %s FOR SHARE', [row.pk])
+
+
+def disable_jit_and_parallel_workers(*, connection: BaseDatabaseWrapper, **signal: Any) -> None:
+    """Turn off two things that PostgreSQL does to a statement that it guesses to be long.
+
+    Compiling one takes longer than running it, and parallel workers read far past the end of a page.
+    """
+    if connection.vendor == "postgresql":
+        with connection.connection.cursor() as cursor:
+            cursor.execute("SET jit = off; SET max_parallel_workers_per_gather = 0")
+
+
+def analyse(model: type[Model], *columns: str) -> None:
+    """Tell PostgreSQL's planner of many new rows now, and not when autovacuum gets to them."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f'ANALYZE "{model._meta.db_table}" ({", ".join(columns)})')

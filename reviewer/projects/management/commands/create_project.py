@@ -1,0 +1,40 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from reviewer.core.commands import DeepIACommand
+from reviewer.core.formatting import counted, rate
+from reviewer.projects.services import DEFAULT_RATE, create_project, parse_percent
+from reviewer.schemes.services import scheme_named
+
+
+class Command(DeepIACommand):
+    help = "Create a project on a scheme."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("name")
+        parser.add_argument("--scheme", required=True, metavar="NAME")
+        parser.add_argument(
+            "--level", required=True, type=int, metavar="N", help="from 1: NAICS level 3 has four digits"
+        )
+        parser.add_argument(
+            "--production-rate",
+            default=DEFAULT_RATE,
+            metavar="PERCENT",
+            help=f"the share of a batch accepted with no review; default {DEFAULT_RATE}",
+        )
+
+    def handle(self, *, name: str, scheme: str, level: int, production_rate: str, **options: Any) -> str:
+        project = create_project(
+            name=name,
+            scheme=scheme_named(scheme),
+            level=level,
+            production_rate=parse_percent(production_rate),
+        )
+        tree = project.scheme.tree
+        industries = tree.frontier(level)
+        return (
+            f"Created {project}: {counted(len(industries), 'industry')} of {scheme}, such as "
+            f"{tree.codes[industries[-1]]}, at a production rate of {rate(project.production_rate)}."
+            + " The rate is in percent: for six firms in ten, give 60."
+            * (0 < project.production_rate < 1)
+        )

@@ -1,0 +1,53 @@
+"""Making a project."""
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods
+
+from reviewer.accounts.access import UserRequest, administrators_only
+from reviewer.core.errors import Refusal
+from reviewer.projects.services import DEFAULT_RATE, create_project
+from reviewer.schemes.models import Scheme
+
+
+class ProjectForm(forms.Form):
+    name = forms.CharField(max_length=100)
+    level = forms.TypedChoiceField(coerce=int, label="Level to code at", widget=forms.RadioSelect)
+    production_rate = forms.DecimalField(
+        label="Production rate, in percent",
+        initial=DEFAULT_RATE,
+        min_value=0,
+        max_value=100,
+        decimal_places=2,
+        help_text="The share of each batch that is accepted with no review. You can change it at any time.",
+    )
+
+    def __init__(self, scheme: Scheme, data: dict | None) -> None:
+        super().__init__(data)
+        tree = scheme.tree
+        examples = [tree.industries[tree.span(level)][0] for level in range(1, tree.depth + 1)]
+        level = self.fields["level"]
+        assert isinstance(level, forms.ChoiceField)
+        level.choices = [
+            (
+                number,
+                f"Level {number}: {len(tree.frontier(number)):,} industries, such as {each.code} {each.title}",
+            )
+            for number, each in enumerate(examples, start=1)
+        ]
+
+
+@require_http_methods(["GET", "POST"])
+@administrators_only
+def new_project(request: UserRequest, scheme_id: int) -> HttpResponse:
+    scheme = get_object_or_404(Scheme, pk=scheme_id)
+    form = ProjectForm(scheme, request.POST or None)
+    if form.is_valid():
+        try:
+            return redirect(
+                "overview", create_project(scheme=scheme, user=request.user, **form.cleaned_data).pk
+            )
+        except Refusal as error:
+            form.add_error(None, str(error))
+    return render(request, "projects/new.html", {"form": form, "scheme": scheme})

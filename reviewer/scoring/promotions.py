@@ -1,0 +1,15 @@
+"""Which model version is live."""
+
+from reviewer.projects.models import Project
+from reviewer.scoring.models import ModelVersion, Promotion
+
+
+def live_version(project: Project) -> ModelVersion | None:
+    promotions = Promotion.objects.filter(model_version__project=project).select_related("model_version")
+    promotion = promotions.order_by("pk").last()
+    return promotion.model_version if promotion else None
+
+
+def may_auto_accept(version: ModelVersion) -> bool:
+    """A version with nothing to validate on needs a supervisor's word."""
+    return version.validated or version.promotions.filter(trusted=True).exists()

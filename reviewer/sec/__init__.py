@@ -1,0 +1,14 @@
+"""From one SEC filing to a firm's business description. Nothing here imports Django."""
+
+from reviewer.sec.filing import SecFiling
+from reviewer.sec.recognising import looks_like_filing
+
+__all__ = ["SecFiling", "looks_like_filing", "read_filing"]
+
+
+def read_filing(data: bytes, name: str) -> SecFiling:
+    """Who filed it, and its business section. Refuses only what is empty, binary or no SEC filing."""
+    # edgar-itemize is slow to import, and most imports hold no filing.
+    from reviewer.sec.reading import read
+
+    return read(data, name)
