@@ -31,7 +31,7 @@ def error_response(status: int, code: str, message: str, **more: Any) -> JsonRes
 
 
 def as_response(error: Exception, context: dict[str, Any]) -> JsonResponse:
-    more = (
+    more: dict[str, Any] = (
         {"remedy": error.code, "details": error.fields} if isinstance(error, Refusal) and error.code else {}
     )
     response = error_response(*_explained(error), **more)

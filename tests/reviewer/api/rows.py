@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
-from classifier.evaluation.splits import Record
+from classifier.evaluation.splits import CodedFirm
 from reviewer.core.storage import store_upload
 from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import Panel
@@ -46,7 +46,7 @@ def real_rows(project, coder):
         "job_id": run_job_here("import", project_id=project.pk, **options).pk,
         "evaluation_id": finished_evaluation(project).job_id,
         "installation_job_id": Job.objects.create(kind="download_scheme", state="done").pk,
-        "alarm_id": project.alarms.create(trouble=AlarmKind.MIX, text="More banks.").pk,
+        "alarm_id": project.alarms.create(kind=AlarmKind.MIX, text="More banks.").pk,
         "decision_id": answer(project, coder, "b", "C").key,
         "username": coder.username,
     }
@@ -54,7 +54,7 @@ def real_rows(project, coder):
 
 @cache
 def _results():
-    records = [Record(firm, "2020", code, text) for firm, code, text in toy.firms(14)]
+    records = [CodedFirm(firm, "2020", code, text) for firm, code, text in toy.firms(14)]
     panel = Panel("toy", SimpleNamespace(name="toy", tree=toy.TREE), records)
     return json.dumps(evaluate(panel=panel, level=1, methods=["tfidf-svm"], runs=1, folds=2))
 

@@ -121,7 +121,7 @@ def test_members_are_added_changed_and_removed_but_not_by_themselves(project, bo
 
 
 def test_a_dismissed_alarm_leaves_the_list(project, boss):
-    alarm = project.alarms.create(trouble=AlarmKind.MIX, text="More banks.")
+    alarm = project.alarms.create(kind=AlarmKind.MIX, text="More banks.")
     assert [each["id"] for each in boss.every("alarms/")] == [str(alarm.pk)]
     dismissed = boss.post(f"alarms/{alarm.pk}/dismiss/")
     assert dismissed["cleared_by"] == "supervisor"

@@ -47,14 +47,14 @@ def test_an_upload_is_imported_by_a_job_and_classified_that_night(trained, super
     ("text", "cure"),
     [
         ("ref,text,code\nbad,loans,Z9\n", "with skip_bad_rows."),
-        ("ref,about\nnew,pears\n", "with column_text."),
+        ("ref,about\nnew,pears\n", "in the field column_text."),
         (
             "ref,text,period\nnew,pears,2019\n",
             "with an empty column_period",
         ),
     ],
 )
-def test_a_cure_names_the_apis_own_fields(project, supervisor, client, text, cure):
+def test_a_remedy_names_the_apis_own_fields(project, supervisor, client, text, cure):
     headers = bearer(supervisor)
     accepted = client.post(IMPORTS, table(text), headers=headers)
     run_job(int(accepted.json()["id"]))

@@ -17,7 +17,7 @@ from reviewer.evaluation.forms import DESCRIPTIONS
 from reviewer.evaluation.jobs import _evaluate
 from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import project_panel
-from reviewer.firms.importing.entries import Entry
+from reviewer.firms.importing.entries import FirmRow
 from reviewer.jobs import runner
 from reviewer.jobs.tasks import run_job
 from reviewer.policy.changes import set_policy
@@ -123,7 +123,7 @@ def test_what_finished_is_kept_when_a_method_fails(evaluate, tmp_path):
 
 @given(st.integers(-(10**12), 10**12), st.sampled_from(["{:.2f}", "{:,.2f}", "$ {:,.2f}", "{:.13e}"]))
 def test_an_amount_reads_as_it_was_written(cents, form):
-    assert _number(Entry("here"), form.format(cents / 100)) == pytest.approx(cents / 100)
+    assert _number(FirmRow("here"), form.format(cents / 100)) == pytest.approx(cents / 100)
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_an_amount_reads_as_it_was_written(cents, form):
     ],
 )
 def test_amounts_as_spreadsheets_write_them(cell, number):
-    assert _number(Entry("here"), cell) == number
+    assert _number(FirmRow("here"), cell) == number
 
 
 def test_an_empty_amount_is_none_and_two_amounts_are_refused(tmp_path):
