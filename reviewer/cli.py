@@ -10,6 +10,22 @@ import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 
+COMMAND_GROUPS = {
+    "Everyday work, in order": [
+        "load_scheme",
+        "create_project",
+        "import_firms",
+        "train",
+        "classify",
+        "export",
+    ],
+    "In the browser": ["serve", "demo"],
+    "Running a project": ["set_policy", "promote", "close_period", "nightly", "edgar_feed", "evaluate"],
+    "A new edition of a scheme": ["load_concordance", "move_project"],
+    "Accounts": ["add_user", "api_token", "unlock", "deactivate"],
+    "Running a server": ["backup", "restore", "worker", "beat", "health"],
+}
+
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "reviewer.settings"
@@ -40,7 +56,7 @@ def main() -> None:
 
 
 def exit_quickly() -> None:
-    """Searching the libraries for cycles at exit is a third of a short command's time."""
+    """Skip the garbage collection at exit, which takes a third of a short command's time."""
     atexit.register(gc.freeze)
 
 
@@ -52,9 +68,11 @@ def _version() -> str:
 
 
 def _overview() -> str:
-    ours = {name: app for name, app in get_commands().items() if app.startswith("reviewer.")}
-    lines = [f"  {name:<18}{load_command_class(app, name).help}" for name, app in sorted(ours.items())]
+    lines = ["Usage: deepia COMMAND [OPTIONS]"]
+    for task, names in COMMAND_GROUPS.items():
+        lines += ["", f"{task}:"]
+        lines += [f"  {name:<18}{load_command_class(get_commands()[name], name).help}" for name in names]
     closing = (
-        "`deepia COMMAND --help` gives its options. Django's commands, such as changepassword, work too."
+        "`deepia COMMAND --help` lists its options. Django's commands, such as changepassword, work too."
     )
-    return "\n".join(["Usage: deepia COMMAND [OPTIONS]", "", *lines, "", closing])
+    return "\n".join([*lines, "", closing])

@@ -82,6 +82,7 @@ TEMPLATES = [
             "builtins": [
                 "reviewer.core.formatting",
                 "reviewer.core.navigation",
+                "reviewer.schemes.titles",
                 "django.contrib.humanize.templatetags.humanize",
             ],
         },

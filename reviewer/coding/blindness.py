@@ -14,7 +14,7 @@ from reviewer.firms.models import Blind, Filing, FilingQuerySet, Lane
 from reviewer.projects.access import ProjectRequest, projects_of
 
 UNDO_WINDOW = timedelta(minutes=2)
-"""How long a blind answer can be undone. For as long, its firm stays hidden from its author."""
+"""How long a blind answer can be undone. During that time, the coder cannot see how the firm was scored."""
 
 
 def hidden_from(request: ProjectRequest) -> FilingQuerySet:

@@ -1,4 +1,4 @@
-"""Recording what people decide: never twice, and never lost."""
+"""Recording what people decide. A decision that is sent twice is stored once, and a late one is kept."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -52,7 +52,7 @@ class Answer:
 
 @transaction.atomic
 def decide(*, project: Project, coder: User, answer: Answer, supervises: bool = False) -> Decision:
-    """Store an answer and, unless something stands in its way, give it effect and release the firm."""
+    """Store an answer. Unless something prevents it, make it the firm's code and release the lease."""
     filing = _lock(project, answer.filing)
     if repeated := _sent_before(answer.key, coder, filing):
         return repeated

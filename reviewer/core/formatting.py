@@ -1,4 +1,4 @@
-"""How numbers read."""
+"""Formatting numbers for people."""
 
 import math
 from decimal import Decimal
@@ -40,4 +40,5 @@ def measured(tally: Tally) -> str:
     if not tally.firms:
         return "no firms yet"
     low, high = tally.interval
-    return f"{percent(tally.accuracy, 1)} of {tally.firms:,} (95% interval {percent(low)} to {percent(high)})"
+    likely = f"the true figure is probably {percent(low)} to {percent(high)}"
+    return f"{percent(tally.accuracy, 1)} of {tally.firms:,} ({likely})"

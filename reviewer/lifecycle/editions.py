@@ -1,7 +1,7 @@
 """Moving a project to a new edition of its scheme.
 
-History is append-only and speaks in the old codes, so the move makes a new project under the same name
-and keeps the old one, closed, beside it.
+History cannot be rewritten, and it uses the old codes. So the move creates a new project with the same name,
+and keeps the old project, closed and renamed.
 """
 
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ moved = Signal()
 
 
 def move_project(*, project: Project, scheme: Scheme, level: int | None = None, report: Report) -> Project:
-    """Carry what is certain, train on it, and let the model settle the rest. Run again, it finishes."""
+    """Carry what is certain, train on it, and let the model settle the rest. An interrupted move can be run again."""
     if project.scheme != scheme:
         project = _copy_project(project, scheme, level or project.level, report)
     elif project.moved_from is None:
@@ -52,13 +52,13 @@ def describe_move(project: Project) -> str:
         ).count(),
         "queued": old_code.filter(status=Status.QUEUED).count(),
     }
-    counts["classified anew, having no settled code with a successor"] = filings.count() - sum(
+    counts["classified again, because they had no final code to carry over"] = filings.count() - sum(
         counts.values()
     )
     return (
         f"{project} is on {project.scheme}, with {counted(filings.count(), 'filing')} "
         f"of {counted(project.firms.count(), 'firm')}: "
-        f"{', '.join(f'{count:,} {fate}' for fate, count in counts.items())}. "
+        f"{', '.join(f'{count:,} {outcome}' for outcome, count in counts.items())}. "
         f"The old codes and their history are in the project {project.moved_from}."
     )
 

@@ -65,7 +65,7 @@ def with_one_blind_answer(periods: list[Period]) -> FilingQuerySet:
 def unfinished(periods: list[Period]) -> list[str]:
     """What closing these periods would do to each kind of unfinished firm."""
     filings = Filing.objects.filter(period__in=periods).exclude(blind_answers=1)
-    fates = {
+    outcomes = {
         "not yet scored will stay without a code": filings.filter(status=Status.PENDING),
         "in the queue will stay without a code": filings.filter(status=Status.QUEUED, lane=Lane.CODERS),
         "awaiting adjudication will not be adjudicated": filings.filter(lane=Lane.SUPERVISORS),
@@ -74,7 +74,11 @@ def unfinished(periods: list[Period]) -> list[str]:
         ),
         "with one blind answer will take that answer": with_one_blind_answer(periods),
     }
-    return [f"{counted(count, 'firm')} {fate}." for fate, rows in fates.items() if (count := rows.count())]
+    return [
+        f"{counted(count, 'firm')} {outcome}."
+        for outcome, rows in outcomes.items()
+        if (count := rows.count())
+    ]
 
 
 @transaction.atomic

@@ -46,7 +46,9 @@ def _run(job: Job, report: Report) -> str:
         period__in=project.periods.filter(closed_at=None), status=Status.PENDING
     ).exists():
         if live_version(project) is None:
-            lines.append("The new firms wait, as the project has no model yet. Train one.")
+            lines.append(
+                "The new firms were not classified, because the project has no model yet. Train one."
+            )
         else:
             try:
                 lines.append(run_job_here("classify", project_id=project.pk, report=report).result)

@@ -102,19 +102,23 @@ def _record_outcomes(project: Project, cuts: Sequence[Cut]) -> None:
     """Store how many firms of each slice stand accepted, and a sentence for each cause that keeps others out."""
     audited = Filing.objects.filter(AUDITED_AND_ACCEPTED, pk=OuterRef("filing"))
     accepted = Q(filing__status=Status.AUTO_ACCEPTED) | (Q(filing__blind=Blind.AUDIT) & Q(Exists(audited)))
-    fates = barriers(project) | {"": Q(accepted, filing__batch=F("batch"))}
-    elsewhere = "been decided, taken or replaced"
-    fate = Case(*(When(test, then=Value(name)) for name, test in fates.items()), default=Value(elsewhere))
+    outcomes = barriers(project) | {"": Q(accepted, filing__batch=F("batch"))}
+    elsewhere = "been decided, opened or replaced"
+    outcome_name = Case(
+        *(When(test, then=Value(name)) for name, test in outcomes.items()), default=Value(elsewhere)
+    )
     counts: dict[int, dict[str, int]] = defaultdict(dict)
     for batch, cause, firms in (
-        ranked(cuts).filter(in_slice(cuts)).values_list("batch", fate).annotate(Count("pk"))
+        ranked(cuts).filter(in_slice(cuts)).values_list("batch", outcome_name).annotate(Count("pk"))
     ):
         counts[batch][cause] = firms
 
     def outcome(cut: Cut) -> dict:
         found = counts[cut.batch.pk]
-        causes = [cause for cause in (*fates, elsewhere) if cause and cause in found]
-        remarks = [f"{counted(found[cause], 'firm')} in the top slice had {cause}." for cause in causes]
+        causes = [cause for cause in (*outcomes, elsewhere) if cause and cause in found]
+        remarks = [
+            f"{counted(found[cause], 'firm')} that reached the cut-off had {cause}." for cause in causes
+        ]
         return {"accepted": found.get("", 0), "explanation": " ".join([cut.remark, *remarks]).strip()}
 
     _update([(each.batch, outcome(each)) for each in cuts])

@@ -37,7 +37,7 @@ MOST_DECISIONS = 1_000_000
 
 
 def proposed(project: Project, **changes: Any) -> Project:
-    """An unsaved copy of the project with these settings, once they are found to make sense."""
+    """An unsaved copy of the project with these settings, after checking them."""
     policy = copy.copy(project)
     policy.suspended = False
     if "audit_share" in changes:
@@ -55,13 +55,15 @@ def proposed(project: Project, **changes: Any) -> Project:
     if not 0 <= policy.retrain_after <= MOST_DECISIONS:
         raise Refusal(f"Retraining can start after 1 to {MOST_DECISIONS:,} decisions, or never with 0.")
     if not 0 <= policy.score_floor <= 1:
-        raise Refusal(f"The score floor is a probability from 0 to 1, not {policy.score_floor:g}.")
+        raise Refusal(
+            f"The score floor is a probability from 0 to 1 (0% to 100%), not {policy.score_floor:g}."
+        )
     if policy.target_accuracy is not None and not 1 <= policy.target_accuracy <= Decimal("99.9"):
         raise Refusal("The target accuracy is a percentage from 1 to 99.9: no sample can certify 100%.")
     if policy.aim == Aim.ACCURACY and (policy.target_accuracy is None or not policy.audit_share):
         raise Refusal("To aim at an accuracy, give a target, and an audit share above 0 to certify it with.")
     if policy.audit_share + policy.double_share > 100:
-        raise Refusal("The audit share and the double-coded share together cannot pass 100%.")
+        raise Refusal("The audit share and the double-coded share together cannot be over 100%.")
     for code in policy.always_review:
         if code not in project.scheme.tree:
             raise Refusal(f"{code} is not a {project.scheme} code.")
@@ -133,4 +135,6 @@ def _shown(project: Project, name: str) -> str:
         return "on" if value else "off"
     if value is None or isinstance(value, list):
         return ", ".join(value or ["none"])
+    if name == "score_floor":
+        return f"{100 * value:g}%"
     return rate(value) if name in PERCENTAGES else str(value)

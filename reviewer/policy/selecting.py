@@ -20,7 +20,7 @@ def ranked(cuts: Sequence[Cut]) -> QuerySet[Prediction]:
 
 def own(predictions: QuerySet[Prediction]) -> QuerySet[Prediction]:
     """In a query of filings, each one's current prediction, if it is among these and of the filing's batch."""
-    # The sum hides the index on the batch, so that each prediction is looked up by its id.
+    # Adding 0 disables the index on the batch, so that each prediction is looked up by its id.
     return predictions.alias(its_batch=F("batch_id") + 0).filter(
         pk=OuterRef("prediction"), its_batch=OuterRef("batch")
     )

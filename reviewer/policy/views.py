@@ -24,7 +24,7 @@ class PolicyForm(forms.Form):
     aim = forms.ChoiceField(choices=Aim.choices)
     production_rate = forms.DecimalField()
     target_accuracy = forms.DecimalField(required=False)
-    score_floor = forms.FloatField(required=False)
+    score_floor = forms.FloatField(required=False, min_value=0, max_value=100)
     always_review = forms.CharField(required=False)
     audit_share = forms.DecimalField()
     automatic_audit_share = forms.BooleanField(required=False)
@@ -38,7 +38,8 @@ class PolicyForm(forms.Form):
         return self.cleaned_data["retrain_after"] or 0
 
     def clean_score_floor(self) -> float:
-        return self.cleaned_data["score_floor"] or 0
+        """The page shows it in percent."""
+        return round((self.cleaned_data["score_floor"] or 0) / 100, 8)
 
     def clean_always_review(self) -> list[str]:
         return re.findall(r"[^\s,;]+", self.cleaned_data["always_review"])
@@ -73,7 +74,7 @@ def policy(request: ProjectRequest) -> HttpResponse:
 
 
 def _values(project: Project) -> dict[str, Any]:
-    values = {name: getattr(project, name) for name in SETTINGS}
+    values = {name: getattr(project, name) for name in SETTINGS} | {"score_floor": 100 * project.score_floor}
     numbers = {
         name: f"{float(value):g}" for name, value in values.items() if isinstance(value, Decimal | float)
     }

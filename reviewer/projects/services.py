@@ -48,7 +48,7 @@ def create_project(
             project = Project.objects.create(
                 name=name, scheme=scheme, level=level, production_rate=parse_percent(production_rate)
             )
-            log(project, f"Created the project on {scheme}, level {level}.", user)
+            log(project, f"Created the project on {scheme.title}, level {level}.", user)
     except IntegrityError as error:
         raise Refusal(f"There is already a project named {name}.") from error
     project.inbox.mkdir(parents=True, exist_ok=True)
@@ -59,12 +59,12 @@ def project_named(name: str) -> Project:
     if project := Project.objects.select_related("scheme").filter(name=name).first():
         return project
     names = ", ".join(Project.objects.values_list("name", flat=True))
-    cure = f"The projects are {names}." if names else "Make one with deepia create_project."
-    raise Refusal(f"There is no project named {name}. {cure}")
+    advice = f"The projects are {names}." if names else "Create one with deepia create_project."
+    raise Refusal(f"There is no project named {name}. {advice}")
 
 
 def lock_project(project: Project) -> None:
-    """Take turns, to the end of the transaction, with all else that moves many of the project's filings."""
+    """Lock the project until the transaction ends. Anything that moves many filings calls this first."""
     # A lock without the key lets coders go on inserting rows that refer to the project.
     project.refresh_from_db(from_queryset=Project.objects.select_for_update(no_key=True))
 

@@ -44,7 +44,7 @@ def check_accuracy(project: Project) -> None:
             text = (
                 f"{percent(tally.accuracy, 1)} of the latest {tally.firms:,} audited firms were right, "
                 f"against a target of {rate(project.target_accuracy or 0)}. "
-                "New batches auto-accept nothing until a supervisor acts."
+                "New batches auto-accept nothing until a supervisor applies the policy again."
             )
             _raise_alarm(project, AlarmKind.ACCURACY, text)
 

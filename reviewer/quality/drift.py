@@ -19,6 +19,7 @@ MIN_FIRMS = 100
 # The tests are repeated every night, so chance gets hundreds of tries a year.
 CHANCE = 0.00001
 LARGE = 0.2
+ADVICE = "Check whether the source of your files has changed."
 
 
 class Shift(NamedTuple):
@@ -68,8 +69,8 @@ def _score_shift(new: list[float], old: list[float], *, falls_only: bool) -> str
     # The test sees only order, and a move from 0.9990 to 0.9999 is no cause for alarm.
     if (fall if falls_only else abs(fall)) < 0.05 or test.statistic < LARGE or test.pvalue >= CHANCE:
         return ""
-    now, then = (f"{median(each):.2f} in {len(each):,}" for each in (new, old))
-    return f"The median is {now} latest firms, and was {then}."
+    now, then = (percent(median(each)) for each in (new, old))
+    return f"The typical score of the latest {len(new):,} firms is {now}, and was {then}. {ADVICE}"
 
 
 def _mix_shift(new: Counter[str], old: Counter[str], tree: IndustryTree) -> str:
@@ -82,8 +83,8 @@ def _mix_shift(new: Counter[str], old: Counter[str], tree: IndustryTree) -> str:
     if sum(change.values()) / 2 < LARGE or chi2_contingency(table).pvalue >= CHANCE:
         return ""
     sector = max(change, key=change.__getitem__)
-    now, then = (f"{percent(each[sector] / each.total())} of {each.total():,}" for each in (new, old))
-    return f"{sector} {tree[sector].title} is {now} latest firms, and was {then}."
+    now, then = (percent(each[sector] / each.total()) for each in (new, old))
+    return f"{sector} {tree[sector].title} is {now} of the latest {new.total():,} firms, and was {then}. {ADVICE}"
 
 
 def _firms(version: ModelVersion, batches: BatchQuerySet) -> list[Arrival]:

@@ -14,9 +14,9 @@ from reviewer.scoring.promotions import live_version
 
 @require_GET
 @requires(Role.SUPERVISOR)
-def suspects(request: ProjectRequest) -> HttpResponse:
+def list_likely_errors(request: ProjectRequest) -> HttpResponse:
     live = live_version(request.project)
-    context = {"live": live, "suspects": likely_errors(live) if live else [], "sure": SURE}
+    context = {"live": live, "likely_errors": likely_errors(live) if live else [], "sure": SURE}
     return render(request, "quality/likely_errors.html", context)
 
 

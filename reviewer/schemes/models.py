@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 
 import classifier
+from reviewer.schemes.titles import scheme_title
 
 
 class Scheme(models.Model):
@@ -18,6 +19,10 @@ class Scheme(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def title(self) -> str:
+        return scheme_title(self.name)
 
     @property
     def tree(self) -> classifier.IndustryTree:

@@ -50,8 +50,8 @@ def _load(request: UserRequest) -> str:
         start_job("download_scheme", project_id=None, user=request.user, name=asked["name"])
         return ""
     if asked["action"] == "built_in":
-        return f"Loaded {load_scheme(name=asked['name'])}."
+        return f"Loaded {load_scheme(name=asked['name']).title}. Next, create a project on it."
     files = request.FILES.getlist("files")
     if asked["action"] == "files":
-        return f"Loaded {load_uploaded_scheme(name=asked['name'], files=files)}."
+        return f"Loaded {load_uploaded_scheme(name=asked['name'], files=files).title}. Next, create a project on it."
     return load_uploaded_concordance(old=asked["old"], new=asked["name"], files=files)

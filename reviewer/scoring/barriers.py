@@ -17,7 +17,7 @@ def barriers(policy: Project) -> dict[str, Q]:
     return {
         "no usable text": Q(industry=None),
         "no business section that could be found": PROBLEM,
-        f"a score below the floor of {policy.score_floor:g}": Q(score__lt=policy.score_floor),
+        f"a score below the floor of {100 * policy.score_floor:g}%": Q(score__lt=policy.score_floor),
         "an industry that always goes to a person": Q(
             industry__in=[scheme.industry_ids[code] for code in watched]
         ),

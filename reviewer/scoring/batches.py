@@ -20,13 +20,13 @@ from reviewer.scoring.promotions import live_version
 
 CHUNK = 250
 LARGE = 1000
-"""From this size, plans that take a batch for empty because it is new cost more than fresh statistics do."""
+"""From this size, update PostgreSQL's statistics for a new batch. Its planner would assume that it is empty."""
 STATE = ("period_id", "batch_id", "status", "lane", "blind", "prediction_id", "given_industry_id")
 KNOWN_FIRMS: dict[str, str] = {
     Basis.KEPT: "Returning firms that kept their code",
     Basis.CHANGED: "Queued as a possible change of business",
-    Basis.CHOSEN: "Given a successor of their old code",
-    Basis.DOUBTFUL: "Queued to choose among successors",
+    Basis.CHOSEN: "Given the new edition's code for their old one",
+    Basis.DOUBTFUL: "Queued because their old code became several",
 }
 
 scored = Signal()
@@ -43,7 +43,7 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
     version = live_version(project)
     if version is None:
         raise Refusal(f"{project} has no model yet.", "train")
-    # A batch that was cut off is taken up again, unless its version is no longer live.
+    # An interrupted batch is resumed, unless its version is no longer live.
     outdated = Q(batch__in=project.batches.exclude(model_version=version))
     wanted = Q(status=Status.PENDING) & (Q(batch=None) | outdated)
     if rescore:
@@ -93,7 +93,7 @@ def score_chunk(*, batch_id: int, first: int, last: int) -> None:
 
 @transaction.atomic
 def rank(batch: Batch) -> bool:
-    """Queue a fully scored batch and auto-accept its top, all at once. Say whether this call did it."""
+    """Queue a fully scored batch and auto-accept its top, all at once. Return False if it is not ready or is done."""
     lock_project(batch.project)
     if batch.filings.count() >= LARGE:
         analyse(Prediction, "batch_id", "basis")
@@ -111,25 +111,31 @@ def rank(batch: Batch) -> bool:
 
 
 def describe(batch: Batch) -> str:
+    """What happened and what to do next, and then the details, a line each."""
     queued = batch.ranked.filter(filing__batch=batch, filing__status=Status.QUEUED).count()
-    sentences = [f"{batch} ({batch.period}, model {batch.model_version}):"]
-    if batch.size:
-        asked = "Rate" if batch.rate_asked is None else f"Rate asked for {rate(batch.rate_asked)},"
-        sentences += [
-            f"{counted(batch.size, 'firm')}, {batch.accepted:,} auto-accepted, {queued:,} queued.",
-            f"{asked} reached {percent(batch.rate_reached, 1)}.",
-            batch.explanation,
-        ]
     counts = dict(batch.predictions.values_list("basis").annotate(Count("pk")))
+    firms = counted(sum(counts.values()), "firm")
+    headline = f"Classified {firms}: {batch.accepted:,} auto-accepted, {queued:,} queued."
+    lines = [headline + (" Coders can now work the queue." if queued else "")]
+    if batch.size:
+        asked = "" if batch.rate_asked is None else f"You asked for {rate(batch.rate_asked)}. "
+        lines.append(
+            f"{asked}The rate reached is {percent(batch.rate_reached, 1)}. {batch.explanation}".strip()
+        )
     counts["audit"] = batch.filings.filter(blind=Blind.AUDIT).count()
     labels: dict[str, str] = {"audit": "Drawn for blind audit", **KNOWN_FIRMS}
-    sentences += [f"{label}: {counts[basis]:,}." for basis, label in labels.items() if counts.get(basis)]
-    return " ".join(filter(None, sentences))
+    lines += [f"{label}: {counts[basis]:,}." for basis, label in labels.items() if counts.get(basis)]
+    return "\n".join(
+        [
+            *lines,
+            f"This is batch {batch.pk}, of period {batch.period}, scored by model {batch.model_version}.",
+        ]
+    )
 
 
 def batch_prediction() -> QuerySet[Prediction]:
     """In a query of filings, what each one's batch predicts for it."""
-    # The sum hides the index on the batch. PostgreSQL takes a new batch for empty, and would read all of its
+    # Adding 0 disables the index on the batch. PostgreSQL assumes that a new batch is empty, and would read all of its
     # predictions once for each filing.
     predictions = Prediction.objects.alias(its_batch=F("batch_id") + 0)
     return predictions.filter(filing=OuterRef("pk"), its_batch=OuterRef("batch"))

@@ -33,14 +33,14 @@ def compare(live: ModelVersion | None, correct: Mapping[str, bool], latest: Mapp
         return Verdict(True, f"The file of {live} cannot be opened, so there was nothing to compare with.")
     count = len(before)
     if count < MIN_REFERENCE:
-        reason = f"Only {counted(count, 'firm')} that neither it nor {live} learned from: too few to compare."
+        reason = f"It cannot be compared with {live}: only {counted(count, 'firm')} could test both."
         return Verdict(not live.validated, reason)
     verdict = _judge(before, correct, "firms that neither learned from", live)
-    # Wrong codes in bulk would be the judge of the model that learned them, so the old firms judge apart.
+    # A model that learned many wrong codes would agree with them, so it is also tested on the older firms alone.
     known = {each.firm_id for each in open_model(live).held_out_}
     old = {firm: was for firm, was in before.items() if firm in known}
     if verdict.goes_live and len(old) >= MIN_REFERENCE:
-        on_old = _judge(old, correct, "earlier firms, held out from both", live, tolerance=2)
+        on_old = _judge(old, correct, "older firms that neither learned from", live, tolerance=2)
         if not on_old.goes_live:
             return on_old
     return verdict
@@ -57,7 +57,9 @@ def _judge(
     lost = sum(was and not after[firm] for firm, was in before.items())
     old = sum(before.values()) / len(before)
     new = old + (gained - lost) / len(before)
-    reason = f"On {len(before):,} {firms}: {percent(new, 1)} right, against {percent(old, 1)} for {live}."
+    reason = (
+        f"On {len(before):,} {firms}, it is {percent(new, 1)} right, against {percent(old, 1)} for {live}."
+    )
     # Between equally good models, the net loss has a standard error of sqrt(gained + lost).
     return Verdict(lost - gained <= tolerance * (gained + lost) ** 0.5, reason)
 

@@ -24,7 +24,10 @@ def _plan_chunks(job: Job) -> Iterator[dict[str, Any]]:
 def _rank(job: Job, report: Report) -> str:
     report(0.95, "Ranking")
     ranked = [batch for batch in batches.unranked(job.its_project) if batches.rank(batch)]
-    return "\n".join(batches.describe(batch) for batch in ranked) or "No filing awaits a score."
+    return (
+        "\n".join(batches.describe(batch) for batch in ranked)
+        or "There is nothing to classify. Import firms that have no code first."
+    )
 
 
 KINDS["train"] = Kind(_train)

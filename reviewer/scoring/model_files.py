@@ -38,7 +38,7 @@ def store_model(model: "IndustryClassifier") -> str:
     except OSError as error:
         raise Refusal(
             f"The model could not be saved in {settings.HOME}: {error.strerror or error}. "
-            "Nothing has changed. Make room there, or mend the disk, and train again."
+            "Nothing has changed. Make room there, or fix the disk, and train again."
         ) from error
 
 

@@ -227,7 +227,7 @@ class Prediction(Record):
         indexes = [models.Index(fields=["batch", "basis", "score", "sample_key"], name="prediction_rank")]
 
     def __str__(self) -> str:
-        return f"{self.industry} ({self.score:.2f})"
+        return f"{self.industry} ({self.score:.0%})"
 
 
 class ArrivalScore(Record):

@@ -44,7 +44,7 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
             clear = len(candidates) == 1 or (trusted and reliable and best[0][1] >= CLEAR_SUCCESSOR)
             prediction.basis = Basis.CHOSEN if clear else Basis.DOUBTFUL
         elif before and before.industry:
-            # A person who coded this very text has already heard all that the model has to say.
+            # If a person already coded this same text, the model has nothing new to raise.
             new_text = reliable and filing.document.digest != before.document.digest
             changed = new_text and best[0][0] != before.industry.code and best[0][1] >= SURE
             prediction.basis, prediction.earlier_assignment = Basis.CHANGED if changed else Basis.KEPT, before

@@ -11,5 +11,5 @@ def live_version(project: Project) -> ModelVersion | None:
 
 
 def may_auto_accept(version: ModelVersion) -> bool:
-    """A version with nothing to validate on needs a supervisor's word."""
+    """A version that had too few firms to test on needs a supervisor's permission."""
     return version.validated or version.promotions.filter(trusted=True).exists()

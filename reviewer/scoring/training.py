@@ -38,7 +38,7 @@ def train(
     report: Report = lambda done, stage: None,
     **settings: Any,
 ) -> tuple[ModelVersion, bool]:
-    """Return the version for these settings and today's training_set, and whether it had to be trained."""
+    """Return the version for these settings and coded firms, and whether it had to be trained."""
     # Here, so that a process that never trains does not load the models.
     from classifier.movement import movement
 
@@ -47,7 +47,7 @@ def train(
     estimator = model_class(model)(tree, project.level, **settings)
     if not 0 <= estimator.seed < 2**31:
         raise Refusal(f"The seed must be from 0 to {2**31 - 1}, not {estimator.seed}.")
-    report(0, "Gathering assignments")
+    report(0, "Collecting the coded firms")
     training_set = gather_training_set(project)
     fingerprint = _fingerprint(project, model, settings, training_set)
     if version := project.model_versions.filter(fingerprint=fingerprint).first():
@@ -135,27 +135,30 @@ def train(
 
 
 def describe(version: ModelVersion) -> str:
+    """What happened and what to do next, and then the details, a line each."""
+    live = live_version(version.project)
+    if live != version:
+        headline = f"Model {version} is not live, so {live} stays in use. A supervisor can still promote it."
+    elif may_auto_accept(version):
+        headline = f"Model {version} is live. You can now classify firms."
+    else:
+        headline = (
+            f"Model {version} is live, and you can now classify firms. There were too few coded firms to test it on, "
+            "so it auto-accepts nothing until a supervisor allows it."
+        )
     source = (
         f"{counted(version.firms, 'firm')} in {', '.join(version.periods)}"
         if version.firms
         else "the scheme alone"
     )
-    sentences = [f"Model {version} ({version.model}) learned from {source}."]
+    lines = [headline, f"It is a {version.model} model, and learned from {source}."]
     if version.validated:
-        right = f"{percent(version.accuracy, 1)} of {version.held_out_firms:,} held-out firms"
-        weighted = "" if version.arrival_accuracy is None else ", weighted to be like the firms that arrive"
-        sentences.append(f"It was right on {right}{weighted}; new ones may be harder.")
-    sentences.append(version.comparison)
-    live = live_version(version.project)
-    if live != version:
-        sentences.append(f"It is not live: {live} stays until a supervisor promotes this one.")
-    elif may_auto_accept(version):
-        sentences.append("It is live.")
-    else:
-        sentences.append(
-            "It is live, but with too few firms to validate on it auto-accepts nothing unless allowed to."
+        weighted = "" if version.arrival_accuracy is None else ", weighted to be like your new firms"
+        lines.append(
+            f"Tested on {version.held_out_firms:,} coded firms without seeing their codes, it was right on "
+            f"{percent(version.accuracy, 1)}{weighted}. New firms may be harder."
         )
-    return " ".join(filter(None, sentences))
+    return "\n".join(filter(None, [*lines, version.comparison]))
 
 
 def _fingerprint(project: Project, model: str, settings: dict[str, Any], training_set: TrainingSet) -> str:

@@ -1,4 +1,4 @@
-"""A project's assignment-based knowledge: what its next model version learns from."""
+"""The coded firms that a project's next model version learns from."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class TrainingSet:
 
 
 def gather_training_set(project: Project, *, people_only: bool = False) -> TrainingSet:
-    """Every period's expert assignments, with the text that the expert saw.
+    """Each period's codes from people and imports, with the text that was coded.
 
     A period in which people coded only the hard firms would make the model forget the easy industries,
     so a firm's assignment stands in each later period until a person replaces it.

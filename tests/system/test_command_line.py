@@ -22,7 +22,7 @@ def test_from_an_empty_home_to_a_closed_period(embedded, tmp_path):
     embedded.run("import_firms", "p", "old.csv.gz")
     embedded.run("import_firms", "p", "new.csv", "--period", 2021)
     training = embedded.attempt("train", "p", "--seed", 3)
-    assert ("It is live" in training.stdout, "100%" in training.stderr) == (True, True)
+    assert ("version 1 is live" in training.stdout, "100%" in training.stderr) == (True, True)
     assert "100 auto-accepted, 101 queued" in embedded.run("classify", "p")
     assert "150 auto-accepted" in embedded.run("set_policy", "p", "--production-rate", "75%")
     assert "Closed 2021" in embedded.run("close_period", "p")

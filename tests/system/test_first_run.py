@@ -67,7 +67,8 @@ def test_a_new_supervisor_needs_only_the_browser(embedded, new_page, tmp_path):
     page.get_by_role("link", name="Policy").click()
     page.get_by_label("Slide the rate").fill("75")
     expect(page.locator("[data-figure=accepted]")).to_have_text("150")
-    page.get_by_label("Audit share").fill("0")
+    page.get_by_label("Choose the audit share automatically").uncheck()
+    page.get_by_label("Audit share, %").fill("0")
     page.get_by_role("button", name="Apply").click()
 
     page.get_by_role("link", name="People").click()

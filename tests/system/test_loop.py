@@ -69,9 +69,7 @@ def test_a_correction_teaches_the_next_version_and_no_auto_accepted_code_does(se
     boss.get_by_role("link", name="Close 2021").click()
     expect(boss.locator("main")).to_contain_text("in the queue will stay without a code")
     boss.get_by_role("button", name="Close 2021 and train").click()
-    expect(boss.locator("#jobs")).to_contain_text(
-        re.compile("Model version 2 .* It is live"), timeout=120_000
-    )
+    expect(boss.locator("#jobs")).to_contain_text(re.compile("Model version 2 is live"), timeout=120_000)
 
     assert Counter(row["status"] for row in deepia.export("loop"))["auto_accepted"] == 360
     path, training_examples = json.loads(deepia.run("shell", "--no-imports", "-c", LESSONS))

@@ -69,12 +69,12 @@ class Assignment(Record):
 
     @property
     def filing_fields(self) -> dict[str, Any]:
-        """The fields of a filing for which this assignment stands."""
+        """What a filing stores when this is its current assignment."""
         return {"assignment": self, "given_industry": self.given_industry_id, "status": self.status}
 
     @property
     def status(self) -> str:
-        """The status of a filing for which this assignment stands."""
+        """The status of a filing whose current assignment this is."""
         # A crosswalk names a user only where it carries that person's decision.
         if self.source in BY_PEOPLE or (self.source == Source.CROSSWALK and self.user_id):
             return Status.REVIEWED if self.industry_id else Status.UNCODABLE
@@ -82,7 +82,7 @@ class Assignment(Record):
 
 
 def newest_assignment() -> dict[str, Subquery]:
-    """In an update of filings, the fields that make each one's newest assignment stand, but for its status."""
+    """In an update of filings, the fields that make each one's newest assignment current, except status."""
     newest = Assignment.objects.filter(filing=OuterRef("pk")).order_by("-pk")[:1]
     return {
         "assignment": Subquery(newest.values("pk")),

@@ -1,4 +1,4 @@
-"""A firm, its texts, and how it stands in each period."""
+"""A firm, its texts, and its state in each period."""
 
 from django.db import models
 from django.db.models import Q
@@ -89,7 +89,7 @@ class Blind(models.IntegerChoices):
 
 
 class Filing(models.Model):
-    """A firm in a period, as it stands now. Its past is in its assignments and predictions.
+    """The current state of a firm in a period. Its past is in its assignments and predictions.
 
     All that decides who may act on a filing is in this one row, so one conditional UPDATE settles a race
     between a coder, another coder and a rate change.

@@ -1,9 +1,17 @@
 """A command's failures, each as one clear message."""
 
+import re
+import sys
+
+import django
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError, call_command, get_commands
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
+
+from reviewer.cli import main
+from reviewer.core.errors import Refusal
+from reviewer.core.remedies import REMEDIES, Interface, worded_for
 
 
 @pytest.mark.parametrize(
@@ -41,3 +49,24 @@ def test_a_database_from_a_later_release_is_left_alone(project):
 def test_the_migrations_match_the_models(db, capsys):
     call_command("makemigrations", "--check", "--dry-run")
     assert "No changes" in capsys.readouterr().out
+
+
+def test_the_help_lists_every_command_once_with_the_everyday_ones_first(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["deepia", "--help"])
+    monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "tests.settings")
+    monkeypatch.setattr(django, "setup", lambda: None)
+    main()
+    listed = re.findall(r"^  (\w+)", capsys.readouterr().out, re.MULTILINE)
+    assert sorted(listed) == sorted(
+        name for name, app in get_commands().items() if app.startswith("reviewer.")
+    )
+    assert listed[:6] == ["load_scheme", "create_project", "import_firms", "train", "classify", "export"]
+
+
+@pytest.mark.parametrize("code", REMEDIES)
+def test_each_interface_words_a_remedy_and_only_the_command_line_names_options(code):
+    error = Refusal("It failed.", code, field="text", scheme="nace2", old="a", new="b")
+    for interface in Interface:
+        with worded_for(interface):
+            assert str(error).startswith("It failed. ")
+            assert "--" not in str(error) or interface == Interface.COMMAND_LINE

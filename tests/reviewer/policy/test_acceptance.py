@@ -69,8 +69,8 @@ def test_unusable_texts_and_scores_under_the_floor_are_never_accepted(trained):
     set_rate(trained, 100, score_floor=0.5)
     batch = batch_with_scores(trained, falling_scores(199) | {"blank": None})
     assert batch.accepted == 100
-    assert "1 firm in the top slice had no usable text" in batch.explanation
-    assert "99 firms in the top slice had a score below the floor" in batch.explanation
+    assert "1 firm that reached the cut-off had no usable text" in batch.explanation
+    assert "99 firms that reached the cut-off had a score below the floor" in batch.explanation
 
 
 def test_a_rate_change_moves_no_firm_that_a_person_decided_holds_or_referred(trained, coder):
@@ -82,7 +82,7 @@ def test_a_rate_change_moves_no_firm_that_a_person_decided_holds_or_referred(tra
     set_rate(trained, 100)
     batch.refresh_from_db()
     assert firms_with(trained, "queued") == ["n0151", "n0152"]
-    assert "4 firms in the top slice had been decided" in batch.explanation
+    assert "4 firms that reached the cut-off had been decided" in batch.explanation
     set_rate(trained, 0)
     assert firms_with(trained, "auto_accepted") == []
     assert [filing_of(trained, firm).assignment.industry.code for firm in ("n0000", "n0150")] == ["B2", "C"]

@@ -270,7 +270,7 @@ def test_the_preview_is_what_applying_does(trained, coder, changes):
     [
         ({"aim": "accuracy"}, "give a target"),
         ({"target_accuracy": 100}, "no sample can certify"),
-        ({"audit_share": 60, "double_share": 60}, "cannot pass 100%"),
+        ({"audit_share": 60, "double_share": 60}, "cannot be over 100%"),
         ({"always_review": ["Z"]}, "Z is not a toy code"),
         ({"retrain_after": -1}, "after 1 to"),
         ({"score_floor": 50}, "from 0 to 1"),

@@ -31,7 +31,7 @@ WHO_MAY = {
         api_branches api_queue api_lease api_renew api_release api_unskip api_decisions api_undo api_periods""",
     "supervisor": """
         overview jobs classify dismiss policy data upload rejects run_nightly export versions train
-        make_live suspects movement period people log evaluations evaluation_jobs stop_evaluations evaluation
+        make_live likely_errors movement period people log evaluations evaluation_jobs stop_evaluations evaluation
         api_evaluations api_stop_evaluations api_evaluation api_report
         api_imports api_import_preview api_rejects api_export api_jobs api_job api_batches api_batch
         api_policy api_preview api_versions api_version api_make_live api_suspects api_movement api_period

@@ -124,7 +124,7 @@ def test_rescoring_takes_the_live_version_and_spares_decisions(trained, coder):
     classify(trained)
     answer(trained, coder, "n0000", "C")
     promote(version=train_quickly(trained, seed=1))
-    assert classify(trained).result == "No filing awaits a score."
+    assert classify(trained).result == "There is nothing to classify. Import firms that have no code first."
     classify(trained, rescore=True)
     rows = exported(trained, period=trained.periods.last())
     assert [(row["code"], row["model_version"]) for row in rows[:1]] == [("C", "1")]

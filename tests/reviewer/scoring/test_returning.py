@@ -16,7 +16,7 @@ def test_a_firm_keeps_its_code_unless_the_model_is_sure_that_it_changed(trained)
     texts = {"f0000": "wheat barley oats", "f0007": BANK, "f0014": "", "f0021": "ΑΒΓ ΔΕΖ"}
     import_rows(trained, [(firm, "", "2021", text, "") for firm, text in texts.items()])
     import_toy_firms(trained, 200, "2021", prefix="n")
-    assert "200 firms, 120 auto-accepted" in classify(trained).result
+    assert "204 firms: 120 auto-accepted" in classify(trained).result
     set_policy(project=trained, production_rate=100)
     rows = exported(trained, period=trained.periods.last())[:4]
     assert [(row["status"], row["code"]) for row in rows] == [
@@ -45,7 +45,7 @@ def test_an_auto_accepted_code_is_not_carried(trained):
     assert firms_with(trained, "auto_accepted") == ["new", "new"]
 
 
-def test_likely_errors_in_imported_codes_are_listed_until_mended(project):
+def test_likely_errors_in_imported_codes_are_listed_until_fixed(project):
     import_rows(project, [*toy_rows(140, "2020", coded=True), ("slip", "", "2020", BANK, "A11")])
     version, _ = train(project=project)
     assert [(str(filing), prediction.industry.code) for filing, prediction in likely_errors(version)] == [

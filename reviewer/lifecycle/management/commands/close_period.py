@@ -8,7 +8,7 @@ from reviewer.projects.services import period_named, project_named
 
 
 class Command(DeepIACommand):
-    help = "Freeze the current period, and train the next model version on its decisions."
+    help = "Make a period's codes final, and train a new model version."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("project")
@@ -19,9 +19,9 @@ class Command(DeepIACommand):
     def handle(self, *, project: str, period: str | None, dry_run: bool, **options: Any) -> str:
         target = project_named(project)
         closing = period_named(target, period) if period else current_period(target)
-        fates = unfinished(closing_with(closing))
+        consequences = unfinished(closing_with(closing))
         if dry_run:
-            return "\n".join([f"Closing {closing}:", *(fates or ["Nothing is unfinished."])])
-        self.stdout.write("\n".join([*fates, close_period(period=closing)]))
+            return "\n".join([f"Closing {closing}:", *(consequences or ["Nothing is unfinished."])])
+        self.stdout.write("\n".join([*consequences, close_period(period=closing)]))
         with progress_bar() as report:
             return run_job_here("train", project_id=target.pk, report=report, **next_training(target)).result

@@ -8,7 +8,7 @@ from reviewer.schemes.services import scheme_named
 
 
 class Command(DeepIACommand):
-    help = "Move a project to a new edition of its scheme, by a loaded concordance."
+    help = "Move a project to a new edition of its scheme. Load a concordance first."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("project")

@@ -8,7 +8,7 @@ from reviewer.nightly.jobs import active_projects
 
 
 class Command(DeepIACommand):
-    help = "For each project, collect new registrants, classify them and send a summary."
+    help = "Import and classify each project's new firms, and email a summary."
 
     def handle(self, **options: Any) -> None:
         failures = []

@@ -11,26 +11,30 @@ from reviewer.scoring.promotions import live_version
 
 
 class Command(DeepIACommand):
-    help = "Change what is auto-accepted and audited, and apply it to the batches of open periods."
+    help = "Change what is auto-accepted and audited, and when the model is retrained."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("project")
-        parser.add_argument("--production-rate", metavar="PERCENT", help="aim at this fixed rate")
+        parser.add_argument(
+            "--production-rate", metavar="PERCENT", help="auto-accept this share of each batch"
+        )
         parser.add_argument(
             "--target-accuracy",
             metavar="PERCENT",
-            help="aim at the highest rate certified for it; with --production-rate, only raise an alarm below it",
+            help="auto-accept what audits certify to be this accurate; with --production-rate, only watch it",
         )
         parser.add_argument(
-            "--score-floor", type=float, metavar="P", help="never auto-accept below this score"
+            "--score-floor", type=float, metavar="P", help="never auto-accept below this score, from 0 to 1"
         )
         parser.add_argument(
             "--always-review", nargs="*", metavar="CODE", help="industries that go to a person"
         )
         parser.add_argument(
-            "--audit-share", metavar="PERCENT", help="of each batch, coded blind; or auto, the default"
+            "--audit-share", metavar="PERCENT", help="the share of each batch that is checked blind, or auto"
         )
-        parser.add_argument("--double-share", metavar="PERCENT", help="of the queue, coded blind by two")
+        parser.add_argument(
+            "--double-share", metavar="PERCENT", help="the share of the queue that two coders code blind"
+        )
         parser.add_argument("--learn-from-auto-accepted", action=BooleanOptionalAction)
         parser.add_argument(
             "--retrain-after",

@@ -13,7 +13,7 @@ from reviewer.projects.services import project_named, set_role
 
 
 class Command(DeepIACommand):
-    help = "Make an account, or give one a role in a project."
+    help = "Create an account, or give someone a role in a project."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.epilog = (

@@ -1,3 +1,4 @@
+import shlex
 from argparse import ArgumentParser
 from typing import Any
 
@@ -30,11 +31,13 @@ class Command(DeepIACommand):
             level=level,
             production_rate=parse_percent(production_rate),
         )
-        tree = project.scheme.tree
-        industries = tree.frontier(level)
-        return (
-            f"Created {project}: {counted(len(industries), 'industry')} of {scheme}, such as "
-            f"{tree.codes[industries[-1]]}, at a production rate of {rate(project.production_rate)}."
-            + " The rate is in percent: for six firms in ten, give 60."
-            * (0 < project.production_rate < 1)
-        )
+        industries = project.scheme.tree.frontier(level)
+        lines = [
+            f"Created {project}. Next, import firms: deepia import_firms {shlex.quote(project.name)} FILE",
+            f"It assigns firms to {counted(len(industries), 'industry')} of {project.scheme.title}, "
+            f"such as {project.scheme.tree.codes[industries[-1]]}.",
+            f"The production rate is {rate(project.production_rate)}.",
+        ]
+        if 0 < project.production_rate < 1:
+            lines.append("The rate is in percent: for six firms in ten, give 60.")
+        return "\n".join(lines)

@@ -7,12 +7,14 @@ from reviewer.projects.services import project_named
 
 
 class Command(DeepIACommand):
-    help = "Score pending filings, auto-accept the most confident and queue the rest."
+    help = "Score the new firms, auto-accept the surest, and queue the rest for coders."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("project")
         parser.add_argument(
-            "--rescore", action="store_true", help="also undecided firms that another model version scored"
+            "--rescore",
+            action="store_true",
+            help="also score again the undecided firms that an older model version scored",
         )
 
     def handle(self, *, project: str, rescore: bool, **options: Any) -> str:

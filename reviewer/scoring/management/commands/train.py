@@ -11,7 +11,7 @@ from reviewer.scoring.promotions import live_version
 
 
 class Command(DeepIACommand):
-    help = "Train the next model version on the project's expert assignments."
+    help = "Train a new model version on the firms that people have coded."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("project")
