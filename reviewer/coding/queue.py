@@ -20,7 +20,7 @@ LEASE = timedelta(minutes=5)
 
 
 class Order(models.TextChoices):
-    USUAL = "usual", "Overdue, then highest score"
+    USUAL = "usual", "Usual order"
     SUREST = "surest", "Highest score first"
     HARDEST = "hardest", "Lowest score first"
     OLDEST = "oldest", "Oldest first"
