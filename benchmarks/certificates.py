@@ -92,6 +92,7 @@ def play_year(scenario: Scenario, seed: int) -> Year:
             cutoffs[:night],
             sizes[:night],
             candidate_sizes[:night],
+            np.arange(night) // 30,
             int(nights[waiting].min(initial=night)),
             nights,
             scores[nights, firms],

@@ -63,7 +63,7 @@ def run_period(project: Project, period: str, coder: User) -> tuple[Batch, set[s
     print(
         f"  auto-accepted slice: true {measured(tally(accepted))}; audited {measured(audited(batch.period))}"
     )
-    assessment = assess(proposed(project, target_accuracy=Decimal(90)), reconsider=True)
+    assessment = assess(proposed(project, target_accuracy=Decimal(90)), reapplying=True)
     if assessment.certificate:
         cutoff = batch.cutoff if assessment.new_cutoff is None else assessment.new_cutoff
         above = [(firm, code) for firm, code, score, _ in ranked if score >= (cutoff or 0)]

@@ -38,6 +38,8 @@ class AuditHistory:
     """(batches,) the firms in each slice."""
     candidate_sizes: Floats
     """(batches, candidates) the firms at or above each candidate."""
+    versions: NDArray[np.intp]
+    """(batches,) which model version scored each."""
     due: int
     """How many of the first batches should have all their audits answered by now."""
     audit_batches: NDArray[np.intp]
@@ -58,6 +60,7 @@ class AuditHistory:
             cutoffs=self.cutoffs[first:],
             sizes=self.sizes[first:],
             candidate_sizes=self.candidate_sizes[first:],
+            versions=self.versions[first:],
             due=max(self.due - first, 0),
             audit_batches=self.audit_batches[audits] - first,
             audit_scores=self.audit_scores[audits],
@@ -84,7 +87,7 @@ class AuditHistory:
 def log_evidence(
     shares: Floats, sizes: Floats, errors: Floats, confirmed: Floats, target: float, of_the_model: bool
 ) -> Floats:
-    """(batches,) the log wealth from betting against there being more errors than the target allows.
+    """(batches,) the log evidence for the target: the wealth from betting that the errors are within it.
 
     With stake k and audit share p, a found error multiplies the wealth by 1 - k/p. An error is found with
     chance p, so on average it multiplies by 1 - k, whenever it occurs. Each error that the target allows
@@ -150,7 +153,8 @@ def review(
         run, accepting = _extend(history, target, run)
         starts = [_forget_old(history, max(run.last + 1, earliest))] if run.last < history.due - 1 else []
     starts.append(trial_start(history, earliest))
-    trials = (run_trial(history, target, first, attempt) for first in dict.fromkeys(starts))
+    tries = dict.fromkeys([*((first, attempt) for first in starts), restart(history, starts[-1], attempt)])
+    trials = (run_trial(history, target, first, number) for first, number in tries)
     passed = [next(filter(None, trials), None)]
     if not run and history.sizes.any():
         passed.insert(0, _certify_as_cut(history, target, attempt))
@@ -179,6 +183,19 @@ def trial_start(history: AuditHistory, earliest: int) -> int:
     return _forget_old(history, max(earliest, int(accepting.max(initial=-1)) + 1))
 
 
+def restart(history: AuditHistory, first: int, attempt: int) -> tuple[int, int]:
+    """The latest fresh start within a trial, and the attempt that it counts as.
+
+    A new model version, or a much higher audit share, should not be held back by the batches before it.
+    """
+    shares, versions = history.shares[first:], history.versions[first:]
+    changes = np.flatnonzero((shares[1:] > 2 * shares[:-1]) | (versions[1:] != versions[:-1]))
+    # A trial that was audited whole forgets its old batches by itself.
+    if not len(changes) or (shares == 1).all():
+        return first, attempt
+    return first + int(changes[-1]) + 1, attempt + len(changes)
+
+
 def _forget_old(history: AuditHistory, first: int) -> int:
     """A trial may leave out old batches that were audited whole, since no chance went into what they showed."""
     if len(history.audit_batches) > RECENT_AUDITS:
@@ -195,9 +212,11 @@ def run_trial(history: AuditHistory, target: float, first: int, attempt: int) ->
     trial, risk = history.since(first), risk_of(attempt)
     whole = bool((trial.shares == 1).all())
     known_errors = trial.audit_scores[~trial.right & (trial.audit_batches < trial.due)]
-    hopeful = (known_errors[:, None] >= CANDIDATES).sum(axis=0) < (1 - target) * trial.candidate_sizes.sum(
+    spare = (1 - target) * trial.candidate_sizes.sum(axis=0) - (known_errors[:, None] >= CANDIDATES).sum(
         axis=0
     )
+    # No stake can earn more than this, which saves working most candidates out.
+    hopeful = spare * -np.log1p(-STAKES[0] * trial.shares.max()) >= -np.log(risk * CANDIDATE_RISK)
     for candidate in map(int, np.flatnonzero(hopeful)[::-1]):
         evidence = trial.at_candidate(candidate).evidence(target, of_the_model=whole)
         if (last := _last_passing(evidence, risk * CANDIDATE_RISK, trial.due)) is not None:

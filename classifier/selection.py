@@ -18,10 +18,17 @@ def accepted_count(rate: Decimal, size: int) -> int:
     return math.floor(rate * size / 100)
 
 
-def reference_cutoff(rate: Decimal, reference: Sequence[float]) -> float | None:
-    """The lowest score that the rate accepts among reference scores, or None if it accepts none."""
-    accepted = accepted_count(rate, len(reference))
-    return sorted(reference, reverse=True)[accepted - 1] if accepted else None
+def reference_cutoff(rate: Decimal, reference: Sequence[float]) -> tuple[float | None, float]:
+    """The lowest score that the rate accepts among reference scores, if any, and the share of its ties that it does.
+
+    A few ties are all accepted. Only so many that they would add a point to the rate are split.
+    """
+    accepted, scores = accepted_count(rate, len(reference)), np.sort(reference)[::-1]
+    if not accepted:
+        return None, 1
+    cutoff = float(scores[accepted - 1])
+    tied, too_many = int((scores == cutoff).sum()), int((scores >= cutoff).sum()) - accepted
+    return cutoff, 1 - too_many / tied if too_many >= len(scores) / 100 else 1
 
 
 def error_bound(firms: int, errors: int, confidence: float = CONFIDENCE) -> float:

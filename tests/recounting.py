@@ -71,6 +71,7 @@ def recounted(project):
             each.status in UNDECIDED and not each.blind_answers and each.lane != "supervisors"
             for each in at_work
             if each.batch and each.batch.model_version_id != live.pk
+            if project.aim == "rate" or (each.status == "queued" and each.sector)
         ),
     }
 

@@ -2,9 +2,9 @@
 -- finished, in three closed periods. Of the tenth, people have done a quarter of their work.
 INSERT INTO scoring_batch (
     id, project_id, period_id, model_version_id, created_at, ranked_at, size, rescored, audit_share, rate_asked,
-    accepted, explanation
+    accepted, explanation, starts_afresh, tied_share, score_floor, always_review
 )
-SELECT place, %(project)s, period.id, (SELECT id FROM scoring_modelversion), at, at, 0, false, 0.05, 60, 0, ''
+SELECT place, %(project)s, period.id, (SELECT id FROM scoring_modelversion), at, at, 0, false, 0.05, 60, 0, '', false, 1, 0, ''
 FROM unnest(ARRAY[1, 1, 1, 1, 2, 2, 2, 3, 3, 4]) WITH ORDINALITY AS batch (year, place)
 JOIN firms_period AS period ON period.name = (%(periods)s)[year],
 LATERAL (SELECT now() - interval '8 weeks' - (10 - place) * interval '17 weeks' AS at) AS ranked;

@@ -7,7 +7,7 @@ from typing import cast
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
@@ -140,13 +140,20 @@ def _take_back(undone: Decision, filing: Filing, page: UUID | None) -> None:
         filing.passes.filter(coder=coder, final=False).delete()
     elif undone.assignment is None:
         row.update(lane=undone.lane)
-    elif (before := undone.assignment.supersedes) and (undone.blind or before.source != Source.AUTO_ACCEPTED):
+    elif (before := undone.assignment.supersedes) and (
+        before.source != Source.AUTO_ACCEPTED or (undone.blind and _reaches_cutoff(filing))
+    ):
         row.update(lane=undone.lane, **before.filing_fields)
     elif filing.prediction_id:
         row.update(status=Status.QUEUED, lane=undone.lane or Lane.CODERS, **UNASSIGNED)
     else:
         row.update(status=Status.PENDING, lane=undone.lane, batch=None, **UNASSIGNED)
     row.exclude(lane=Lane.NONE).update(**lease(coder, page))
+
+
+def _reaches_cutoff(filing: Filing) -> bool:
+    """The policy may have changed since the firm was accepted."""
+    return Prediction.objects.filter(pk=filing.prediction_id or 0, score__gte=F("batch__cutoff")).exists()
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from django.db.models import Q, Sum
 from classifier.selection import Tally
 from reviewer.firms.models import UNTOUCHED_BY_PEOPLE, FilingCount, Lane, Status
 from reviewer.lifecycle.periods import status_counts
-from reviewer.projects.models import Period, Project
+from reviewer.projects.models import Aim, Period, Project
 from reviewer.quality.agreement import confused_pairs
 from reviewer.quality.audits import audited_by_week, total
 from reviewer.quality.certificates import describe
@@ -96,7 +96,7 @@ def dashboard(project: Project) -> Dashboard:
         confused=confused_pairs(project),
         alarms=list(project.alarms.filter(cleared_at=None).order_by("-pk")[:5]),
         live=live,
-        untrusted=live is not None and not may_auto_accept(live),
+        untrusted=live is not None and project.aim == Aim.RATE and not may_auto_accept(live),
         held_back=newest if newest and not newest.promotions.exists() else None,
         outdated=at_work.filter(UNTOUCHED_BY_PEOPLE, rescorable(project), batch__in=other_versions).total()
         > 0,

@@ -28,8 +28,7 @@ def collect(project: Project) -> Iterator[str]:
     inbox.mkdir(parents=True, exist_ok=True)
     moved = MovedFiles(project)
     for path in moved.grown():
-        if not (inbox / path.name).exists():
-            path.rename(inbox / path.name)
+        path.rename(_unused(inbox, path.name))
     states = {
         path: state_of(path)
         for path in sorted(inbox.iterdir())
@@ -76,8 +75,9 @@ def _import(project: Project, path: Path) -> tuple[str, str]:
 def _free_name(path: Path, folder: str, suffix: str = "") -> Path:
     """Senders reuse names, and yesterday's file must not be overwritten."""
     (path.parent / folder).mkdir(exist_ok=True)
-    names = (
-        path.parent / folder / f"{f'{number}-' if number > 1 else ''}{path.name}{suffix}"
-        for number in count(1)
-    )
-    return next(name for name in names if not name.exists())
+    return _unused(path.parent / folder, path.name + suffix)
+
+
+def _unused(folder: Path, name: str) -> Path:
+    paths = (folder / (f"{number}-{name}" if number > 1 else name) for number in count(1))
+    return next(path for path in paths if not path.exists())

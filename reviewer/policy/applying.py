@@ -31,7 +31,7 @@ from reviewer.policy.selecting import filings_of, movable, own, ranked
 from reviewer.projects.models import Aim, Project
 from reviewer.quality.audits import AUDITED_AND_ACCEPTED
 from reviewer.quality.counting import recount_audits
-from reviewer.scoring.barriers import barriers, without_barriers
+from reviewer.scoring.barriers import barriers_as_cut, clear_of
 from reviewer.scoring.batches import LARGE, STATE, batch_prediction
 from reviewer.scoring.models import Basis, Batch, Prediction
 
@@ -39,7 +39,7 @@ from reviewer.scoring.models import Basis, Batch, Prediction
 def admit(cut: Cut) -> None:
     """Give a new batch's filings their predictions, and apply the policy in the same write."""
     batch, project = cut.batch, cut.batch.project
-    _save(project, [cut], {batch.pk: cut.audit_share})
+    _save(project, [cut], {batch.pk: cut.audit_share}, keep_barriers=False)
     filings = filings_of([cut])
     for basis, source in ((Basis.KEPT, Source.CARRIED_FORWARD), (Basis.CHOSEN, Source.AUTO_ACCEPTED)):
         if (settled := batch.predictions.filter(basis=basis)).exists():
@@ -53,10 +53,13 @@ def admit(cut: Cut) -> None:
     _draw_and_count(project, [cut])
 
 
-def apply_cuts(project: Project, cuts: Sequence[Cut]) -> None:
-    """Cut batches anew. No firm that a person has decided or holds is moved."""
+def apply_cuts(project: Project, cuts: Sequence[Cut], *, keep_barriers: bool = False) -> None:
+    """Cut batches anew. No firm that a person has decided or holds is moved.
+
+    With ``keep_barriers``, each batch keeps the score floor and the always-reviewed industries that it had.
+    """
     for group in in_groups(cuts):
-        _save(project, group, sampled_shares(group))
+        _save(project, group, sampled_shares(project, group), keep_barriers=keep_barriers)
         chosen = _chosen(project, group)
         undraw(group)
         movable(group).filter(~Exists(own(chosen)), status=Status.AUTO_ACCEPTED).update(
@@ -68,15 +71,19 @@ def apply_cuts(project: Project, cuts: Sequence[Cut]) -> None:
         recount_audits(project, project.batches.filter(pk__in=[each.batch.pk for each in cuts]))
 
 
-def _save(project: Project, cuts: Sequence[Cut], shares: dict[int, float]) -> None:
+def _save(project: Project, cuts: Sequence[Cut], shares: dict[int, float], *, keep_barriers: bool) -> None:
     fixed = project.aim == Aim.RATE
-    asked = {
+    asked: dict[str, object] = {
         "rate_asked": project.production_rate if fixed else None,
         "target_asked": None if fixed else project.target_accuracy,
     }
-    _update(
-        [(each.batch, asked | {"cutoff": each.cutoff, "audit_share": shares[each.batch.pk]}) for each in cuts]
-    )
+    if not keep_barriers:
+        asked |= {"score_floor": project.score_floor, "always_review": "\n".join(project.always_review)}
+    own_fields = [
+        {"cutoff": each.cutoff, "tied_share": each.tied_share, "audit_share": shares[each.batch.pk]}
+        for each in cuts
+    ]
+    _update([(cut.batch, asked | fields) for cut, fields in zip(cuts, own_fields, strict=True)])
 
 
 def _update(changes: list[tuple[Batch, dict]]) -> None:
@@ -89,7 +96,7 @@ def _update(changes: list[tuple[Batch, dict]]) -> None:
 
 
 def _chosen(project: Project, cuts: Sequence[Cut]) -> QuerySet[Prediction]:
-    return without_barriers(ranked(cuts).filter(in_slice(cuts)), project)
+    return ranked(cuts).filter(in_slice(cuts), clear_of(barriers_as_cut(project)))
 
 
 def _draw_and_count(project: Project, cuts: Sequence[Cut]) -> None:
@@ -102,8 +109,8 @@ def _record_outcomes(project: Project, cuts: Sequence[Cut]) -> None:
     """Store how many firms of each slice stand accepted, and a sentence for each cause that keeps others out."""
     audited = Filing.objects.filter(AUDITED_AND_ACCEPTED, pk=OuterRef("filing"))
     accepted = Q(filing__status=Status.AUTO_ACCEPTED) | (Q(filing__blind=Blind.AUDIT) & Q(Exists(audited)))
-    outcomes = barriers(project) | {"": Q(accepted, filing__batch=F("batch"))}
-    elsewhere = "been decided, opened or replaced"
+    outcomes = barriers_as_cut(project) | {"": Q(accepted, filing__batch=F("batch"))}
+    elsewhere = "already gone to a person, or been replaced"
     outcome_name = Case(
         *(When(test, then=Value(name)) for name, test in outcomes.items()), default=Value(elsewhere)
     )

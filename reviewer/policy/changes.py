@@ -17,9 +17,7 @@ from reviewer.policy.events import recertify
 from reviewer.projects.models import Aim, Project
 from reviewer.projects.services import lock_project, log, parse_percent
 from reviewer.quality.certificates import issue
-from reviewer.quality.counting import recount_audits
 from reviewer.quality.models import AlarmKind
-from reviewer.scoring.barriers import barriers
 from reviewer.scoring.models import ModelVersion, Promotion
 
 PERCENTAGES = ("production_rate", "target_accuracy", "audit_share", "double_share")
@@ -83,7 +81,6 @@ def set_policy(
     """
     lock_project(project)
     policy, sentences = proposed(project, **changes), []
-    new_barriers = barriers(policy) != barriers(project)
     for name in SETTINGS:
         if getattr(policy, name) != getattr(project, name):
             sentences.append(f"Set {_label(name)} to {_shown(policy, name)} (was {_shown(project, name)}).")
@@ -101,8 +98,6 @@ def set_policy(
         _apply_to_open_batches(project)
     elif project.aim == Aim.ACCURACY:
         recertify(project)
-    if new_barriers:
-        recount_audits(project, project.batches.all())
 
 
 def _apply_to_open_batches(project: Project) -> None:

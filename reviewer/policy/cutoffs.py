@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import groupby
 
 from django.db.models import Case, Expression, F, OuterRef, Q, Subquery, Value, When
-from django.db.models.functions import Coalesce
-from django.db.models.lookups import LessThanOrEqual
+from django.db.models.functions import Coalesce, Floor
+from django.db.models.lookups import LessThan, LessThanOrEqual
 
 from classifier.selection import MIN_REFERENCE, SMALL_BATCH, accepted_count, reference_cutoff
 from classifier.steering import trial_share
@@ -35,24 +35,22 @@ class Cut:
     cutoff: float | None = None
     remark: str = ""
     last_tied: str | None = None
-    """Where only some of the firms at the cut-off are accepted, the last of their ids."""
+    """Where a large batch accepts only some of the firms at the cut-off, the last of their ids."""
+    tied_share: float = 1
+    """Where a small batch does, the chance that each has."""
 
 
 def cut_new(batch: Batch, assessment: Assessment | None) -> Cut:
     """There is an ``assessment`` of the earlier batches whenever the project aims at a target."""
     policy = batch.project
-    automatic = assessment and policy.automatic_audit_share
-    share = (
-        assessment.audit_share(batch.size) if assessment and automatic else float(policy.audit_share) / 100
-    )
+    share = float(policy.audit_share) / 100
+    if assessment and policy.automatic_audit_share:
+        share = trial_share(batch.size) if policy.suspended else assessment.audit_share(batch.size)
     if policy.suspended:
-        share = trial_share(batch.size) if automatic else share
         return Cut(batch, share, remark="Auto-acceptance is suspended, because audits broke the target.")
-    return (
-        cut_for_target(batch, policy, assessment.cutoff, share)
-        if assessment
-        else cut_at_rate([batch], policy)[0]
-    )
+    if assessment:
+        return cut_for_target(batch, policy, assessment.cutoff, share)
+    return cut_at_rate([batch], policy)[0]
 
 
 def cut_open(policy: Project) -> tuple[list[Cut], Assessment | None]:
@@ -60,30 +58,8 @@ def cut_open(policy: Project) -> tuple[list[Cut], Assessment | None]:
     batches = list(policy.batches.open().select_related("model_version"))
     if policy.aim == Aim.RATE:
         return cut_at_rate(batches, policy), None
-    assessment = assess(
-        policy, reconsider=any(each.target_asked != policy.target_accuracy for each in batches)
-    )
-    certificate, movable = (
-        assessment.certificate,
-        {each.pk for each in assessment.batches[assessment.earliest :]},
-    )
-    cutoffs: dict[int, float | None] = {}
-    for batch in batches:
-        certified = certificate and batch.pk >= certificate.first_batch
-        if certified and assessment.new_cutoff is not None:
-            cutoffs[batch.pk] = assessment.new_cutoff
-        elif (
-            certificate
-            and certified
-            and (assessment.cutoff is not None or batch.pk <= (certificate.last_batch or 0))
-        ):
-            cutoffs[batch.pk] = batch.cutoff
-        else:
-            # A batch that an earlier certificate for this target accepted stays as it is.
-            earlier = batch.pk not in movable or (certificate and not certified)
-            cutoffs[batch.pk] = (
-                batch.cutoff if earlier and batch.target_asked == policy.target_accuracy else None
-            )
+    assessment = assess(policy, reapplying=True)
+    cutoffs = {batch.pk: _certified_cutoff(batch, policy, assessment) for batch in batches}
     on_trial = trial_share(sum(each.size for each in batches if cutoffs[each.pk] is None))
 
     def share(batch: Batch) -> float:
@@ -94,15 +70,27 @@ def cut_open(policy: Project) -> tuple[list[Cut], Assessment | None]:
     return [cut_for_target(each, policy, cutoffs[each.pk], share(each)) for each in batches], assessment
 
 
+def _certified_cutoff(batch: Batch, policy: Project, assessment: Assessment) -> float | None:
+    certificate, movable = assessment.certificate, assessment.batches[assessment.earliest :][:1]
+    if certificate and batch.pk >= certificate.first_batch:
+        if assessment.new_cutoff is not None:
+            return assessment.new_cutoff
+        paused = assessment.cutoff is None
+        return None if paused and batch.pk > (certificate.last_batch or 0) else batch.cutoff
+    # A batch that an earlier certificate for this target accepted stays as it is.
+    earlier = certificate or not movable or batch.pk < movable[0].pk
+    return batch.cutoff if earlier and batch.target_asked == policy.target_accuracy else None
+
+
 def cut_for_target(batch: Batch, policy: Project, cutoff: float | None, share: float) -> Cut:
     target = rate(policy.target_accuracy or 0)
     if cutoff is None:
-        return Cut(
-            batch, share, remark=f"Audits do not certify {target} yet, so every firm goes to a person."
+        remark = (
+            f"Audits do not certify the target of {target} for this batch, so every firm goes to a person."
         )
-    return Cut(
-        batch, share, cutoff, f"To keep {target} right, we accepted scores from {lowest_score(cutoff)}."
-    )
+    else:
+        remark = f"Scores from {lowest_score(cutoff)} were accepted, to meet the target accuracy of {target}."
+    return Cut(batch, share, cutoff, remark)
 
 
 def cut_at_rate(batches: Sequence[Batch], policy: Project) -> list[Cut]:
@@ -117,11 +105,16 @@ def cut_at_rate(batches: Sequence[Batch], policy: Project) -> list[Cut]:
         elif asked == 100:
             cuts += [Cut(each, share, cutoff=0) for each in its_batches]
         else:
-            cuts += [_cut_by_rank(each, asked, share) for each in its_batches if each.size >= SMALL_BATCH]
-            small = [each for each in its_batches if each.size < SMALL_BATCH]
+            cuts += [_cut_by_rank(each, asked, share) for each in its_batches if _ranks_itself(each)]
+            small = [each for each in its_batches if not _ranks_itself(each)]
             for start in range(0, len(small), SHARING_A_CUTOFF):
                 cuts += _cut_small(small[start : start + SHARING_A_CUTOFF], policy, share)
     return sorted(cuts, key=lambda cut: cut.batch.pk)
+
+
+def _ranks_itself(batch: Batch) -> bool:
+    """Not a small batch, nor one of only the firms that earlier batches left in the queue."""
+    return batch.size >= SMALL_BATCH and (batch.starts_afresh or not batch.rescored)
 
 
 def _cut_by_rank(batch: Batch, asked: Decimal, share: float) -> Cut:
@@ -141,23 +134,31 @@ def _cut_by_rank(batch: Batch, asked: Decimal, share: float) -> Cut:
 def _cut_small(batches: Sequence[Batch], policy: Project, share: float) -> Iterator[Cut]:
     """A few firms ranked among themselves say nothing, so the cut-off comes from the recent arrivals."""
     asked, last = policy.production_rate, batches[-1]
-    kept = {each.pk: each.cutoff for each in batches if each.rate_asked == asked and each.cutoff is not None}
-    reference = (
-        []
-        if len(kept) == len(batches)
-        else reference_scores(last.model_version, policy.batches.filter(pk__lt=last.pk))
-    )
-    new_cutoff = reference_cutoff(asked, reference) if len(reference) >= MIN_REFERENCE else None
+    kept = {
+        each.pk: (each.cutoff, each.tied_share)
+        for each in batches
+        if each.rate_asked == asked and each.cutoff is not None
+    }
+    new: tuple[float | None, float] = None, 1
+    if len(kept) < len(batches):
+        reference = reference_scores(last.model_version, policy.batches.filter(pk__lt=last.pk))
+        if len(reference) >= MIN_REFERENCE:
+            new = reference_cutoff(asked, reference)
     for batch in batches:
-        cutoff = kept.get(batch.pk, new_cutoff)
+        cutoff, tied_share = kept.get(batch.pk, new)
+        why = (
+            f"This batch has under {SMALL_BATCH} firms"
+            if batch.size < SMALL_BATCH
+            else "This batch was rescored"
+        )
         if cutoff is None:
-            remark = f"This batch has under {SMALL_BATCH} firms, and too few came before it to set a cut-off."
+            remark = f"{why}, and too few firms came before it to set a cut-off."
         else:
             remark = (
-                f"This batch has under {SMALL_BATCH} firms, so we accepted scores from {lowest_score(cutoff)}. "
-                f"That accepts about {rate(asked)} of your recent firms."
+                f"{why}, so we accepted scores from {lowest_score(cutoff)}. "
+                f"About {rate(asked)} of the firms before it scored that high."
             )
-        yield Cut(batch, share, cutoff, remark)
+        yield Cut(batch, share, cutoff, remark, tied_share=tied_share)
 
 
 def in_groups(cuts: Sequence[Cut]) -> list[list[Cut]]:
@@ -172,12 +173,16 @@ def in_slice(cuts: Sequence[Cut]) -> Q:
     tied = [
         When(batch=each.batch.pk, then=Value(each.last_tied)) for each in cuts if each.last_tied is not None
     ]
-    if not tied:
-        return Q(score__gte=cutoff)
-    # A subquery looks up the ties alone, where a join would read every filing.
-    own_id = Subquery(Filing.objects.filter(pk=OuterRef("filing")).values("identifier"))
-    in_time = LessThanOrEqual(bytewise(own_id), Case(*tied, default=own_id))
-    return Q(score__gt=cutoff) | (Q(score=cutoff) & Q(in_time))
+    tie_breaks = []
+    if tied:
+        # A subquery looks up the ties alone, where a join would read every filing.
+        own_id = Subquery(Filing.objects.filter(pk=OuterRef("filing")).values("identifier"))
+        tie_breaks.append(Q(LessThanOrEqual(bytewise(own_id), Case(*tied, default=own_id))))
+    if any(each.tied_share < 1 for each in cuts):
+        # The key's later digits have nothing to do with whether the firm is audited.
+        digits = F("sample_key") * 100_000
+        tie_breaks.append(Q(LessThan(digits - Floor(digits), by_batch(cuts, "tied_share"))))
+    return Q(score__gt=cutoff) | Q(*tie_breaks, score=cutoff) if tie_breaks else Q(score__gte=cutoff)
 
 
 def by_batch(cuts: Sequence[Cut], field: str, otherwise: float = 0) -> Expression:

@@ -5,14 +5,16 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
+from classifier.guarantee import trial_start
+from classifier.selection import SMALL_BATCH
 from reviewer.coding.models import Decision, Pass
 from reviewer.firms.models import Blind, Lane
 from reviewer.policy.applying import admit, apply_cuts
 from reviewer.policy.cutoffs import cut_for_target, cut_new
 from reviewer.projects.models import Aim, Project
-from reviewer.projects.services import lock_project
+from reviewer.projects.services import lock_project, log
 from reviewer.quality.alarms import check_accuracy, check_drift
-from reviewer.quality.certificates import Assessment, assess, issue
+from reviewer.quality.certificates import Assessment, assess, assess_alone, issue, what_is_certified
 from reviewer.scoring.models import Batch
 
 
@@ -34,17 +36,40 @@ def after_decision(*, decision: Decision, **signal: Any) -> None:
         with transaction.atomic():
             lock_project(project)
             if project.aim == Aim.ACCURACY:
-                recertify(project)
+                _finish_earlier_trial(project, filing.batch_id, recertify(project))
 
 
 def recertify(project: Project, *, without: Batch | None = None) -> Assessment:
     """Put in force what the audits support now. The caller has locked the project."""
     assessment = assess(project, without=without)
+    if assessment.new_cutoff is None or not project.suspended:
+        _accept_trial(project, assessment)
+        issue(project, assessment.certificate)
+    return assessment
+
+
+def _accept_trial(project: Project, assessment: Assessment) -> None:
     certificate, cutoff = assessment.certificate, assessment.new_cutoff
     if certificate and cutoff is not None:
-        if project.suspended:
-            return assessment
-        trial = [each for each in assessment.batches if each.pk >= certificate.first_batch]
-        apply_cuts(project, [cut_for_target(each, project, cutoff, each.audit_share) for each in trial])
-    issue(project, certificate)
-    return assessment
+        trial = [
+            each
+            for each in assessment.batches
+            if each.pk >= certificate.first_batch and not each.period.closed_at
+        ]
+        cuts = [cut_for_target(each, project, cutoff, each.audit_share) for each in trial]
+        apply_cuts(project, cuts, keep_barriers=True)
+
+
+def _finish_earlier_trial(project: Project, batch_id: int | None, latest: Assessment) -> None:
+    """A large batch can still be certified by itself when the project has moved on, as after a shift."""
+    uncut = project.batches.open().filter(
+        cutoff=None, target_asked=project.target_accuracy, size__gte=SMALL_BATCH
+    )
+    on_trial = [each.pk for each in latest.batches[trial_start(latest.history, latest.earliest) :]]
+    batch = uncut.filter(pk=batch_id or 0).exclude(pk__in=on_trial).first()
+    if batch and not project.suspended:
+        alone = assess_alone(project, batch)
+        if alone.certificate:
+            _accept_trial(project, alone)
+            alone.certificate.save()
+            log(project, f"{batch}: {what_is_certified(alone.certificate)}")

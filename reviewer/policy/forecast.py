@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from classifier.guarantee import CANDIDATES, Floats, trial_start
+from classifier.guarantee import CANDIDATES, Floats, restart, trial_start
 from classifier.selection import Sample
 from classifier.steering import batches_to_certify, trial_share
 from reviewer.core.formatting import counted, rate
@@ -32,18 +32,27 @@ def forecast(
     reopened = {each.batch.pk: each.audit_share for each in cuts if each.cutoff is None}
     first = trial_start(assessment.history, assessment.earliest)
     batches = [each for place, each in enumerate(assessment.batches) if place >= first or each.pk in reopened]
-    trial = read_history(policy, batches, candidates_from=0, least_share=min(reopened.values(), default=0))
+    trial = read_history(
+        policy,
+        batches,
+        candidates_from=0,
+        least_share=min(reopened.values(), default=0),
+        reapplying=bool(cuts),
+    )
+    fresh, attempt = restart(trial, 0, assessment.attempt)
     sizes = policy.batches.ranked().filter(rescored=False).reverse().values_list("size", flat=True)[:30]
     firms = round(median(sizes or [ASSUMED_FIRMS_A_NIGHT]))
     tallies = [sample.above(each) for each in CANDIDATES]
-    nights = batches_to_certify(
-        trial,
-        policy.target_share or 1,
-        assessment.attempt,
-        share=trial_share(firms) if policy.automatic_audit_share else float(policy.audit_share) / 100,
-        sizes=firms * (scores[:, None] >= CANDIDATES).sum(axis=0) / max(len(scores), 1),
-        error_rates=np.array([(each.errors + 0.5) / (each.firms + 1) for each in tallies]),
+    coming = {
+        "sizes": firms * (scores[:, None] >= CANDIDATES).sum(axis=0) / max(len(scores), 1),
+        "error_rates": np.array([(each.errors + 0.5) / (each.firms + 1) for each in tallies]),
+    }
+    share = trial_share(firms) if policy.automatic_audit_share else float(policy.audit_share) / 100
+    estimates = (
+        batches_to_certify(trial.since(first), policy.target_share or 1, number, share=share, **coming)
+        for first, number in {(0, assessment.attempt), (fresh, attempt)}
     )
+    nights = min((each for each in estimates if each is not None), default=None)
     if nights is None:
         text = (
             f"So far the model does not look accurate enough to certify {target}. It may be once it has "

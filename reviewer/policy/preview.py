@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import reduce
-from operator import and_
 from statistics import median
 from typing import NamedTuple
 
@@ -21,7 +19,7 @@ from reviewer.quality import certificates
 from reviewer.quality.audits import audit_sample
 from reviewer.quality.drift import since_last_shift
 from reviewer.scoring.arrivals import reference_scores
-from reviewer.scoring.barriers import barriers
+from reviewer.scoring.barriers import barriers, clear_of
 from reviewer.scoring.models import ModelVersion
 
 MIN_AUDITS = 30
@@ -88,7 +86,7 @@ def preview_policy(
     certificate, wait, certified = None, Forecast(None, None), 0.0
     if policy.target_accuracy is not None:
         assessment = assessment or certificates.assess(
-            policy, reconsider=policy.aim == Aim.RATE and not new_batches_only
+            policy, reapplying=policy.aim == Aim.RATE and not new_batches_only
         )
         if assessment.cutoff is None:
             wait = forecast(policy, assessment, cuts, scores, audited if len(audited) >= 100 else held_out)
@@ -136,7 +134,7 @@ def _moves(policy: Project, cuts: list[Cut]) -> tuple[int, int, int]:
     to_code = FilingCount.objects.filter(project=policy).exclude(lane=Lane.NONE).total()
     for group in in_groups(cuts):
         firms = ranked(group).filter(movable_filing(), filing__prediction=F("pk"), filing__batch=F("batch"))
-        chosen = reduce(and_, (~barrier for barrier in barriers(policy).values()), in_slice(group))
+        chosen = in_slice(group) & clear_of(barriers(policy))
         audited = Q(sample_key__lt=by_batch(group, "audit_share"))
         sums = firms.aggregate(
             firms=Count("pk"),

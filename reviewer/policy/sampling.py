@@ -9,6 +9,7 @@ from reviewer.firms.models import Blind, Filing, FilingQuerySet, Lane, Status
 from reviewer.policy.cutoffs import Cut, by_batch
 from reviewer.policy.selecting import filings_of, movable, own, ranked
 from reviewer.projects.models import Aim, Project
+from reviewer.scoring.barriers import barriers, clear_of
 
 
 def draw(project: Project, cuts: Sequence[Cut]) -> None:
@@ -49,7 +50,7 @@ def undraw(cuts: Sequence[Cut]) -> None:
     )
 
 
-def sampled_shares(cuts: Sequence[Cut]) -> dict[int, float]:
+def sampled_shares(project: Project, cuts: Sequence[Cut]) -> dict[int, float]:
     """By batch, the share that will be a random, blind sample once the cuts' audit shares are drawn."""
     shares = {each.batch.pk: each.audit_share for each in cuts}
     if lowered := [each for each in cuts if each.audit_share < each.batch.audit_share]:
@@ -63,6 +64,7 @@ def sampled_shares(cuts: Sequence[Cut]) -> dict[int, float]:
         # The sample stops short of the first acceptable firm that a person has already seen with its suggestions.
         seen = ranked(raised).filter(
             ~Exists(Filing.objects.movable().filter(pk=OuterRef("filing"))),
+            clear_of(barriers(project)),
             ~Q(filing__blind=Blind.AUDIT),
             sample_key__gte=F("batch__audit_share"),
             sample_key__lt=max(each.audit_share for each in raised),

@@ -23,7 +23,10 @@ def check_drift(batch: Batch) -> None:
     """Earlier audits say little of firms that are different, so a shift also ends the certificate in force."""
     project = batch.project
     for shift in [] if batch.rescored else list(shifts(batch)):
-        _raise_alarm(project, shift.kind, shift.text, shift.first_batch)
+        ended = " The certificate has ended, so new firms go to people until audits certify them."
+        _raise_alarm(
+            project, shift.kind, shift.text + (ended if project.certificate_id else ""), shift.first_batch
+        )
         project.certificate = None
         project.save()
 

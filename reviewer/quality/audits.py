@@ -20,9 +20,9 @@ from reviewer.firms.models import (
     Source,
     Status,
 )
-from reviewer.projects.models import Project
+from reviewer.projects.models import Aim, Project
 from reviewer.quality.models import AuditCount, Finding
-from reviewer.scoring.barriers import without_barriers
+from reviewer.scoring.barriers import barriers, barriers_as_cut, clear_of
 from reviewer.scoring.models import Basis, Batch, Prediction
 
 IN_THE_SLICE = Q(prediction__score__gte=F("prediction__batch__cutoff"))
@@ -56,14 +56,18 @@ def _verdicts(project: Project) -> QuerySet[Decision]:
 
 
 def audits_of(
-    policy: Project, batch_ids: Collection[int] | None = None, *, filings: FilingQuerySet | None = None
+    policy: Project,
+    batch_ids: Collection[int] | None = None,
+    *,
+    filings: FilingQuerySet | None = None,
+    among: Q | None = None,
 ) -> list[Audit]:
-    """Answered and skipped audits of firms that the policy could accept, oldest first.
+    """Answered and skipped audits, oldest first. By default they are ``among`` the firms that no barrier kept out.
 
     The truth is the code that people have settled on, or else the blind answer. So a disagreement or a
     referral counts against the model until a supervisor settles it, and a skip until someone answers.
     """
-    verdicts = _acceptable(policy)
+    verdicts = _acceptable(policy, among)
     if batch_ids is not None:
         verdicts = verdicts.filter(prediction__batch__in=batch_ids)
     if filings is not None:
@@ -72,15 +76,17 @@ def audits_of(
 
 
 def latest_accepted_audits(policy: Project, *, count: int, since: datetime | None) -> list[Audit]:
-    """A skip is left out while another coder may yet come to the firm."""
+    """A skip is left out while another coder may yet come to the firm, as is a batch with another aim."""
     verdicts = _acceptable(policy).filter(IN_THE_SLICE, Q(created_at__gt=since) if since else Q())
     verdicts = verdicts.filter(~Q(outcome=Outcome.SKIP) | Q(prediction__batch__in=policy.batches.overdue()))
+    if policy.aim == Aim.ACCURACY:
+        verdicts = verdicts.filter(prediction__batch__target_asked=policy.target_accuracy)
     return _audits(policy, verdicts.order_by("-pk")[:count])
 
 
-def _acceptable(policy: Project) -> QuerySet[Decision]:
+def _acceptable(policy: Project, among: Q | None = None) -> QuerySet[Decision]:
     predictions = Prediction.objects.filter(pk=OuterRef("prediction"))
-    return _verdicts(policy).filter(Exists(without_barriers(predictions, policy)))
+    return _verdicts(policy).filter(Exists(predictions.filter(among or clear_of(barriers_as_cut(policy)))))
 
 
 def _audits(policy: Project, verdicts: QuerySet[Decision]) -> list[Audit]:
@@ -132,8 +138,11 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     thresholds that would accept such a firm, its batch's sample stops at that firm's sample_key number.
     """
     shares = dict(batches.values_list("pk", "audit_share"))
+    acceptable = clear_of(barriers(policy))
     latest = _last_audited(policy, list(shares))
-    audits = [each for each in audits_of(policy, latest) if each.sample_key < shares[each.batch]]
+    audits = [
+        each for each in audits_of(policy, latest, among=acceptable) if each.sample_key < shares[each.batch]
+    ]
     decided = ~Q(filing__status__in=UNDECIDED) | Q(filing__lane=Lane.SUPERVISORS)
     drawn = Prediction.objects.filter(
         batch__in={audit.batch for audit in audits},
@@ -145,7 +154,7 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     answered = {audit.prediction for audit in audits}
     missed: dict[int, list[tuple[float, float]]] = defaultdict(list)
     rows = (
-        without_barriers(drawn, policy)
+        drawn.filter(acceptable)
         .filter(decided)
         .order_by("-score")
         .values_list("pk", "batch", "sample_key", "score")

@@ -21,7 +21,7 @@ from reviewer.scoring.models import Batch, Certificate
 
 PAUSED = (
     "Auto-acceptance is paused, because later audits found too many errors or were not answered. "
-    "It resumes by itself when audits support the target again."
+    "Have coders answer any audits that wait. It resumes by itself once audits support the target again."
 )
 
 
@@ -54,36 +54,48 @@ class Assessment:
         return steering.next_share(run, float(self.certificate.target) / 100, firms, behind=behind)
 
 
-def assess(policy: Project, *, without: Batch | None = None, reconsider: bool = False) -> Assessment:
+def assess(policy: Project, *, without: Batch | None = None, reapplying: bool = False) -> Assessment:
     """Look at the audits of every ranked batch, ``without`` one that has no cut-off yet.
 
-    A cut-off is chosen anew only for batches that already aim at this target. With ``reconsider``, it is for
-    any batch of an open period.
+    A cut-off is chosen anew only for batches that already aim at this target, unless a supervisor is
+    ``reapplying`` the policy to every batch of the open periods.
     """
-    target, before = policy.target_share, policy.certificate
-    assert target is not None
-    first = _first_usable(policy, reconsider)
+    before, target = policy.certificate, policy.target_accuracy
+    changed = reapplying and policy.batches.open().exclude(target_asked=target).exists()
+    first = _first_usable(policy, ignore_shifts=changed)
     ranked = policy.batches.ranked().exclude(pk=without.pk if without else 0).select_related("period")
     batches = list(
         ranked.defer("explanation").filter(pk__gte=min(first, before.first_batch) if before else first)
     )
-    ids = [batch.pk for batch in batches]
-    others = (
-        [] if reconsider else [each.pk for each in batches if each.target_asked != policy.target_accuracy]
+    other_aims = [each.pk + 1 for each in batches if each.target_asked != target and not changed]
+    earliest = bisect_left([batch.pk for batch in batches], max([first, *other_aims]))
+    history = read_history(policy, batches, candidates_from=earliest, reapplying=reapplying)
+    return _review(policy, Assessment(batches, history, earliest, _next_attempt(policy)), before)
+
+
+def assess_alone(project: Project, batch: Batch) -> Assessment:
+    """For a batch whose trial was cut short by the batches after it. It counts as a further attempt."""
+    history = read_history(project, [batch], candidates_from=0)
+    return _review(project, Assessment([batch], history, 0, _next_attempt(project) + 1), None)
+
+
+def _review(policy: Project, assessment: Assessment, before: Certificate | None) -> Assessment:
+    target, history = float(policy.target_accuracy or 0) / 100, assessment.history
+    ids = [batch.pk for batch in assessment.batches]
+    run, accepting, candidate = guarantee.review(
+        history,
+        target,
+        _as_run(before, ids) if before else None,
+        earliest=assessment.earliest,
+        attempt=assessment.attempt,
     )
-    earliest = bisect_left(ids, max([first, *(pk + 1 for pk in others)]))
-    run = _as_run(before, ids) if before else None
-    history = read_history(policy, batches, candidates_from=earliest)
-    attempt = _attempts(policy) + 1
-    run, accepting, candidate = guarantee.review(history, target, run, earliest=earliest, attempt=attempt)
-    assessment = Assessment(batches, history, earliest, attempt)
     if run is None or run.last < run.first:
         return assessment
     if candidate is not None:
         history = history.at_candidate(candidate)
     covered = slice(run.first, run.last + 1)
     certificate = Certificate(
-        model_version_id=batches[run.last].model_version_id,
+        model_version_id=assessment.batches[run.last].model_version_id,
         first_batch=ids[run.first],
         last_batch=ids[run.last],
         last_trial_batch=ids[run.trial_end] if run.trial_end >= 0 else 0,
@@ -99,16 +111,18 @@ def assess(policy: Project, *, without: Batch | None = None, reconsider: bool = 
     return replace(assessment, history=history, certificate=certificate, new_cutoff=new_cutoff)
 
 
-def _first_usable(policy: Project, reconsider: bool) -> int:
-    """The id from which batches can start a certificate: those of open periods that still have their firms."""
-    batches = policy.batches.ranked()
-    ends = batches.aggregate(
-        closed=Max("pk", filter=Q(period__closed_at__isnull=False), default=0),
-        # Under a target, rescoring leaves the accepted firms where they are.
-        rescored=Max("pk", filter=Q(rescored=True) & (Q(target_asked=None) | Q(cutoff=None)), default=0),
+def _first_usable(policy: Project, *, ignore_shifts: bool) -> int:
+    """The id of the first batch that a new certificate could begin with."""
+    closed = Q(period__closed_at__isnull=False)
+    ends = policy.batches.ranked().aggregate(
+        last=Max("pk", default=0),
+        first_open=Min("pk", filter=~closed),
+        # What a closed period accepted cannot be cut again.
+        final=Max("pk", filter=closed & Q(cutoff__isnull=False), default=0),
+        afresh=Max("pk", filter=Q(starts_afresh=True), default=0),
     )
-    shift = 0 if reconsider else since_last_shift(policy).values_list("pk", flat=True).first() or 0
-    return max(ends["closed"] + 1, ends["rescored"], shift)
+    shift = 0 if ignore_shifts else since_last_shift(policy).values_list("pk", flat=True).first() or 0
+    return max(ends["first_open"] or ends["last"] + 1, ends["final"] + 1, ends["afresh"], shift)
 
 
 def _as_run(certificate: Certificate, ids: list[int]) -> CertifiedRun:
@@ -120,11 +134,11 @@ def _as_run(certificate: Certificate, ids: list[int]) -> CertifiedRun:
     return CertifiedRun(first, trial_end, last, certificate.attempt, certificate.risk)
 
 
-def _attempts(project: Project) -> int:
-    """How many certificates were begun in the past year."""
+def _next_attempt(project: Project) -> int:
+    """The number after those of the certificates that were begun in the past year."""
     issued = Certificate.objects.filter(model_version__project=project, attempt__gt=0)
-    runs = issued.values_list("first_batch", "attempt").annotate(begun=Min("created_at"))
-    return runs.filter(begun__gt=timezone.now() - timedelta(days=365)).count()
+    runs = issued.values_list("attempt", "first_batch").annotate(begun=Min("created_at"))
+    return 1 + max((row[0] for row in runs.filter(begun__gt=timezone.now() - timedelta(days=365))), default=0)
 
 
 def issue(project: Project, certificate: Certificate | None) -> None:
@@ -158,19 +172,25 @@ def _terms(certificate: Certificate | None) -> list[object]:
     return [getattr(certificate, name) for name in names] if certificate else []
 
 
-def describe(certificate: Certificate) -> str:
-    batches = Batch.objects.filter(project=certificate.model_version.project_id).order_by("pk")
-    last = certificate.last_batch or 0
-    ends = batches.filter(pk__in=[certificate.first_batch, last])
+def what_is_certified(certificate: Certificate) -> str:
+    ends = Batch.objects.filter(pk__in=[certificate.first_batch, certificate.last_batch or 0]).order_by("pk")
     days = dict.fromkeys(f"{timezone.localdate(each.ranked_at):%Y-%m-%d}" for each in ends)
     when = f"from {' to '.join(days)}" if len(days) > 1 else f"on {''.join(days)}"
-    sentences = [
+    return (
         f"Certified: the model was right on at least {rate(certificate.target)} of the "
         f"{counted(certificate.size, 'firm')} that reached the cut-off {when} "
         f"({certificate.firms:,} audited, {certificate.errors:,} wrong or unanswered)."
-    ]
-    if later := batches.filter(pk__gt=last).aggregate(firms=Sum("accepted"))["firms"]:
-        sentences.append(f"It does not yet cover {counted(later, 'firm')} accepted since.")
+    )
+
+
+def describe(certificate: Certificate) -> str:
+    """What a certificate in force covers, and what becomes of new firms."""
+    sentences = [what_is_certified(certificate)]
+    later = Batch.objects.filter(
+        project=certificate.model_version.project_id, pk__gt=certificate.last_batch or 0
+    )
+    if firms := later.aggregate(firms=Sum("accepted"))["firms"]:
+        sentences.append(f"It does not yet cover {counted(firms, 'firm')} accepted since.")
     if certificate.cutoff is None:
         return " ".join([*sentences, PAUSED])
     return " ".join(

@@ -5,6 +5,7 @@ cannot stand in for them, since those fill up with the hard firms from the queue
 """
 
 from collections.abc import Collection
+from statistics import median_low
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from classifier.base import IndustryClassifier
 
 RECENT_FIRMS = 1000
+RECENT_BATCHES = 40
 
 
 class Arrival(NamedTuple):
@@ -30,8 +32,12 @@ def recent_predictions(batches: QuerySet[Batch]) -> QuerySet[Prediction]:
     """The ranked firms of the latest batches: about ``RECENT_FIRMS``, or a random sample of many more."""
     # A rescored batch is only what people had left of others.
     latest = batches.filter(size__gt=0, rescored=False).order_by("-pk").values_list("pk", "size")
+    sizes = dict(latest[:RECENT_FIRMS])
+    # One bulk load among the nightly batches would otherwise set their cut-off for weeks.
+    most = 10 * median_low(list(sizes.values())[:RECENT_BATCHES] or [0])
+    usual = {batch: size for batch, size in sizes.items() if size <= most}
     taken, firms = [], 0
-    for batch, size in latest[:RECENT_FIRMS]:
+    for batch, size in (usual if sum(usual.values()) >= SMALL_BATCH else sizes).items():
         if firms >= RECENT_FIRMS:
             break
         taken.append(batch)

@@ -1,30 +1,47 @@
 """The predictions that are never auto-accepted, whatever their rank."""
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from functools import reduce
+from operator import and_, or_
+
+from django.db.models import Exists, F, OuterRef, Q
 
 from reviewer.firms.models import Document
 from reviewer.projects.models import Project
-from reviewer.scoring.models import Prediction
 
 # Not a join, which would fetch every text's row: the few with a problem have an index of their own.
 PROBLEM = Q(Exists(Document.objects.filter(pk=OuterRef("document"), problem__gt="")))
 
 
-def barriers(policy: Project) -> dict[str, Q]:
-    """What keeps a firm from being auto-accepted, whatever its rank."""
-    scheme = policy.scheme
-    watched = [each for code in policy.always_review for each in (code, *scheme.tree.descendants(code))]
+Barriers = dict[str, Q]
+"""Conditions on predictions, by the words that explain them."""
+
+
+def barriers(policy: Project) -> Barriers:
+    """Those of the project's present settings."""
+    return _barriers(Q(score__lt=policy.score_floor), _in_industries(policy, policy.always_review))
+
+
+def barriers_as_cut(project: Project) -> Barriers:
+    """Those that each prediction's batch was cut with, which a change for new batches only leaves alone."""
+    lists = project.batches.exclude(always_review="").values_list("always_review", flat=True).distinct()
+    listed = (Q(batch__always_review=each) & _in_industries(project, each.splitlines()) for each in lists)
+    return _barriers(Q(score__lt=F("batch__score_floor")), reduce(or_, listed, Q(pk__in=[])))
+
+
+def clear_of(barriers: Barriers) -> Q:
+    return reduce(and_, (~each for each in barriers.values()))
+
+
+def _barriers(below_floor: Q, always_reviewed: Q) -> Barriers:
     return {
         "no usable text": Q(industry=None),
         "no business section that could be found": PROBLEM,
-        f"a score below the floor of {100 * policy.score_floor:g}%": Q(score__lt=policy.score_floor),
-        "an industry that always goes to a person": Q(
-            industry__in=[scheme.industry_ids[code] for code in watched]
-        ),
+        "a score below the floor": below_floor,
+        "an industry that always goes to a person": always_reviewed,
     }
 
 
-def without_barriers(predictions: QuerySet[Prediction], policy: Project) -> QuerySet[Prediction]:
-    for barrier in barriers(policy).values():
-        predictions = predictions.exclude(barrier)
-    return predictions
+def _in_industries(project: Project, codes: list[str]) -> Q:
+    scheme = project.scheme
+    below = (each for code in codes for each in (code, *scheme.tree.descendants(code)))
+    return Q(industry__in=[scheme.industry_ids[code] for code in below])

@@ -52,8 +52,15 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
         filings = period.filings.undecided().filter(wanted)
         if filings.exists():
             rescored = filings.exclude(status=Status.PENDING).exists()
+            left_accepted = (
+                period.filings.undecided().filter(outdated, status=Status.AUTO_ACCEPTED).exclude(wanted)
+            )
             batch = Batch.objects.create(
-                project=project, period=period, model_version=version, rescored=rescored
+                project=project,
+                period=period,
+                model_version=version,
+                rescored=rescored,
+                starts_afresh=rescored and not left_accepted.exists(),
             )
             if filings.update(batch=batch) >= LARGE:
                 analyse(Filing, *STATE)

@@ -162,10 +162,18 @@ class Batch(models.Model):
     ranked_at = models.DateTimeField(null=True)
     size = models.PositiveIntegerField(default=0, help_text="The firms ranked: those with no code to go on.")
     rescored = models.BooleanField(default=False, help_text="It is what people had left of other batches.")
+    starts_afresh = models.BooleanField(
+        default=False, help_text="It was rescored, and took every undecided firm from the earlier batches."
+    )
     audit_share = models.FloatField(default=0, help_text="The share that is a random, blind sample.")
     rate_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
     target_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
     cutoff = models.FloatField(null=True, help_text="The lowest score that the policy accepts.")
+    tied_share = models.FloatField(
+        default=1, help_text="In a small batch, of the firms exactly at the cut-off."
+    )
+    score_floor = models.FloatField(default=0, help_text="The policy's, when the batch was last cut.")
+    always_review = models.TextField(blank=True, help_text="The same: a code on each line.")
     accepted = models.PositiveIntegerField(default=0)
     explanation = models.TextField(blank=True, help_text="Why the rate reached is not the rate asked for.")
 

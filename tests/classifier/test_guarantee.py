@@ -21,6 +21,7 @@ def one_batch(scores, right, share=1.0, cutoff=np.inf):
         cutoffs=np.array([cutoff]),
         sizes=np.array([(scores >= cutoff).sum() / share]),
         candidate_sizes=(scores[:, None] >= CANDIDATES).sum(axis=0, keepdims=True) / share,
+        versions=np.zeros(1, dtype=np.intp),
         due=1,
         audit_batches=np.zeros(len(scores), dtype=np.intp),
         audit_scores=scores,

@@ -19,6 +19,11 @@ def upgrade(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
         )
         project.automatic_audit_share = not chosen
         project.save(update_fields=["automatic_audit_share"])
+        project.batches.update(
+            starts_afresh=F("rescored"),
+            score_floor=project.score_floor,
+            always_review="\n".join(project.always_review),
+        )
         if project.aim == "accuracy":
             project.batches.filter(rate_asked=None, size__gt=0).update(target_asked=project.target_accuracy)
         counts.objects.bulk_create(

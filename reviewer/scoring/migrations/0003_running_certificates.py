@@ -13,6 +13,31 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="batch",
+            name="always_review",
+            field=models.TextField(blank=True, help_text="The same: a code on each line."),
+        ),
+        migrations.AddField(
+            model_name="batch",
+            name="score_floor",
+            field=models.FloatField(default=0, help_text="The policy's, when the batch was last cut."),
+        ),
+        migrations.AddField(
+            model_name="batch",
+            name="starts_afresh",
+            field=models.BooleanField(
+                default=False,
+                help_text="It was rescored, and took every undecided firm from the earlier batches.",
+            ),
+        ),
+        migrations.AddField(
+            model_name="batch",
+            name="tied_share",
+            field=models.FloatField(
+                default=1, help_text="In a small batch, of the firms exactly at the cut-off."
+            ),
+        ),
+        migrations.AddField(
+            model_name="batch",
             name="target_asked",
             field=models.DecimalField(decimal_places=2, max_digits=5, null=True),
         ),

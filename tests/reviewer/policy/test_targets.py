@@ -43,7 +43,7 @@ def certified(trained, coder):
     """Aims at 80%, with audits that found the model right above a score of 0.5 and wrong below."""
     set_policy(project=trained, aim="accuracy", target_accuracy=80, audit_share=50)
     batch = batch_with_scores(trained, falling_scores(240))
-    assert (batch.accepted, "do not certify 80% yet" in batch.explanation) == (0, True)
+    assert (batch.accepted, "do not certify the target of 80%" in batch.explanation) == (0, True)
     code_audits(trained, coder, wrong=lambda filing: filing.prediction.score < 0.5)
     batch.refresh_from_db()
     trained.refresh_from_db()
