@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
@@ -49,10 +49,11 @@ class Suggestion:
     reasons: Reasons
 
 
+@dataclass(eq=False, repr=False)
 class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
     """Assigns texts to the industries of ``tree`` at the focal ``level``.
 
-    A subclass's ``__init__`` only stores its arguments, which apart from the tree must be JSON values.
+    A subclass declares its settings as dataclass fields. They are saved with the model, so must be JSON values.
 
     Attributes:
         classes_: the codes at the focal level, in the order of ``predict_proba``'s columns.
@@ -64,7 +65,7 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
     """The settings that an evaluation tunes, with the values to try. The first of each is its default."""
     tree: IndustryTree
     level: int
-    seed: int
+    seed: int = field(default=0, kw_only=True)
 
     @abstractmethod
     def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:

@@ -103,11 +103,6 @@ class Cases:
         latest = {self.firm_ids[row]: row for row in np.argsort(self.periods, kind="stable")}
         return np.sort(np.fromiter(latest.values(), dtype=np.intp))
 
-    def assigned_firms(self, tree: IndustryTree, code: str, period: str) -> set[str]:
-        """An industry's assignment-based knowledge: its and its descendants' firms (equation 4)."""
-        under = tree.paths[self.nodes, tree.level(code) - 1] == tree.position(code)
-        return set(self.firm_ids[under & (self.periods == self.period_names.index(period))])
-
     def validation_split(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """Rows to train on, and one row for each held-out firm. No firm is on both sides.
 

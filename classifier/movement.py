@@ -39,8 +39,7 @@ def movement(model: IndustryClassifier, cases: Cases) -> dict[str, Any]:
     np.add.at(firms, (focal[cases.nodes], cases.periods), 1)
     vectors, weights = _of_default(model, cases, focal) if isinstance(model, DeepIA) else _of_paper(model)
     # What all industries share says nothing about which are close.
-    vectors = vectors - vectors.mean(axis=0)
-    vectors /= np.maximum(np.linalg.norm(vectors, axis=2, keepdims=True), 1e-9)
+    vectors = _unit(vectors - vectors.mean(axis=0))
     nearest: list[list[list[tuple[str, float]]]] = [[] for _ in codes]
     for period in range(periods):
         for row, similarity in enumerate(vectors[:, period] @ vectors[:, period].T):
@@ -90,12 +89,8 @@ def _of_default(model: DeepIA, cases: Cases, focal: NDArray[np.intp]) -> Represe
     leaves, periods, count = model.extractor_.hierarchy.leaves, len(cases.period_names), focal.max() + 1
     distinct = list(dict.fromkeys(cases.texts))
     row_of = {text: row for row, text in enumerate(distinct)}
-    dense = np.concatenate(
-        [
-            model.extractor_.vectoriser_.read(distinct[at : at + CHUNK]).dense
-            for at in range(0, len(distinct), CHUNK)
-        ]
-    )
+    chunks = (distinct[at : at + CHUNK] for at in range(0, len(distinct), CHUNK))
+    dense = np.concatenate([model.extractor_.vectoriser_.read(chunk).dense for chunk in chunks])
     # A last, spare row takes the firms that are coded above the focal level.
     defined, weights = np.zeros((count + 1, dense.shape[1])), np.zeros((count + 1, 1 + periods))
     np.add.at(defined, focal[leaves], DEFINITION_WEIGHT * model.extractor_.examples_.dense_[: len(leaves)])
@@ -103,14 +98,12 @@ def _of_default(model: DeepIA, cases: Cases, focal: NDArray[np.intp]) -> Represe
     vectors = np.repeat(defined[:, None], periods, axis=1)
     for period in range(periods):
         firms, recency = latest_cases(cases.take(np.flatnonzero(cases.periods <= period)))
-        np.add.at(
-            vectors[:, period],
-            focal[firms.nodes],
-            dense[[row_of[text] for text in firms.texts]] * recency[:, None],
-        )
+        rows = [row_of[text] for text in firms.texts]
+        np.add.at(vectors[:, period], focal[firms.nodes], dense[rows] * recency[:, None])
     np.add.at(weights, (focal[firms.nodes], 1 + firms.periods), recency)
     vectors, weights = vectors[:count], weights[:count]
-    return Representation(
-        vectors / np.maximum(np.linalg.norm(vectors, axis=2, keepdims=True), 1e-9),
-        weights / weights.sum(axis=1, keepdims=True),
-    )
+    return Representation(_unit(vectors), weights / weights.sum(axis=1, keepdims=True))
+
+
+def _unit(vectors: NDArray[Any]) -> NDArray[Any]:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=2, keepdims=True), 1e-9)

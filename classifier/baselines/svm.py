@@ -1,5 +1,6 @@
 """``svm``: a linear SVM on Doc2Vec vectors, fitted by stochastic gradient descent (the paper's SVM-IA)."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,29 +10,16 @@ from classifier.base import Progress
 from classifier.baselines.margins import Features, MarginClassifier
 from classifier.storage import Arrays, nest, unnest
 from classifier.text.doc2vec import Doc2VecEncoder, fit_doc2vec
-from classifier.tree import IndustryTree
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class SVM(MarginClassifier):
     name = "svm"
     _grid = {"penalty": (1e-4, 3e-5, 3e-4, 1e-3)}
 
-    def __init__(
-        self,
-        tree: IndustryTree,
-        level: int,
-        *,
-        seed: int = 0,
-        dimension: int = 400,
-        doc2vec_epochs: int = 20,
-        penalty: float = 1e-4,
-    ) -> None:
-        self.tree = tree
-        self.level = level
-        self.seed = seed
-        self.dimension = dimension
-        self.doc2vec_epochs = doc2vec_epochs
-        self.penalty = penalty
+    dimension: int = 400
+    doc2vec_epochs: int = 20
+    penalty: float = 1e-4
 
     def _svm(self) -> SGDClassifier:
         return SGDClassifier(loss="hinge", alpha=self.penalty, random_state=self.seed)

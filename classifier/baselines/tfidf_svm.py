@@ -1,5 +1,6 @@
 """``tfidf-svm``: TF-IDF of words and word pairs with a linear SVM. Not in the paper, but the usual choice."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from sklearn.feature_extraction.text import TfidfVectorizer
@@ -9,22 +10,18 @@ from classifier.base import Progress
 from classifier.baselines.margins import Features, MarginClassifier
 from classifier.errors import ClassifierError
 from classifier.storage import Arrays
-from classifier.tree import IndustryTree
 
 # With fewer texts, dropping the terms that occur in only one would leave too little.
 SMALL_CORPUS = 100
 MAX_TERMS = 500_000
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class TfidfSVM(MarginClassifier):
     name = "tfidf-svm"
     _grid = {"cost": (1.0, 3.0, 10.0, 30.0)}
 
-    def __init__(self, tree: IndustryTree, level: int, *, seed: int = 0, cost: float = 1.0) -> None:
-        self.tree = tree
-        self.level = level
-        self.seed = seed
-        self.cost = cost
+    cost: float = 1.0
 
     def _svm(self) -> LinearSVC:
         return LinearSVC(C=self.cost, random_state=self.seed)

@@ -1,6 +1,7 @@
 """``ulmfit``: Howard and Ruder's fine-tuned language model (arXiv 1801.06146; the paper's ULMFiT-IA)."""
 
 import copy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,7 @@ class Reader(nn.Module):
             values = layer(values)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ULMFiT(IndustryClassifier):
     """Pretrains a language model, fine-tunes it on the firms' texts, then as a classifier, layer by layer.
 
@@ -70,34 +72,15 @@ class ULMFiT(IndustryClassifier):
     name = "ulmfit"
     _grid = {"learning_rate": (0.02, 0.01, 0.04)}
 
-    def __init__(
-        self,
-        tree: IndustryTree,
-        level: int,
-        *,
-        seed: int = 0,
-        weights: str | None = None,
-        dimension: int = 192,
-        hidden: int = 256,
-        layers: int = 1,
-        vocabulary: int = 8000,
-        max_words: int = 80,
-        pretraining_epochs: int = 4,
-        epochs: int = 12,
-        learning_rate: float = 0.02,
-    ) -> None:
-        self.tree = tree
-        self.level = level
-        self.seed = seed
-        self.weights = weights
-        self.dimension = dimension
-        self.hidden = hidden
-        self.layers = layers
-        self.vocabulary = vocabulary
-        self.max_words = max_words
-        self.pretraining_epochs = pretraining_epochs
-        self.epochs = epochs
-        self.learning_rate = learning_rate
+    weights: str | None = None
+    dimension: int = 192
+    hidden: int = 256
+    layers: int = 1
+    vocabulary: int = 8000
+    max_words: int = 80
+    pretraining_epochs: int = 4
+    epochs: int = 12
+    learning_rate: float = 0.02
 
     def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
         held_out = self._validate(cases, lambda done, stage: progress(0.7 * done, stage))

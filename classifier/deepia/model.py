@@ -1,6 +1,7 @@
 """``deepia``, the default model: DeepIA with text evidence in its compatibility score."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -26,7 +27,6 @@ from classifier.deepia.priors import prior_weights
 from classifier.deepia.reasons import explain
 from classifier.errors import ModelFileError
 from classifier.storage import Arrays, nest, unnest
-from classifier.tree import IndustryTree
 
 SOURCES = (IndustryVectors, Definitions, IndexEntries, Regression, Neighbours, Centroids, TermVotes, Sizes)
 MAX_VALIDATION_FIRMS = 4000
@@ -35,6 +35,7 @@ MAX_OPTIONS = 500_000
 TEXTS_AT_ONCE = 64
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class DeepIA(IndustryClassifier):
     """Scores log s = v·x + w·evidence for every industry, then assigns down the tree.
 
@@ -50,11 +51,7 @@ class DeepIA(IndustryClassifier):
 
     name = "deepia"
 
-    def __init__(self, tree: IndustryTree, level: int, *, seed: int = 0, encoder: str | None = None) -> None:
-        self.tree = tree
-        self.level = level
-        self.seed = seed
-        self.encoder = encoder
+    encoder: str | None = None
 
     def _sources(self) -> list[Source]:
         return [*SOURCES, partial(Encoder, encoder=self.encoder)] if self.encoder else [*SOURCES]
@@ -112,13 +109,11 @@ class DeepIA(IndustryClassifier):
         return self.extractor_.hierarchy.log_proba(compatibility(features, weights, self.tree.levels))
 
     def _log_proba(self, texts: list[str]) -> NDArray[np.float64]:
-        queries = (
-            self.extractor_.query(texts[start : start + TEXTS_AT_ONCE])
-            for start in range(0, len(texts), TEXTS_AT_ONCE)
-        )
-        return np.concatenate(
-            [self._assign(self.extractor_.features(each), self.weights_) for each in queries]
-        )
+        parts = []
+        for start in range(0, len(texts), TEXTS_AT_ONCE):
+            query = self.extractor_.query(texts[start : start + TEXTS_AT_ONCE])
+            parts.append(self._assign(self.extractor_.features(query), self.weights_))
+        return np.concatenate(parts)
 
     def _knows_words(self, text: str) -> bool:
         return self.extractor_.vectoriser_.knows_words(text)

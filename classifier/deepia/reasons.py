@@ -30,9 +30,8 @@ def explain(
     support = _support(extractor.find(Regression), query, below)
     terms = [keys[_strongest(each, 4 * PHRASES)].tolist() for each in support]
     places = _locate(text, {key for each in terms for key in each})
-    entry_likeness = _likeness(*index.similarities(query.vectors)) * [
-        each.listed for each in extractor.entries
-    ]
+    listed = [each.listed for each in extractor.entries]
+    entry_likeness = _likeness(*index.similarities(query.vectors)) * listed
     firm_likeness = _likeness(query.lexical, query.dense)[index.firms]
     firm_nodes = extractor.examples_.nodes_[index.firms]
     reasons = []

@@ -79,12 +79,10 @@ def run_trials(protocol: Protocol, trials: Mapping[str, Trial], progress: Progre
                     continue
                 try:
                     if tuning:
-                        trial.tuning.append(
-                            tune(trial.method, _cases(protocol, split.training), seed, tuning)
-                        )
-                    _run(
-                        trial, split.training, {each.firm_id: each.text for each in split.test}, seed, running
-                    )
+                        cases = _cases(protocol, split.training)
+                        trial.tuning.append(tune(trial.method, cases, seed, tuning))
+                    tested = {each.firm_id: each.text for each in split.test}
+                    _run(trial, split.training, tested, seed, running)
                 except (ClassifierError, MemoryError) as error:
                     trial.failure = str(error) or "It ran out of memory."
 

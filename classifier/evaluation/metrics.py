@@ -48,12 +48,10 @@ def top_k_accuracy(truth: Sequence[str], suggested: Sequence[Sequence[str]]) -> 
     return float(np.mean([code in codes for code, codes in zip(truth, suggested, strict=True)]))
 
 
-def calibration_error(
-    truth: Sequence[str], predicted: Sequence[str], scores: Sequence[float], bins: int = 10
-) -> float:
-    """Expected calibration error: the mean gap between score and accuracy, in bins of equal width."""
+def calibration_error(truth: Sequence[str], predicted: Sequence[str], scores: Sequence[float]) -> float:
+    """Expected calibration error: the mean gap between score and accuracy, in ten bins of equal width."""
     hits, stated = _hits(truth, predicted), np.asarray(scores)
-    places = np.minimum((stated * bins).astype(int), bins - 1)
+    places = np.minimum((stated * 10).astype(int), 9)
     return float(np.abs(np.bincount(places, hits - stated)).sum() / len(hits))
 
 

@@ -12,6 +12,7 @@ from classifier.evaluation.costs import Costs
 from classifier.evaluation.experiment import Run, Trial
 from classifier.evaluation.splits import Protocol
 from classifier.evaluation.tables import LOWER_IS_BETTER, Results
+from classifier.evaluation.tuning import settings_of
 
 FORMAT_VERSION = 1
 CURVE_RATES = range(5, 101, 5)
@@ -52,9 +53,10 @@ def summarise(protocol: Protocol, trials: Mapping[str, Trial], costs: Costs | No
         summaries = {metric: _compared(name, metric, figures) for metric in figures[name]}
         rival = summaries["accuracy"]["best_other"]
         summaries["accuracy"]["p_firms"] = rival and significance.between_firms(hits[name], hits[rival])
+        settings = settings_of(trial.method.model)
         methods[name] = {
             "metrics": summaries,
-            "settings": _settings(trial),
+            "settings": {key: value for key, value in settings.items() if key not in trial.method.grid},
             "tuning": [[attempt._asdict() for attempt in attempts] for attempts in trial.tuning],
             "accuracy_by_rate": _curve(truth, answers[name]),
             "confusions": _confusions(protocol, truth, answers[name]),
@@ -116,22 +118,11 @@ def _compared(name: str, metric: str, figures: Mapping[str, Mapping[str, list[fl
     }
 
 
-def _settings(trial: Trial) -> dict[str, Any]:
-    """Those that were not tuned."""
-    left_out = {"tree", "level", "seed", *trial.method.grid}
-    params = trial.method.model.get_params(deep=False)
-    return {setting: value for setting, value in params.items() if setting not in left_out}
-
-
 def _curve(truth: Sequence[str], runs: list[Answers]) -> dict[str, float | None]:
-    return {
-        str(rate): _number(
-            np.mean(
-                [metrics.accuracy_at_rate(truth, each.predicted, each.scores, rate / 100) for each in runs]
-            )
-        )
-        for rate in CURVE_RATES
-    }
+    def mean_at(rate: float) -> Any:
+        return np.mean([metrics.accuracy_at_rate(truth, each.predicted, each.scores, rate) for each in runs])
+
+    return {str(rate): _number(mean_at(rate / 100)) for rate in CURVE_RATES}
 
 
 def _confusions(protocol: Protocol, truth: Sequence[str], runs: list[Answers]) -> list[dict[str, Any]]:

@@ -69,9 +69,8 @@ def plan(
     notes = []
     if train_until is None and folds is None:
         train_until, passed_over = _last_to_train_on(usable, periods, enough)
-        notes += [f"Periods with too few new coded firms to test on: {', '.join(passed_over)}."] * bool(
-            passed_over
-        )
+        if passed_over:
+            notes.append(f"Periods with too few new coded firms to test on: {', '.join(passed_over)}.")
     if train_until is None:
         splits, description = _by_folds(usable, FOLDS if folds is None else folds)
     else:

@@ -94,16 +94,13 @@ def verdict(results: Results) -> str:
 
 def tables(results: Results) -> list[ResultTable]:
     methods = ranked(results)
+    best = next(iter(methods.values()))
 
     def table(title: str, header: list[str], cells: Callable[[Any], list[Cell]]) -> ResultTable:
         return ResultTable(title, header, [(name, cells(method)) for name, method in methods.items()])
 
     def figures(title: str, columns: dict[str, tuple[str, str]]) -> ResultTable:
-        shown = {
-            metric: each
-            for metric, each in columns.items()
-            if metric in next(iter(methods.values()))["metrics"]
-        }
+        shown = {metric: each for metric, each in columns.items() if metric in best["metrics"]}
         return table(
             title,
             [label for label, _ in shown.values()],
@@ -117,7 +114,7 @@ def tables(results: Results) -> list[ResultTable]:
             1, table("Accuracy against the best other method", header, lambda each: _test(results, each))
         )
     if any(attempts for method in methods.values() for attempts in method["tuning"]):
-        folded = len(next(iter(methods.values()))["tuning"]) > 1
+        folded = len(best["tuning"]) > 1
         order = "for each fold's choice" if folded else "the chosen setting first"
         made.append(table("Tuning", [f"accuracy on validation firms, {order}"], _tuning))
     return made

@@ -31,14 +31,15 @@ class Method(NamedTuple):
         return type(self.model)(**params)
 
 
+def settings_of(model: IndustryClassifier) -> Settings:
+    params = model.get_params(deep=False)
+    return {name: value for name, value in params.items() if name not in ("tree", "level", "seed")}
+
+
 def prepare(name: str, tree: IndustryTree, level: int, fixed: Mapping[str, Any]) -> Method:
     """A setting that is ``fixed`` is not tuned."""
     model = method_class(name)(tree, level)
-    defaults = {
-        setting: value
-        for setting, value in model.get_params(deep=False).items()
-        if setting not in ("tree", "level", "seed")
-    }
+    defaults = settings_of(model)
     for setting, value in fixed.items():
         if setting not in defaults:
             raise ClassifierError(f"{name} has no setting {setting!r}. It has {', '.join(defaults)}.")

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,9 @@ from classifier.paper.representation import Industries
 from classifier.paper.training import Examples, train_epochs
 from classifier.storage import Arrays, nest, unnest
 from classifier.text.doc2vec import Doc2VecEncoder, fit_doc2vec
-from classifier.tree import IndustryTree
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class MatchingClassifier(IndustryClassifier):
     """A subclass gives the industries' vectors, and may change the firms' layers and the assignment.
 
@@ -32,30 +33,13 @@ class MatchingClassifier(IndustryClassifier):
     _assign = staticmethod(flat_log_proba)
     _reads_definitions = True
 
-    def __init__(
-        self,
-        tree: IndustryTree,
-        level: int,
-        *,
-        seed: int = 0,
-        dimension: int = 400,
-        dropout: float = 0.5,
-        learning_rate: float = 0.001,
-        batch_size: int = 500,
-        max_epochs: int = 100,
-        patience: int = 10,
-        doc2vec_epochs: int = 20,
-    ) -> None:
-        self.tree = tree
-        self.level = level
-        self.seed = seed
-        self.dimension = dimension
-        self.dropout = dropout
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.max_epochs = max_epochs
-        self.patience = patience
-        self.doc2vec_epochs = doc2vec_epochs
+    dimension: int = 400
+    dropout: float = 0.5
+    learning_rate: float = 0.001
+    batch_size: int = 500
+    max_epochs: int = 100
+    patience: int = 10
+    doc2vec_epochs: int = 20
 
     @abstractmethod
     def _industries(self, periods: int) -> Industries:
@@ -152,10 +136,8 @@ class MatchingClassifier(IndustryClassifier):
         encoder, encoder_arrays = self.encoder_.state()
         firms = {name: weights.float().numpy() for name, weights in self.firms_.state_dict().items()}
         arrays = nest("encoder", encoder_arrays) | nest("firms", firms)
-        return {"encoder": encoder, "epochs": self.epochs_}, arrays | {
-            "industries": self.industry_vectors_,
-            "attention": self.attention_,
-        }
+        arrays |= {"industries": self.industry_vectors_, "attention": self.attention_}
+        return {"encoder": encoder, "epochs": self.epochs_}, arrays
 
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
         encoder = Doc2VecEncoder(self.dimension, self.doc2vec_epochs, self.seed)

@@ -65,11 +65,7 @@ def _explained(error: Exception) -> tuple[int, str, str]:
             return 403, "permission_denied", str(error)
         case django.RequestDataTooBig():
             limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-            return (
-                413,
-                "too_large",
-                f"The body has over {limit:,} bytes. Send less at once, or upload a file.",
-            )
+            return 413, "too_large", f"The body has over {limit:,} bytes. Send less, or upload a file."
         case django.TooManyFilesSent():
             limit = settings.DATA_UPLOAD_MAX_NUMBER_FILES
             return 413, "too_large", f"The upload has over {limit:,} files. Send them as one zip."

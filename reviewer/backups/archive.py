@@ -19,6 +19,7 @@ from django.core.exceptions import SuspiciousFileOperation
 from django.core.files.utils import validate_file_name
 
 from reviewer.core.errors import Refusal
+from reviewer.core.formatting import counted
 from reviewer.core.storage import sync_to_disk
 
 FORMAT = "deepia-backup"
@@ -63,6 +64,15 @@ class Manifest:
     @property
     def rows(self) -> int:
         return sum(table.rows for table in self.tables.values())
+
+    def describe(self) -> str:
+        projects, firms = (self.tables[name].rows for name in ("firms_project", "firms_firm"))
+        lines = [
+            f"{counted(projects, 'project')}, {counted(firms, 'firm')} and "
+            f"{counted(len(self.files), 'model file')}, as at {self.created_at}.",
+            *(f"The file {name} was missing, and is not in the backup." for name in self.missing_files),
+        ]
+        return "\n".join(lines)
 
 
 class Writer:

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from django.db import connection, transaction
 from django.db.models import Model
+
+from reviewer.core.sql import run_sql
 
 _FOREIGN_KEYS = """
 SELECT conrelid::regclass::text, quote_ident(conname), pg_get_constraintdef(oid) FROM pg_constraint
@@ -18,11 +19,11 @@ def snapshot() -> Iterator[None]:
     """Read the database as it was at one moment, while others go on writing."""
     if connection.vendor == "postgresql":
         with transaction.atomic():
-            _run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            run_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             yield
         return
     # Not atomic(), which on SQLite takes the write lock.
-    _run("BEGIN DEFERRED")
+    run_sql("BEGIN DEFERRED")
     try:
         yield
     finally:
@@ -39,7 +40,7 @@ def all_or_nothing() -> Iterator[None]:
 
 def lock(tables: Collection[str], mode: str) -> None:
     if tables and connection.vendor == "postgresql":
-        _run(f"LOCK TABLE {', '.join(map(connection.ops.quote_name, tables))} IN {mode} MODE")
+        run_sql(f"LOCK TABLE {', '.join(map(connection.ops.quote_name, tables))} IN {mode} MODE")
 
 
 @contextmanager
@@ -50,27 +51,27 @@ def references_checked_last(tables: Collection[str]) -> Iterator[None]:
         connection.check_constraints()
         return
     # Deferred checks would be kept in the server's memory, and made row by row.
-    keys = _run(_FOREIGN_KEYS, [list(map(connection.ops.quote_name, tables))])
+    keys = run_sql(_FOREIGN_KEYS, [list(map(connection.ops.quote_name, tables))])
     for table, name, _ in keys:
-        _run(f"ALTER TABLE {table} DROP CONSTRAINT {name}")
+        run_sql(f"ALTER TABLE {table} DROP CONSTRAINT {name}")
     yield
     for table, name, definition in keys:
-        _run(f"ALTER TABLE {table} ADD CONSTRAINT {name} {definition}")
+        run_sql(f"ALTER TABLE {table} ADD CONSTRAINT {name} {definition}")
 
 
 def gather_statistics(tables: Collection[str]) -> None:
     """Until it has these, PostgreSQL plans its queries for empty tables."""
     if connection.vendor == "postgresql":
-        _run(f"ANALYZE {', '.join(map(connection.ops.quote_name, tables))}")
+        run_sql(f"ANALYZE {', '.join(map(connection.ops.quote_name, tables))}")
 
 
 def last_id(model: type[Model]) -> int:
     if not model._meta.auto_field:
         return 0
     if connection.vendor == "postgresql":
-        [(last, given_out)] = _run(f"SELECT last_value, is_called FROM {_sequence(model)}")
+        [(last, given_out)] = run_sql(f"SELECT last_value, is_called FROM {_sequence(model)}")
         return last if given_out else last - 1
-    return _run("SELECT max(seq) FROM sqlite_sequence WHERE name = %s", [model._meta.db_table])[0][0] or 0
+    return run_sql("SELECT max(seq) FROM sqlite_sequence WHERE name = %s", [model._meta.db_table])[0][0] or 0
 
 
 def set_last_id(model: type[Model], last: int) -> None:
@@ -78,18 +79,12 @@ def set_last_id(model: type[Model], last: int) -> None:
         return
     if connection.vendor == "postgresql":
         # Unlike setval, this is undone with the transaction.
-        _run(f"ALTER SEQUENCE {_sequence(model)} RESTART WITH %s", [last + 1])
+        run_sql(f"ALTER SEQUENCE {_sequence(model)} RESTART WITH %s", [last + 1])
     else:
-        _run("DELETE FROM sqlite_sequence WHERE name = %s", [model._meta.db_table])
-        _run("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [model._meta.db_table, last])
+        run_sql("DELETE FROM sqlite_sequence WHERE name = %s", [model._meta.db_table])
+        run_sql("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [model._meta.db_table, last])
 
 
 def _sequence(model: type[Model]) -> str:
     table = connection.ops.quote_name(model._meta.db_table)
-    return _run("SELECT pg_get_serial_sequence(%s, %s)", [table, model._meta.pk.column])[0][0]
-
-
-def _run(statement: str, parameters: list[Any] | None = None) -> list[tuple[Any, ...]]:
-    with connection.cursor() as cursor:
-        cursor.execute(statement, parameters)
-        return cursor.fetchall() if cursor.description else []
+    return run_sql("SELECT pg_get_serial_sequence(%s, %s)", [table, model._meta.pk.column])[0][0]

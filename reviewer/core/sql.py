@@ -9,6 +9,12 @@ from django.db.models import Model, QuerySet, Subquery
 from django.db.models.functions import Collate
 
 
+def run_sql(statement: str, parameters: list[Any] | None = None) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters)
+        return cursor.fetchall() if cursor.description else []
+
+
 def bytewise(field: str | Subquery) -> Collate:
     """Order strings by code point, so that every database and locale sorts ids alike."""
     return Collate(field, "C" if connection.vendor == "postgresql" else "BINARY")
@@ -39,8 +45,7 @@ def share_lock(row: Model) -> None:
     """Keep others from changing a row until this transaction ends, without making readers take turns."""
     # On SQLite a transaction already has the whole database to itself.
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(f'SELECT 1 FROM "{row._meta.db_table}" WHERE id = %s FOR SHARE', [row.pk])
+        run_sql(f'SELECT 1 FROM "{row._meta.db_table}" WHERE id = %s FOR SHARE', [row.pk])
 
 
 def disable_jit_and_parallel_workers(*, connection: BaseDatabaseWrapper, **signal: Any) -> None:
@@ -56,5 +61,4 @@ def disable_jit_and_parallel_workers(*, connection: BaseDatabaseWrapper, **signa
 def analyse(model: type[Model], *columns: str) -> None:
     """Tell PostgreSQL's planner of many new rows now, and not when autovacuum gets to them."""
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(f'ANALYZE "{model._meta.db_table}" ({", ".join(columns)})')
+        run_sql(f'ANALYZE "{model._meta.db_table}" ({", ".join(columns)})')

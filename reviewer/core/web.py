@@ -1,6 +1,6 @@
 """What all views share: checked input, and refusals shown as they are."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,6 +12,8 @@ from django.utils.deprecation import MiddlewareMixin
 
 from reviewer.core.errors import Refusal
 from reviewer.core.remedies import Interface, worded_for
+
+GetResponse = Callable[[HttpRequest], HttpResponse]
 
 
 class RowId(forms.IntegerField):

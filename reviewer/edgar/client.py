@@ -47,11 +47,11 @@ class Client:
             for wait in (*RETRY_WAITS, 0):
                 try:
                     return self._request(path, wait)
-                except (_Retry, requests.RequestException) as error:
-                    cause = (
-                        str(error) if isinstance(error, _Retry) else "the connection failed or was cut off"
-                    )
-                    time.sleep(0 if isinstance(error, _Retry) else wait)
+                except _Retry as error:
+                    cause = str(error)
+                except requests.RequestException:
+                    cause = "the connection failed or was cut off"
+                    time.sleep(wait)
                 finally:
                     time.sleep(GAP_SECONDS)
         raise Unavailable(f"{path} could not be fetched: {cause}.")

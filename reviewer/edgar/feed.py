@@ -68,37 +68,22 @@ def _read_indexes(feed: Feed, client: Client, report: Report) -> None:
     day, today = feed.next_day, datetime.now(EASTERN).date()
     while day <= today:
         report(0, "Reading EDGAR's indexes")
-        data = client.get(index_path(day)) if day.weekday() < 5 else None
+        path = index_path(day)
+        data = client.get(path) if day.weekday() < 5 else None
         day += timedelta(days=1)
         if data is None:
             continue
-        listings = [
-            each
-            for each in parse_index(data, index_path(day - timedelta(days=1)))
-            if each.form in feed.forms.split()
+        rows = [row for row in parse_index(data, path) if row.form in feed.forms.split()]
+        spellings = [spelling for row in rows for spelling in (row.cik, row.cik.lstrip("0"))]
+        firms = feed.project.firms.filter(identifier__in=spellings)
+        known = {cik.zfill(10) for cik in firms.values_list("identifier", flat=True)}
+        registrants = [
+            Registrant(project=feed.project, cik=row.cik, name=row.name, filed_on=row.filed_on, path=row.path)
+            for row in rows
+            if row.cik not in known
         ]
-        spellings = [spelling for each in listings for spelling in (each.cik, each.cik.lstrip("0"))]
-        known = {
-            each.zfill(10)
-            for each in feed.project.firms.filter(identifier__in=spellings).values_list(
-                "identifier", flat=True
-            )
-        }
         with transaction.atomic():
-            Registrant.objects.bulk_create(
-                (
-                    Registrant(
-                        project=feed.project,
-                        cik=each.cik,
-                        name=each.name,
-                        filed_on=each.filed_on,
-                        path=each.path,
-                    )
-                    for each in listings
-                    if each.cik not in known
-                ),
-                ignore_conflicts=True,
-            )
+            Registrant.objects.bulk_create(registrants, ignore_conflicts=True)
             feed.next_day = day
             feed.save(update_fields=["next_day"])
 

@@ -56,16 +56,13 @@ class EvaluationForm(forms.Form):
             )
             for level in range(1, tree.depth + 1)
         ]
-        self.fields["test"].choices = [  # type: ignore[attr-defined]
-            (
-                "",
-                f"The last period with {MIN_NEW_FIRMS} new coded firms"
-                if len(periods) > 1
-                else f"{FOLDS} folds of the firms",
-            ),
+        folds = f"{FOLDS}-fold cross-validation"
+        by_period = [
+            ("", f"The last period with at least {MIN_NEW_FIRMS} new coded firms"),
             *((f"after {name}", f"The firms new after {name}") for name in periods[:-1]),
-            *[("folds", f"{FOLDS} folds of the firms")] * (len(periods) > 1),
+            ("folds", folds),
         ]
+        self.fields["test"].choices = by_period if len(periods) > 1 else [("", folds)]  # type: ignore[attr-defined]
 
     @property
     def options(self) -> dict[str, Any]:

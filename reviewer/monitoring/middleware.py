@@ -4,23 +4,22 @@ import logging
 import re
 import time
 import uuid
-from collections.abc import Callable
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.encoding import escape_uri_path
 from django.utils.functional import SimpleLazyObject
 
+from reviewer.core.web import GetResponse
 from reviewer.monitoring.logs import request_id
 from reviewer.monitoring.metrics import LATENCY, REQUESTS
 
 logger = logging.getLogger("reviewer.requests")
 
-Handler = Callable[[HttpRequest], HttpResponse]
 METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 
 
-def observe(get_response: Handler) -> Handler:
+def observe(get_response: GetResponse) -> GetResponse:
     def middleware(request: HttpRequest) -> HttpResponse:
         given = request.headers.get("X-Request-ID", "")
         own_id = given if re.fullmatch(r"[A-Za-z0-9_.-]{8,64}", given) else uuid.uuid4().hex
@@ -36,7 +35,7 @@ def observe(get_response: Handler) -> Handler:
     return middleware
 
 
-def admit_probes(get_response: Handler) -> Handler:
+def admit_probes(get_response: GetResponse) -> GetResponse:
     """A probe names the container or its address as the host. Its routes build nothing from the host."""
 
     def middleware(request: HttpRequest) -> HttpResponse:

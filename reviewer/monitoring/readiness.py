@@ -8,17 +8,19 @@ from tempfile import TemporaryFile
 
 from django.core.files.storage import default_storage
 from django.db import connection
-from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
+from reviewer.backups.schema import known_migrations
 from reviewer.core.errors import Refusal
+from reviewer.core.sql import run_sql
 from reviewer.monitoring.broker import waiting_messages
 
 logger = logging.getLogger(__name__)
+_known_migrations = cache(known_migrations)
 
 
 def readiness() -> dict[str, bool]:
-    database = _passes("database", _database)
+    database = _passes("database", lambda: run_sql("SELECT 1"))
     return {
         "database": database,
         "migrations": database and _passes("migrations", _migrations),
@@ -36,20 +38,10 @@ def _passes(name: str, check: Callable[[], object]) -> bool:
     return True
 
 
-def _database() -> None:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT 1")
-
-
 def _migrations() -> None:
     applied = set(MigrationRecorder(connection).migration_qs.values_list("app", "name"))
     if missing := _known_migrations() - applied:
         raise Refusal(f"{'.'.join(min(missing))} is not applied. Run: deepia migrate")
-
-
-@cache
-def _known_migrations() -> set[tuple[str, str]]:
-    return set(MigrationLoader(None).graph.nodes)
 
 
 def _storage() -> None:

@@ -107,9 +107,8 @@ def _best_text(filing: SecFiling, search: Search) -> str:
 
 
 def _prose(paragraphs: list[Paragraph]) -> list[Paragraph]:
-    return [one for one in paragraphs if len(one.text) > 150 and not _COVER_PROSE.search(one.text[:400])][
-        :200
-    ]
+    prose = [one for one in paragraphs if len(one.text) > 150 and not _COVER_PROSE.search(one.text[:400])]
+    return prose[:200]
 
 
 def _clip(text: str, limit: int) -> str:

@@ -30,7 +30,9 @@ def test_the_assignment_sets_of_the_two_period_example():
     cases = Cases.build(FIGURE_1, [""] * 8, codes, list("BCDEBCDF"), [1, 1, 1, 1, 2, 2, 2, 2])
 
     def sets(period):
-        return ["".join(sorted(cases.assigned_firms(FIGURE_1, code, period))) for code in FIGURE_1.codes]
+        its = cases.take(np.flatnonzero(cases.periods == cases.period_names.index(period)))
+        under = (its.targets(FIGURE_1, level) == node for node, level in enumerate(FIGURE_1.levels))
+        return ["".join(sorted(its.firm_ids[rows])) for rows in under]
 
     assert sets("1") == ["BE", "CD", "B", "E", "C", "", "D"]
     assert sets("2") == ["B", "CDF", "B", "", "", "F", "CD"]

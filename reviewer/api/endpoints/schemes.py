@@ -179,12 +179,9 @@ class Search(Endpoint):
 
 
 def _schemes(request: ApiRequest) -> QuerySet[models.Scheme]:
-    schemes = models.Scheme.objects.all()
-    return (
-        schemes
-        if request.user.is_superuser
-        else schemes.filter(pk__in=projects_of(request.user).values("scheme"))
-    )
+    if request.user.is_superuser:
+        return models.Scheme.objects.all()
+    return models.Scheme.objects.filter(pk__in=projects_of(request.user).values("scheme"))
 
 
 def _scheme(request: ApiRequest, name: str) -> models.Scheme:

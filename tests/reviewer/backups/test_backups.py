@@ -21,7 +21,6 @@ from reviewer.backups import archive, schema
 from reviewer.backups.backing_up import back_up
 from reviewer.backups.database import all_or_nothing
 from reviewer.backups.restoring import restore
-from reviewer.backups.summary import describe
 from reviewer.core.errors import Refusal
 from reviewer.jobs.models import Job, Worker
 from reviewer.projects.models import Project
@@ -96,7 +95,7 @@ def test_every_row_and_file_comes_back_and_no_id_is_given_out_again(working, pat
     deleted = User.objects.create(username="gone").pk
     User.objects.filter(pk=deleted).delete()
     before, export = contents(), exported(working, with_text=True)
-    assert "1 project, 161 firms and 1 model file" in describe(back_up(path))
+    assert "1 project, 161 firms and 1 model file" in back_up(path).describe()
     lose_everything()
     restore(path)
     assert contents() == before
@@ -213,7 +212,7 @@ def test_a_backup_that_cannot_be_right_is_refused(project, path, subtests):
 def test_a_missing_model_file_is_named_and_does_not_stop_the_backup(working, path):
     name = ModelVersion.objects.get().file.name
     default_storage.delete(name)
-    assert f"{name} was missing" in describe(back_up(path))
+    assert f"{name} was missing" in back_up(path).describe()
 
 
 def test_only_its_owner_can_read_a_backup(project, path):

@@ -41,9 +41,6 @@ class Command(DeepIACommand):
 
 
 def _line(token: Token) -> str:
-    used = (
-        f"last used {localtime(token.last_used_at):%Y-%m-%d %H:%M}"
-        if token.last_used_at
-        else "no use recorded"
-    )
+    last = token.last_used_at
+    used = f"last used {localtime(last):%Y-%m-%d %H:%M}" if last else "no use recorded"
     return f"{token.pk}\t{token.name or '(no name)'}\tmade {localtime(token.created_at):%Y-%m-%d}\t{used}"

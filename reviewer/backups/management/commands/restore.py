@@ -3,7 +3,6 @@ from pathlib import Path
 from typing import Any
 
 from reviewer.backups.restoring import restore
-from reviewer.backups.summary import describe
 from reviewer.core.commands import DeepIACommand, progress_bar
 
 
@@ -16,4 +15,4 @@ class Command(DeepIACommand):
 
     def handle(self, *, file: Path, **options: Any) -> str:
         with progress_bar() as report:
-            return f"Restored {describe(restore(file, report))}"
+            return f"Restored {restore(file, report).describe()}"
