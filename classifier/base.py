@@ -91,7 +91,7 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
         """The held-out predictions of ``_fit``, by which settings are tuned, for less work where possible."""
         return self._fit(cases, progress)
 
-    def _once(self, cases: Cases, validate: Callable[[], Result]) -> Result:
+    def _validate_once(self, cases: Cases, validate: Callable[[], Result]) -> Result:
         """Validation that tuning has already done with these settings is not repeated."""
         return shared((self.name, *self.get_params(deep=False).items(), cases.key), validate)
 

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from classifier.paper.model import PaperDeepIA
-from classifier.paper.representation import Industries, SpatialIndustries
+from classifier.paper.representation import IndustryEmbedding, SpatialIndustries
 from classifier.tree import IndustryTree
 
 
@@ -24,5 +24,5 @@ class LSTMIndustries(SpatialIndustries):
 class LSTMDeepIA(PaperDeepIA):
     name = "deepia-lstm"
 
-    def _industries(self, periods: int) -> Industries:
+    def _industries(self, periods: int) -> IndustryEmbedding:
         return LSTMIndustries(self.tree, self._definitions, periods, self.heads)

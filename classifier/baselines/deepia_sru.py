@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from classifier.paper.model import PaperDeepIA
-from classifier.paper.representation import Industries, SpatialIndustries
+from classifier.paper.representation import IndustryEmbedding, SpatialIndustries
 from classifier.tree import IndustryTree
 
 
@@ -52,5 +52,5 @@ class SRUIndustries(SpatialIndustries):
 class SRUDeepIA(PaperDeepIA):
     name = "deepia-sru++"
 
-    def _industries(self, periods: int) -> Industries:
+    def _industries(self, periods: int) -> IndustryEmbedding:
         return SRUIndustries(self.tree, self._definitions, periods, self.heads)

@@ -19,15 +19,15 @@ class HierarchicalSVM(SVM):
 
     name = "hc"
 
-    def _contests(self, targets: NDArray[np.intp]) -> list[tuple[NDArray[np.intp], NDArray[np.intp]]]:
-        contests = []
+    def _subproblems(self, targets: NDArray[np.intp]) -> list[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+        subproblems = []
         for children in self.tree.paths[targets, : self.level].T:
             reached = np.flatnonzero(children != ROOT)
             parents = self.tree.parents[children[reached]]
             for parent in np.unique(parents):
                 rows = reached[parents == parent]
-                contests.append((rows, children[rows]))
-        return contests
+                subproblems.append((rows, children[rows]))
+        return subproblems
 
     def _assign(self, scores: Tensor) -> Tensor:
         log_proba = path_log_proba(scores, self.tree)

@@ -8,10 +8,10 @@ import torch
 from torch import Tensor, nn
 
 from classifier.paper.matching import MatchingClassifier
-from classifier.paper.representation import Industries
+from classifier.paper.representation import IndustryEmbedding
 
 
-class EmbeddedLabels(Industries):
+class EmbeddedLabels(IndustryEmbedding):
     def __init__(self, definitions: Tensor, periods: int, joint: int) -> None:
         super().__init__()
         self.definitions, self.periods = definitions, periods
@@ -34,6 +34,6 @@ class LabelEmbedding(MatchingClassifier):
             nn.Linear(self.dimension, 2 * self.dimension), nn.ReLU(), nn.Dropout(self.dropout)
         )
 
-    def _industries(self, periods: int) -> Industries:
+    def _industries(self, periods: int) -> IndustryEmbedding:
         definitions = self._definitions[: self.tree.span(self.level).stop]
         return EmbeddedLabels(definitions, periods, 2 * self.dimension)

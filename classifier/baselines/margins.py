@@ -24,7 +24,7 @@ Planes = NDArray[np.float32]
 
 NO_FIRMS = -1e3
 """The margin of an industry that had no firm to learn from."""
-USUAL_TEMPERATURE = 0.2
+DEFAULT_TEMPERATURE = 0.2
 
 
 class MarginClassifier(IndustryClassifier):
@@ -40,7 +40,7 @@ class MarginClassifier(IndustryClassifier):
     def _svm(self) -> Any:
         """A fresh one-against-the-rest linear classifier of scikit-learn's."""
 
-    def _contests(self, targets: NDArray[np.intp]) -> list[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+    def _subproblems(self, targets: NDArray[np.intp]) -> list[tuple[NDArray[np.intp], NDArray[np.intp]]]:
         """The rows and labels of each SVM. A code above the focal level is no label for a flat one."""
         rows = np.flatnonzero(np.isin(targets, self.tree.frontier(self.level)))
         return [(rows, targets[rows])]
@@ -62,13 +62,13 @@ class MarginClassifier(IndustryClassifier):
         self._require_cases(cases)
         features = self._fit_features(cases.texts, lambda done, stage: progress(0.5 * done, stage))
         progress(0.5, "Validating")
-        self.temperature_, held_out = self._once(cases, lambda: self._hold_out(cases, features))
+        self.temperature_, held_out = self._validate_once(cases, lambda: self._hold_out(cases, features))
         return held_out, features
 
     def _hold_out(self, cases: Cases, features: Features) -> tuple[float, list[HeldOut]]:
         training, held = cases.validation_split()
         if not len(held):
-            return USUAL_TEMPERATURE, []
+            return DEFAULT_TEMPERATURE, []
         targets, frontier = cases.targets(self.tree, self.level), self.tree.frontier(self.level)
         margins = _margins(features[held], self._train(features[training], targets[training]))
 
@@ -90,7 +90,7 @@ class MarginClassifier(IndustryClassifier):
     def _train(self, features: Features, targets: NDArray[np.intp]) -> Planes:
         planes = np.zeros((features.shape[1] + 1, self.tree.span(self.level).stop), dtype=np.float32)
         planes[-1] = NO_FIRMS
-        for rows, labels in self._contests(targets):
+        for rows, labels in self._subproblems(targets):
             classes = np.unique(labels)
             planes[-1, classes] = 0
             if len(classes) < 2:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from torch import nn
 
 from classifier.paper.matching import MatchingClassifier
-from classifier.paper.representation import Industries, StaticIndustries
+from classifier.paper.representation import IndustryEmbedding, StaticIndustries
 
 
 class MLP(MatchingClassifier):
@@ -24,6 +24,6 @@ class MLP(MatchingClassifier):
             layers += nn.Sequential(nn.Linear(inputs, outputs), nn.ReLU(), nn.Dropout(self.dropout))
         return layers
 
-    def _industries(self, periods: int) -> Industries:
+    def _industries(self, periods: int) -> IndustryEmbedding:
         """The output layer."""
         return StaticIndustries(self.tree.span(self.level).stop, periods, self._hidden_sizes()[-1])

@@ -21,18 +21,18 @@ from classifier.tree import IndustryTree
 
 BATCH = 32
 HEAD = 256
-SETTLING_TEXTS = 1024
+BATCH_NORM_TEXTS = 1024
 
 
-def concat_pool(states: Tensor, written: Tensor) -> Tensor:
+def concat_pool(states: Tensor, is_word: Tensor) -> Tensor:
     """(texts, words, d) states to (texts, 3d): the last, the largest and the mean of those written."""
-    lengths, hidden = written.sum(1), ~written.unsqueeze(2)
+    lengths, hidden = is_word.sum(1), ~is_word.unsqueeze(2)
     last = states[torch.arange(len(states)), lengths - 1]
     mean = states.masked_fill(hidden, 0).sum(1) / lengths.unsqueeze(1)
     return torch.cat([last, states.masked_fill(hidden, -torch.inf).amax(1), mean], dim=1)
 
 
-class Reader(nn.Module):
+class PooledClassifier(nn.Module):
     """A language model with two linear blocks on its pooled states."""
 
     def __init__(self, language: LanguageModel, tree: IndustryTree, level: int) -> None:
@@ -48,7 +48,7 @@ class Reader(nn.Module):
         return flat_log_proba(self.head(concat_pool(self.language(tokens), tokens != PAD)), self.tree)
 
     @torch.no_grad()
-    def settle(self, tokens: Tensor) -> None:
+    def fix_batch_norm(self, tokens: Tensor) -> None:
         """Stop training, and normalise as these texts need: on a small set, running averages lag far behind."""
         self.eval()
         values = torch.cat([concat_pool(self.language(each), each != PAD) for each in tokens.split(BATCH)])
@@ -84,7 +84,9 @@ class ULMFiT(IndustryClassifier):
 
     def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
         held_out = self._validate(cases, lambda done, stage: progress(0.7 * done, stage))
-        self.reader_ = self._teach(cases, lambda done, _: progress(0.7 + 0.3 * done, "Training on all firms"))
+        self.network_ = self._fine_tune(
+            cases, lambda done, _: progress(0.7 + 0.3 * done, "Training on all firms")
+        )
         del self._language
         return held_out
 
@@ -96,7 +98,7 @@ class ULMFiT(IndustryClassifier):
             (LanguageModel, *settings.items(), *texts),
             lambda: self._learn_language(texts, lambda done, stage: progress(0.5 * done, stage)),
         )
-        return self._once(
+        return self._validate_once(
             cases, lambda: self._hold_out(cases, lambda done, stage: progress(0.5 + 0.5 * done, stage))
         )
 
@@ -130,22 +132,22 @@ class ULMFiT(IndustryClassifier):
         training, held = map(cases.take, cases.validation_split())
         if not len(held):
             return []
-        reader, frontier = self._teach(training, progress), self.tree.frontier(self.level)
-        scores, columns = self._read(reader, held.texts)[:, frontier].max(1)
+        network, frontier = self._fine_tune(training, progress), self.tree.frontier(self.level)
+        scores, columns = self._run_network(network, held.texts)[:, frontier].max(1)
         codes = [self.tree.codes[node] for node in frontier[columns.numpy()]]
         return list(map(HeldOut, held.firm_ids, codes, scores.exp().tolist()))
 
     @torch.random.fork_rng(devices=[])
-    def _teach(self, cases: Cases, progress: Progress) -> Reader:
+    def _fine_tune(self, cases: Cases, progress: Progress) -> PooledClassifier:
         torch.manual_seed(self.seed)
         latest = cases.latest_rows()
         cases = cases.take(np.resize(latest, max(len(latest), 2)))
         tokens = self.vocabulary_.encode(cases.texts)
         targets = torch.from_numpy(cases.targets(self.tree, self.level))
-        reader = Reader(copy.deepcopy(self._language), self.tree, self.level)
+        network = PooledClassifier(copy.deepcopy(self._language), self.tree, self.level)
         for epoch in train_layers(
-            [*reader.language.layers(), list(reader.head.parameters())],
-            lambda rows: nn.functional.nll_loss(reader(tokens[rows]), targets[rows]),
+            [*network.language.layers(), list(network.head.parameters())],
+            lambda rows: nn.functional.nll_loss(network(tokens[rows]), targets[rows]),
             count=len(tokens),
             epochs=self.epochs,
             batch_size=BATCH,
@@ -154,26 +156,26 @@ class ULMFiT(IndustryClassifier):
             unfreeze_gradually=True,
         ):
             progress(epoch / self.epochs, "Validating")
-        reader.settle(tokens[torch.randperm(len(tokens))[:SETTLING_TEXTS]])
+        network.fix_batch_norm(tokens[torch.randperm(len(tokens))[:BATCH_NORM_TEXTS]])
         # In double precision, since single-precision products round differently with the batch's size.
-        return reader.double()
+        return network.double()
 
     @torch.no_grad()
-    def _read(self, reader: Reader, texts: list[str]) -> Tensor:
-        return torch.cat([reader(tokens) for tokens in self.vocabulary_.encode(texts).split(BATCH)])
+    def _run_network(self, network: PooledClassifier, texts: list[str]) -> Tensor:
+        return torch.cat([network(tokens) for tokens in self.vocabulary_.encode(texts).split(BATCH)])
 
     def _log_proba(self, texts: list[str]) -> NDArray[np.float64]:
-        return to_the_leaves(self._read(self.reader_, texts), self.tree).numpy()
+        return to_the_leaves(self._run_network(self.network_, texts), self.tree).numpy()
 
     def _knows_words(self, text: str) -> bool:
         return bool((self.vocabulary_.encode([text]) > START).any())
 
     def _state(self) -> tuple[dict[str, Any], Arrays]:
-        state = {"words": self.vocabulary_.known, "sizes": self.reader_.language.sizes}
-        return state, {name: each.float().numpy() for name, each in self.reader_.state_dict().items()}
+        state = {"words": self.vocabulary_.known, "sizes": self.network_.language.sizes}
+        return state, {name: each.float().numpy() for name, each in self.network_.state_dict().items()}
 
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
         self.vocabulary_ = Vocabulary(state["words"], self.max_words)
         language = LanguageModel(len(state["words"]), state["sizes"])
-        self.reader_ = Reader(language, self.tree, self.level).double().eval()
-        self.reader_.load_state_dict({name: torch.tensor(each) for name, each in arrays.items()})
+        self.network_ = PooledClassifier(language, self.tree, self.level).double().eval()
+        self.network_.load_state_dict({name: torch.tensor(each) for name, each in arrays.items()})

@@ -19,10 +19,10 @@ from classifier.text.learned import Learned
 from classifier.text.vectors import Vectoriser, Vectors
 from classifier.tree import IndustryTree
 
-Kind = TypeVar("Kind", bound=Evidence)
+EvidenceT = TypeVar("Kind", bound=Evidence)
 Source = Callable[[Hierarchy, Examples], Evidence]
 # The same similarity proves less in five words than in five thousand.
-USUAL_TERMS, LENGTH_POWER = 200, 0.1
+TYPICAL_TERMS, LENGTH_POWER = 200, 0.1
 
 
 class FeatureExtractor(Learned):
@@ -63,24 +63,26 @@ class FeatureExtractor(Learned):
         """What saved arrays must agree with, since it is worked out from the tree again on loading."""
         return {"measures": self.measures, "entries": len(self.entries)}
 
-    def find(self, kind: type[Kind]) -> Kind:
+    def find(self, kind: type[EvidenceT]) -> EvidenceT:
         return next(each for each in self.evidence if isinstance(each, kind))
 
     def query(self, texts: list[str]) -> Query:
         return self.examples_.compare(texts, self.vectoriser_.read(texts))
 
-    def query_as_new(self, data: TrainingData, own: NDArray[np.intp]) -> Query:
+    def leave_one_out_query(self, data: TrainingData, left_out: NDArray[np.intp]) -> Query:
         """Coded firms, by their places among the examples, each to be scored as if it were not coded."""
-        return self.examples_.compare([data.texts[row] for row in own], data.vectors[own], own)
+        return self.examples_.compare([data.texts[row] for row in left_out], data.vectors[left_out], left_out)
 
     def features(self, query: Query) -> NDArray[np.float64]:
         features = expand([measure for each in self.evidence for measure in each.score(query)])
-        features *= ((query.vectors.lengths[:, None] + 1) / USUAL_TERMS) ** LENGTH_POWER
+        features *= ((query.vectors.lengths[:, None] + 1) / TYPICAL_TERMS) ** LENGTH_POWER
         return features
 
     def _read(self, profile_texts: list[str], firm_texts: list[str]) -> tuple[Vectors, Vectors, Vectors]:
         profiles = count_terms(profile_texts, by_position=False)
-        entries = count_terms([scheme.matchable(entry.text) for entry in self.entries], by_position=False)
+        entries = count_terms(
+            [scheme.strip_boilerplate(entry.text) for entry in self.entries], by_position=False
+        )
         firms = count_terms(firm_texts)
         vectoriser = self.vectoriser_.fit(firms, profiles, entries)
         return vectoriser.of_scheme(profiles), vectoriser.of_firms(firms), vectoriser.of_scheme(entries)

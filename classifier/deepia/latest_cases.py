@@ -7,7 +7,7 @@ from classifier.cases import Cases
 from classifier.text.words import is_placeholder
 
 HALF_LIFE_PERIODS = 2
-LEAST_WEIGHT = 0.25
+MIN_WEIGHT = 0.25
 
 
 def latest_cases(cases: Cases) -> tuple[Cases, NDArray[np.float32]]:
@@ -27,5 +27,5 @@ def latest_cases(cases: Cases) -> tuple[Cases, NDArray[np.float32]]:
     nodes, periods = (np.array([latest[firm][part] for firm in firms], dtype=np.intp) for part in (0, 2))
     texts = [latest[firm][1] for firm in firms]
     ages = periods.max(initial=0) - periods
-    weights = np.maximum(0.5 ** (ages / HALF_LIFE_PERIODS), LEAST_WEIGHT).astype(np.float32)
+    weights = np.maximum(0.5 ** (ages / HALF_LIFE_PERIODS), MIN_WEIGHT).astype(np.float32)
     return Cases(texts, nodes, np.array(firms, dtype=object), periods, cases.period_names), weights

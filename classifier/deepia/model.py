@@ -63,20 +63,24 @@ class DeepIA(IndustryClassifier):
         data = self.extractor_.fit(firms, recency, self.seed, lambda done, stage: progress(0.6 * done, stage))
         prior = prior_weights(self.extractor_.measures, len(firms))
         self.weights_ = np.tile(prior, (self.tree.depth, 1))
-        held_out = self._weigh(data, prior, progress) if len(firms) else []
+        held_out = self._fit_weights(data, prior, progress) if len(firms) else []
         progress(1.0, "Trained")
         return held_out
 
-    def _weigh(self, data: TrainingData, prior: NDArray[np.float64], progress: Progress) -> list[HeldOut]:
+    def _fit_weights(
+        self, data: TrainingData, prior: NDArray[np.float64], progress: Progress
+    ) -> list[HeldOut]:
         """Fit the weights, and predict each validation firm by weights that its fold had no part in."""
         hierarchy, examples = self.extractor_.hierarchy, self.extractor_.examples_
         progress(0.6, "Weighing the evidence")
         rows = self._validation_rows()
-        affordable = rows[: MAX_OPTIONS // np.bincount(hierarchy.family).max()]
+        sample = rows[: MAX_OPTIONS // np.bincount(hierarchy.family).max()]
         choices = Choices.join(
             [
-                Choices.along_paths(hierarchy, features, examples.nodes_[own], own, examples.weights_[own])
-                for own, features in self._as_new(data, affordable)
+                Choices.along_paths(
+                    hierarchy, features, examples.nodes_[left_out], left_out, examples.weights_[left_out]
+                )
+                for left_out, features in self._leave_one_out(data, sample)
             ]
         )
         self.weights_ = fit_weights(choices, prior, self.tree.depth, len(rows))
@@ -86,8 +90,10 @@ class DeepIA(IndustryClassifier):
             weights = fit_weights(
                 choices.where(data.folds[choices.firms] != fold), prior, self.tree.depth, len(rows)
             )
-            for own, features in self._as_new(data, rows[data.folds[rows] == fold]):
-                for row, log_proba in zip(own, self._assign(features, weights)[:, frontier], strict=True):
+            for left_out, features in self._leave_one_out(data, rows[data.folds[rows] == fold]):
+                for row, log_proba in zip(
+                    left_out, self._assign(features, weights)[:, frontier], strict=True
+                ):
                     firm = self.firm_ids_[row - len(hierarchy.leaves)]
                     code = self.tree.codes[frontier[log_proba.argmax()]]
                     held_out.append(HeldOut(firm, code, float(np.exp(log_proba.max()))))
@@ -98,12 +104,12 @@ class DeepIA(IndustryClassifier):
         drawn = np.argsort(firm_sample_keys(self.firm_ids_))[:MAX_VALIDATION_FIRMS]
         return len(self.extractor_.hierarchy.leaves) + drawn
 
-    def _as_new(
+    def _leave_one_out(
         self, data: TrainingData, rows: NDArray[np.intp]
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]]:
         for start in range(0, len(rows), TEXTS_AT_ONCE):
-            own = rows[start : start + TEXTS_AT_ONCE]
-            yield own, self.extractor_.features(self.extractor_.query_as_new(data, own))
+            left_out = rows[start : start + TEXTS_AT_ONCE]
+            yield left_out, self.extractor_.features(self.extractor_.leave_one_out_query(data, left_out))
 
     def _assign(self, features: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
         return self.extractor_.hierarchy.log_proba(compatibility(features, weights, self.tree.levels))

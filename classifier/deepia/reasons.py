@@ -14,8 +14,8 @@ from classifier.text.tokens import BREAK_KEY, SKIP_KEY, pair_keys, spans, stem_k
 
 PHRASES, ENTRIES, FIRMS = 5, 3, 3
 # A reason this much weaker than the best of its kind would mislead more than explain.
-LEAST_SHARE = 0.25
-LEAST_SIMILARITY = 0.15
+MIN_SHARE = 0.25
+MIN_SIMILARITY = 0.15
 LONGEST_PHRASE = 80
 
 
@@ -31,17 +31,17 @@ def explain(
     terms = [keys[_strongest(each, 4 * PHRASES)].tolist() for each in support]
     places = _locate(text, {key for each in terms for key in each})
     listed = [each.listed for each in extractor.entries]
-    entry_likeness = _likeness(*index.similarities(query.vectors)) * listed
-    firm_likeness = _likeness(query.lexical, query.dense)[index.firms]
+    entry_similarity = _similarity(*index.similarities(query.vectors)) * listed
+    firm_similarity = _similarity(query.lexical, query.dense)[index.firms]
     firm_nodes = extractor.examples_.nodes_[index.firms]
     reasons = []
     for wanted, under in zip(terms, below, strict=True):
-        entries = _strongest(entry_likeness * under[index.nodes_], 2 * ENTRIES)
+        entries = _strongest(entry_similarity * under[index.nodes_], 2 * ENTRIES)
         reasons.append(
             Reasons(
                 _phrases(text, [places[key] for key in wanted if key in places]),
                 tuple(dict.fromkeys(extractor.entries[row].text for row in entries))[:ENTRIES],
-                tuple(firm_ids[row] for row in _strongest(firm_likeness * under[firm_nodes], FIRMS)),
+                tuple(firm_ids[row] for row in _strongest(firm_similarity * under[firm_nodes], FIRMS)),
             )
         )
     return reasons
@@ -50,20 +50,20 @@ def explain(
 def _support(regression: Regression, query: Query, below: NDArray[np.bool_]) -> NDArray[np.float64]:
     """(codes, terms of the text) each term's part in the regression, and in the best match to a profile."""
     ridge, lexical, leaves = regression.ridge_, query.vectors.lexical, regression.hierarchy.leaves
-    holders = regression.examples.terms_[lexical.indices]
+    term_rows = regression.examples.terms_[lexical.indices]
     coefficients = ridge.coefficients_ @ below[:, ridge.nodes_].T.astype(np.float32)
-    fitted = holders[:, ridge.landmarks_] @ (regression.lexical_slopes(query).T * coefficients)
+    fitted = term_rows[:, ridge.landmarks_] @ (regression.lexical_slopes(query).T * coefficients)
     closest = np.where(below[:, leaves], query.lexical[0, regression.profiles], -1).argmax(axis=1)
-    return (fitted + holders[:, closest].toarray()).T * lexical.data
+    return (fitted + term_rows[:, closest].toarray()).T * lexical.data
 
 
-def _likeness(lexical: NDArray[np.float32], dense: NDArray[np.float32]) -> NDArray[np.float32]:
+def _similarity(lexical: NDArray[np.float32], dense: NDArray[np.float32]) -> NDArray[np.float32]:
     both = lexical[0] + dense[0] / 2
-    return both * (both > LEAST_SIMILARITY)
+    return both * (both > MIN_SIMILARITY)
 
 
 def _strongest(strengths: NDArray[np.floating], count: int) -> NDArray[np.intp]:
-    rows = np.flatnonzero(strengths > LEAST_SHARE * strengths.max(initial=0))
+    rows = np.flatnonzero(strengths > MIN_SHARE * strengths.max(initial=0))
     return rows[np.argsort(-strengths[rows], kind="stable")[:count]]
 
 

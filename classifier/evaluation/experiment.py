@@ -9,7 +9,7 @@ from typing import Any
 from classifier.base import Progress
 from classifier.cases import Cases
 from classifier.errors import ClassifierError
-from classifier.evaluation.splits import CodedFirm, Protocol
+from classifier.evaluation.splits import CodedFirm, SplitPlan
 from classifier.evaluation.tuning import Attempt, Method, prepare, tune
 from classifier.sharing import sharing
 from classifier.usage import measure
@@ -39,7 +39,7 @@ class Trial:
 
 
 def prepare_trials(
-    protocol: Protocol, names: Sequence[str], runs: int, fixed: Mapping[str, Mapping[str, Any]]
+    protocol: SplitPlan, names: Sequence[str], runs: int, fixed: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, Trial]:
     """Refuse whatever can be refused before hours are spent."""
     if not names:
@@ -54,7 +54,7 @@ def prepare_trials(
     return {name: Trial(method, [Run() for _ in range(runs)]) for name, method in methods.items()}
 
 
-def run_trials(protocol: Protocol, trials: Mapping[str, Trial], progress: Progress) -> None:
+def run_trials(protocol: SplitPlan, trials: Mapping[str, Trial], progress: Progress) -> None:
     """Fill in the trials. Run n has the seed n - 1, and the first run of each split tunes for the others.
 
     A method that fails is dropped with its reason, and the rest go on.
@@ -87,7 +87,7 @@ def run_trials(protocol: Protocol, trials: Mapping[str, Trial], progress: Progre
                     trial.failure = str(error) or "It ran out of memory."
 
 
-def _cases(protocol: Protocol, records: list[CodedFirm]) -> Cases:
+def _cases(protocol: SplitPlan, records: list[CodedFirm]) -> Cases:
     firm_ids, periods, codes, texts = zip(*records, strict=True)
     return Cases.build(protocol.tree, texts, codes, firm_ids, periods)
 

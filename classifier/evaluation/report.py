@@ -12,7 +12,7 @@ LEFT, RIGHT, TOP, BOTTOM = 48, 640, 14, 374
 LABEL_HEIGHT = 15
 
 
-class Line(NamedTuple):
+class PlotLine(NamedTuple):
     name: str
     points: str
     end: float
@@ -44,12 +44,12 @@ def rate_plot(curves: dict[str, dict[str, float | None]]) -> dict[str, Any]:
     def y(accuracy: float) -> float:
         return round(BOTTOM - (10 * accuracy - floor) / (10 - floor) * (BOTTOM - TOP), 1)
 
-    lines: list[Line] = []
+    lines: list[PlotLine] = []
     for place, (name, curve) in enumerate(curves.items()):
         points = [(x(int(rate)), y(value)) for rate, value in curve.items() if value is not None]
         end, room_below = points[-1][1], BOTTOM - LABEL_HEIGHT * (len(curves) - 1 - place)
         label = min(max(end, lines[-1].label + LABEL_HEIGHT if lines else TOP), room_below)
-        lines.append(Line(name, " ".join(f"{across},{up}" for across, up in points), end, label))
+        lines.append(PlotLine(name, " ".join(f"{across},{up}" for across, up in points), end, label))
     return {
         "left": LEFT,
         "right": RIGHT,

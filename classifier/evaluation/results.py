@@ -10,7 +10,7 @@ import numpy as np
 from classifier.evaluation import metrics, significance
 from classifier.evaluation.costs import Costs
 from classifier.evaluation.experiment import Run, Trial
-from classifier.evaluation.splits import Protocol
+from classifier.evaluation.splits import SplitPlan
 from classifier.evaluation.tables import LOWER_IS_BETTER, Results
 from classifier.evaluation.tuning import settings_of
 
@@ -19,7 +19,7 @@ CURVE_RATES = range(5, 101, 5)
 CONFUSIONS = 10
 
 
-class Answers(NamedTuple):
+class Predictions(NamedTuple):
     """A run's answers, in the order of the test firms."""
 
     suggested: list[list[str]]
@@ -27,25 +27,27 @@ class Answers(NamedTuple):
     scores: list[float]
 
     @classmethod
-    def of(cls, run: Run, firm_ids: Sequence[str]) -> "Answers":
+    def of(cls, run: Run, firm_ids: Sequence[str]) -> "Predictions":
         ranked = [run.suggestions[firm] for firm in firm_ids]
         suggested = [[code for code, _ in each] for each in ranked]
         return cls(suggested, [codes[0] for codes in suggested], [each[0][1] for each in ranked])
 
 
-def summarise(protocol: Protocol, trials: Mapping[str, Trial], costs: Costs | None = None) -> Results:
+def summarise(protocol: SplitPlan, trials: Mapping[str, Trial], costs: Costs | None = None) -> Results:
     firm_ids, _, truth, _ = zip(*protocol.test, strict=True)
     finished = {name: trial for name, trial in trials.items() if not trial.failure}
-    answers = {name: [Answers.of(run, firm_ids) for run in trial.runs] for name, trial in finished.items()}
+    predictions = {
+        name: [Predictions.of(run, firm_ids) for run in trial.runs] for name, trial in finished.items()
+    }
     figures = {}
     for name, trial in finished.items():
         runs = [
-            _quality(protocol, firm_ids, truth, its_answers, costs) | _effort(run)
-            for run, its_answers in zip(trial.runs, answers[name], strict=True)
+            _quality(protocol, firm_ids, truth, output, costs) | _resource_use(run)
+            for run, output in zip(trial.runs, predictions[name], strict=True)
         ]
         figures[name] = {metric: [run[metric] for run in runs] for metric in runs[0]}
     hits = {
-        name: np.mean([np.equal(each.predicted, truth) for each in answers[name]], axis=0)
+        name: np.mean([np.equal(each.predicted, truth) for each in predictions[name]], axis=0)
         for name in finished
     }
     methods = {}
@@ -58,8 +60,8 @@ def summarise(protocol: Protocol, trials: Mapping[str, Trial], costs: Costs | No
             "metrics": summaries,
             "settings": {key: value for key, value in settings.items() if key not in trial.method.grid},
             "tuning": [[attempt._asdict() for attempt in attempts] for attempts in trial.tuning],
-            "accuracy_by_rate": _curve(truth, answers[name]),
-            "confusions": _confusions(protocol, truth, answers[name]),
+            "accuracy_by_rate": _curve(truth, predictions[name]),
+            "confusions": _confusions(protocol, truth, predictions[name]),
         }
     notes = list(protocol.notes)
     if costs:
@@ -79,9 +81,13 @@ def summarise(protocol: Protocol, trials: Mapping[str, Trial], costs: Costs | No
 
 
 def _quality(
-    protocol: Protocol, firm_ids: Sequence[str], truth: Sequence[str], answers: Answers, costs: Costs | None
+    protocol: SplitPlan,
+    firm_ids: Sequence[str],
+    truth: Sequence[str],
+    predictions: Predictions,
+    costs: Costs | None,
 ) -> dict[str, float]:
-    suggested, predicted, scores = answers
+    suggested, predicted, scores = predictions
     return {
         "accuracy": metrics.accuracy(truth, predicted),
         "macro_f1": metrics.macro_f1(truth, predicted),
@@ -97,7 +103,7 @@ def _quality(
     }
 
 
-def _effort(run: Run) -> dict[str, float]:
+def _resource_use(run: Run) -> dict[str, float]:
     return {
         "train_seconds": float(np.mean(run.train_seconds)),
         "score_seconds": run.score_seconds,
@@ -118,14 +124,14 @@ def _compared(name: str, metric: str, figures: Mapping[str, Mapping[str, list[fl
     }
 
 
-def _curve(truth: Sequence[str], runs: list[Answers]) -> dict[str, float | None]:
+def _curve(truth: Sequence[str], runs: list[Predictions]) -> dict[str, float | None]:
     def mean_at(rate: float) -> Any:
         return np.mean([metrics.accuracy_at_rate(truth, each.predicted, each.scores, rate) for each in runs])
 
     return {str(rate): _number(mean_at(rate / 100)) for rate in CURVE_RATES}
 
 
-def _confusions(protocol: Protocol, truth: Sequence[str], runs: list[Answers]) -> list[dict[str, Any]]:
+def _confusions(protocol: SplitPlan, truth: Sequence[str], runs: list[Predictions]) -> list[dict[str, Any]]:
     pairs = Counter(
         pair for each in runs for pair in zip(truth, each.predicted, strict=True) if pair[0] != pair[1]
     )

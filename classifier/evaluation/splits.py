@@ -33,7 +33,7 @@ class Split(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Protocol:
+class SplitPlan:
     tree: IndustryTree
     level: int
     splits: list[Split]
@@ -53,9 +53,9 @@ def plan(
     *,
     train_until: str | None = None,
     folds: int | None = None,
-    enough: int = 1,
-) -> Protocol:
-    """Train up to a period and test on the firms new in the next: by default, the last with ``enough`` of them.
+    min_new_firms: int = 1,
+) -> SplitPlan:
+    """Train up to a period and test on the firms new in the next: by default, the last with ``min_new_firms`` of them.
 
     With no such period, or with ``folds`` given, each firm is tested once, by what was learned from the others.
     """
@@ -68,37 +68,37 @@ def plan(
         raise ClassifierError("Give either a last period to train on or a number of folds, not both.")
     notes = []
     if train_until is None and folds is None:
-        train_until, passed_over = _last_to_train_on(usable, periods, enough)
+        train_until, passed_over = _last_to_train_on(usable, periods, min_new_firms)
         if passed_over:
             notes.append(f"Periods with too few new coded firms to test on: {', '.join(passed_over)}.")
     if train_until is None:
         splits, description = _by_folds(usable, FOLDS if folds is None else folds)
     else:
         splits, description = _by_period(usable, periods, train_until)
-    judged = []
+    at_level = []
     for training, test in splits:
         rolled_up = (record._replace(code=tree.roll_up(record.code, level)) for record in test)
-        judged.append(Split(training, [record for record in rolled_up if record.code in focal]))
-    if not any(split.test for split in judged):
+        at_level.append(Split(training, [record for record in rolled_up if record.code in focal]))
+    if not any(split.test for split in at_level):
         raise ClassifierError(f"No test firm has a code as deep as level {level}. Evaluate a higher level.")
     left_out = {
         "Rows left out for having no description": len(records) - len(usable),
-        f"Test firms left out for a code above level {level}": _tested(splits) - _tested(judged),
-        "Test firms with the very text of another firm in training": sum(map(_twins, judged)),
+        f"Test firms left out for a code above level {level}": _tested(splits) - _tested(at_level),
+        "Test firms with the very text of another firm in training": sum(map(_duplicate_texts, at_level)),
     }
     notes += [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
-    if _tested(judged) < FEW_FIRMS:
+    if _tested(at_level) < FEW_FIRMS:
         notes.append(f"With under {FEW_FIRMS} test firms, every figure is rough.")
-    return Protocol(tree, level, [split for split in judged if split.test], description, notes)
+    return SplitPlan(tree, level, [split for split in at_level if split.test], description, notes)
 
 
 def _last_to_train_on(
-    records: list[CodedFirm], periods: list[str], enough: int
+    records: list[CodedFirm], periods: list[str], min_new_firms: int
 ) -> tuple[str | None, list[str]]:
     """The period before the last that has enough new firms, and the periods after that one."""
     latest_first = sorted(records, key=lambda each: period_order(each.period), reverse=True)
     new = Counter({each.firm_id: each.period for each in latest_first}.values())
-    tested = max((place for place, period in enumerate(periods) if new[period] >= enough), default=0)
+    tested = max((place for place, period in enumerate(periods) if new[period] >= min_new_firms), default=0)
     return periods[tested - 1] if tested else None, periods[tested + 1 :]
 
 
@@ -141,6 +141,6 @@ def _tested(splits: list[Split]) -> int:
     return sum(len(split.test) for split in splits)
 
 
-def _twins(split: Split) -> int:
+def _duplicate_texts(split: Split) -> int:
     texts = {record.text for record in split.training}
     return sum(record.text in texts for record in split.test)

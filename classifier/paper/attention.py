@@ -50,7 +50,7 @@ class KnowledgeAttention(nn.Module):
     def over_groups(self, members: Tensor, groups: Tensor, count: int) -> Tensor:
         """Summarise each group of (members, periods, d) for its own mean: (groups, periods, d)."""
         queries = group_mean(members, groups, count)
-        scores = (self._probes(queries).index_select(0, groups) * members.unsqueeze(2)).sum(-1)
+        scores = (self._key_queries(queries).index_select(0, groups) * members.unsqueeze(2)).sum(-1)
         weighted = group_log_softmax(scores, groups, count).exp().unsqueeze(-1) * members.unsqueeze(2)
         pooled = weighted.new_zeros(count, *weighted.shape[1:]).index_add(0, groups, weighted)
         return self._finish(queries, pooled)
@@ -62,10 +62,10 @@ class KnowledgeAttention(nn.Module):
 
     def sequence_weights(self, queries: Tensor, pieces: Tensor, visible: Tensor) -> Tensor:
         """(n, periods, heads, pieces)"""
-        scores = torch.einsum("nthd,nkd->nthk", self._probes(queries), pieces)
+        scores = torch.einsum("nthd,nkd->nthk", self._key_queries(queries), pieces)
         return scores.masked_fill(~visible.unsqueeze(1), -torch.inf).softmax(-1)
 
-    def _probes(self, queries: Tensor) -> Tensor:
+    def _key_queries(self, queries: Tensor) -> Tensor:
         """(n, periods, heads, d) vectors whose product with a piece is its attention score."""
         matching = self.query.transpose(1, 2) @ self.key / queries.shape[-1] ** 0.5
         return torch.einsum("ntd,hde->nthe", queries, matching)

@@ -14,8 +14,8 @@ from classifier.base import HeldOut, IndustryClassifier, Progress
 from classifier.cases import Cases
 from classifier.paper.assignment import flat_log_proba, to_the_leaves
 from classifier.paper.network import Network, transformation_layer
-from classifier.paper.representation import Industries
-from classifier.paper.training import Examples, train_epochs
+from classifier.paper.representation import IndustryEmbedding
+from classifier.paper.training import TrainingTensors, train_epochs
 from classifier.storage import Arrays, nest, unnest
 from classifier.text.doc2vec import Doc2VecEncoder, fit_doc2vec
 
@@ -42,7 +42,7 @@ class MatchingClassifier(IndustryClassifier):
     doc2vec_epochs: int = 20
 
     @abstractmethod
-    def _industries(self, periods: int) -> Industries:
+    def _industries(self, periods: int) -> IndustryEmbedding:
         """Fresh industry vectors. ``_definitions`` has the (industries, d) embedded definitions."""
 
     def _firms(self) -> nn.Module:
@@ -51,7 +51,9 @@ class MatchingClassifier(IndustryClassifier):
     def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
         examples = self._embed(cases, progress)
         with torch.random.fork_rng(devices=[]):
-            self.epochs_, held_out = self._once(cases, lambda: self._stop_early(cases, examples, progress))
+            self.epochs_, held_out = self._validate_once(
+                cases, lambda: self._stop_early(cases, examples, progress)
+            )
             for epoch, network in self._train(cases, examples, self.epochs_):
                 progress(0.75 + 0.25 * epoch / self.epochs_, "Training on all firms")
                 self.firms_ = network.firms
@@ -66,9 +68,9 @@ class MatchingClassifier(IndustryClassifier):
     def _validate(self, cases: Cases, progress: Progress) -> list[HeldOut]:
         examples = self._embed(cases, progress)
         with torch.random.fork_rng(devices=[]):
-            return self._once(cases, lambda: self._stop_early(cases, examples, progress))[1]
+            return self._validate_once(cases, lambda: self._stop_early(cases, examples, progress))[1]
 
-    def _embed(self, cases: Cases, progress: Progress) -> Examples:
+    def _embed(self, cases: Cases, progress: Progress) -> TrainingTensors:
         self._require_cases(cases)
         settings = self.dimension, self.doc2vec_epochs, self.seed
         if self._reads_definitions:
@@ -81,9 +83,11 @@ class MatchingClassifier(IndustryClassifier):
             cases.texts, *settings, lambda done: progress(0.05 + 0.3 * done, "Embedding firms")
         )
         targets = cases.targets(self.tree, self.level)
-        return Examples(*map(torch.from_numpy, (documents, cases.periods, targets)))
+        return TrainingTensors(*map(torch.from_numpy, (documents, cases.periods, targets)))
 
-    def _stop_early(self, cases: Cases, examples: Examples, progress: Progress) -> tuple[int, list[HeldOut]]:
+    def _stop_early(
+        self, cases: Cases, examples: TrainingTensors, progress: Progress
+    ) -> tuple[int, list[HeldOut]]:
         """The epoch that was most accurate on the held-out firms, and its predictions for them."""
         training_rows, held_rows = cases.validation_split()
         if not len(held_rows):
@@ -92,16 +96,16 @@ class MatchingClassifier(IndustryClassifier):
         training = examples.take(torch.from_numpy(training_rows))
         last_period = training.periods.max().expand_as(held.periods)
         frontier = self.tree.frontier(self.level)
-        best_epoch, best_merit, held_out = 0, (-1, 0.0), []
+        best_epoch, best_quality, held_out = 0, (-1, 0.0), []
         for epoch, network in self._train(cases, training, self.max_epochs):
             with torch.no_grad():
                 log_proba = network(held.documents, last_period, self.level)
             scores, columns = log_proba[:, frontier].max(1)
             nodes = frontier[columns.numpy()]
             hits = (self.tree.paths[nodes] == held.targets.numpy()[:, None]).any(1)
-            merit = (int(hits.sum()), float(log_proba.gather(1, held.targets[:, None]).sum()))
-            if merit > best_merit:
-                best_epoch, best_merit = epoch, merit
+            quality = (int(hits.sum()), float(log_proba.gather(1, held.targets[:, None]).sum()))
+            if quality > best_quality:
+                best_epoch, best_quality = epoch, quality
                 codes = [self.tree.codes[node] for node in nodes]
                 held_out = list(map(HeldOut, cases.firm_ids[held_rows], codes, scores.exp().tolist()))
             progress(0.35 + 0.4 * epoch / self.max_epochs, "Finding when to stop")
@@ -109,7 +113,7 @@ class MatchingClassifier(IndustryClassifier):
                 break
         return best_epoch, held_out
 
-    def _train(self, cases: Cases, examples: Examples, epochs: int) -> Iterator[tuple[int, Network]]:
+    def _train(self, cases: Cases, examples: TrainingTensors, epochs: int) -> Iterator[tuple[int, Network]]:
         torch.manual_seed(self.seed)
         network = Network(self.tree, self._firms(), self._industries(len(cases.period_names)), self._assign)
         for epoch in train_epochs(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from classifier.paper.assignment import path_log_proba
 from classifier.paper.matching import MatchingClassifier
-from classifier.paper.representation import Industries, IndustryRepresentation
+from classifier.paper.representation import IndustryEmbedding, IndustryRepresentation
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -17,5 +17,5 @@ class PaperDeepIA(MatchingClassifier):
 
     heads: int = 1
 
-    def _industries(self, periods: int) -> Industries:
+    def _industries(self, periods: int) -> IndustryEmbedding:
         return IndustryRepresentation(self.tree, self._definitions, periods, self.heads)

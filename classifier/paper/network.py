@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from torch import Tensor, nn
 
-from classifier.paper.representation import Industries
+from classifier.paper.representation import IndustryEmbedding
 from classifier.tree import IndustryTree
 
 
@@ -25,7 +25,7 @@ class Network(nn.Module):
         self,
         tree: IndustryTree,
         firms: nn.Module,
-        industries: Industries,
+        industries: IndustryEmbedding,
         assign: Callable[[Tensor, IndustryTree], Tensor],
     ) -> None:
         super().__init__()

@@ -7,7 +7,7 @@ from classifier.paper.attention import KnowledgeAttention
 from classifier.tree import IndustryTree
 
 
-class Industries(nn.Module):
+class IndustryEmbedding(nn.Module):
     """Called with a level, gives (industries down to that level, periods, d) vectors."""
 
     def attention(self, level: int) -> Tensor:
@@ -15,7 +15,7 @@ class Industries(nn.Module):
         return torch.empty(0)
 
 
-class StaticIndustries(Industries):
+class StaticIndustries(IndustryEmbedding):
     """A free vector for each industry, the same in every period."""
 
     def __init__(self, count: int, periods: int, dimension: int) -> None:
@@ -27,7 +27,7 @@ class StaticIndustries(Industries):
         return self.vectors.expand(-1, self.periods, -1)
 
 
-class SpatialIndustries(Industries):
+class SpatialIndustries(IndustryEmbedding):
     """Each industry's definition and assignments, gathered up the tree. A subclass joins them over time."""
 
     def __init__(self, tree: IndustryTree, definitions: Tensor, periods: int, heads: int) -> None:

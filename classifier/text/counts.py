@@ -22,7 +22,7 @@ MAX_TERMS = 1000
 CHARACTERS_AT_ONCE = 2_000_000
 
 
-class Counts(NamedTuple):
+class TermCounts(NamedTuple):
     """Text i has the terms ``keys[ends[i]:ends[i + 1]]``, in order of key.
 
     Attributes:
@@ -38,14 +38,14 @@ class Counts(NamedTuple):
     lead: NDArray[np.float32]
 
 
-def count_terms(texts: Sequence[str], *, by_position: bool = True) -> Counts:
+def count_terms(texts: Sequence[str], *, by_position: bool = True) -> TermCounts:
     """A text's counts depend on that text alone. A scheme's lists have no lead, so need no positions."""
     # The charge for each text keeps a part's row numbers within the bits that keys leave free.
     sizes = np.cumsum([len(text) + 200 for text in texts])
     cuts = [0, *np.flatnonzero(np.diff(sizes // CHARACTERS_AT_ONCE)) + 1, len(texts)]
     parts = [_count(texts[cuts[i] : cuts[i + 1]], by_position) for i in range(len(cuts) - 1)]
     keys, amounts, lengths, dense, lead = map(np.concatenate, zip(*parts, strict=True))
-    return Counts(keys, amounts, np.concatenate([[0], np.cumsum(lengths)]), dense, lead)
+    return TermCounts(keys, amounts, np.concatenate([[0], np.cumsum(lengths)]), dense, lead)
 
 
 def _count(texts: Sequence[str], by_position: bool) -> tuple[np.ndarray, ...]:

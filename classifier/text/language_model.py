@@ -51,20 +51,20 @@ class LanguageModel(nn.Module):
     def forward(self, tokens: Tensor) -> Tensor:
         """(texts, words) to (texts, words, sizes[-1]). Padding comes last, so it changes no word's state."""
         table = self.embedding.weight
-        states = embedding(tokens, table * self._kept(table, (len(table), 1), 0.05))
+        states = embedding(tokens, table * self._dropout_mask(table, (len(table), 1), 0.05))
         for lstm in self.lstms:
             # One mask for all of a text's words, and one for the recurrent weights.
-            states = states * self._kept(states, (len(states), 1, states.shape[2]), 0.2)
+            states = states * self._dropout_mask(states, (len(states), 1, states.shape[2]), 0.2)
             recurrent = dropout(lstm.get_parameter("weight_hh_l0"), 0.2, self.training)
             states, _ = torch.func.functional_call(lstm, {"weight_hh_l0": recurrent}, (states,))
         return states
 
     def next_word_loss(self, tokens: Tensor) -> Tensor:
-        written, following = tokens[:, 1:] != PAD, tokens[:, 1:]
-        states, targets = self(tokens)[:, :-1][written], following[written]
+        is_word, following = tokens[:, 1:] != PAD, tokens[:, 1:]
+        states, targets = self(tokens)[:, :-1][is_word], following[is_word]
         logits = linear(states, self.embedding.weight[:PREDICTED], self.decoder_bias[:PREDICTED])
         targets = targets.masked_fill(targets >= PREDICTED, UNKNOWN)
-        return cross_entropy(logits, targets, reduction="sum") / written.sum().clamp(min=1)
+        return cross_entropy(logits, targets, reduction="sum") / is_word.sum().clamp(min=1)
 
     def layers(self) -> list[list[nn.Parameter]]:
         """From the first to the last."""
@@ -73,7 +73,7 @@ class LanguageModel(nn.Module):
             *(list(each.parameters()) for each in self.lstms),
         ]
 
-    def _kept(self, like: Tensor, shape: tuple[int, ...], dropped: float) -> Tensor:
+    def _dropout_mask(self, like: Tensor, shape: tuple[int, ...], dropped: float) -> Tensor:
         return dropout(like.new_ones(shape), dropped, self.training)
 
 

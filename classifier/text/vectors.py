@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from classifier.text.counts import Counts, count_terms
+from classifier.text.counts import TermCounts, count_terms
 from classifier.text.learned import Learned
 from classifier.text.static import unit
 from classifier.text.tokens import KEY_BITS, split, stem_key
@@ -52,12 +52,12 @@ class Vectors:
 class Vectoriser(Learned):
     """Learns which terms are rare and where the middle of the firms lies. It never sees a code."""
 
-    def fit(self, firms: Counts, profiles: Counts, entries: Counts) -> Self:
-        keys, holders = np.unique(np.concatenate([firms.keys, profiles.keys]), return_counts=True)
+    def fit(self, firms: TermCounts, profiles: TermCounts, entries: TermCounts) -> Self:
+        keys, frequencies = np.unique(np.concatenate([firms.keys, profiles.keys]), return_counts=True)
         # A profile keeps only its heaviest terms, so an entry may have others.
         self.keys_ = np.union1d(keys, np.append(entries.keys, _LAST_KEY))
         frequency = np.ones(len(self.keys_))
-        frequency[np.searchsorted(self.keys_, keys)] = holders
+        frequency[np.searchsorted(self.keys_, keys)] = frequencies
         documents = len(firms.dense) + len(profiles.dense)
         self.idf_ = (IDF_FLOOR + np.log((documents + 1) / (frequency + 1))).astype(np.float32)
         guess = (count_terms([_ANY_FIRM], by_position=False).dense[0] + profiles.dense.mean(0)) / 2
@@ -76,17 +76,17 @@ class Vectoriser(Learned):
                 return True
         return False
 
-    def of_firms(self, counts: Counts) -> Vectors:
+    def of_firms(self, counts: TermCounts) -> Vectors:
         whole, lead = self.centres_
         dense = _centre(counts.dense, whole), _centre(counts.lead, lead)
         return Vectors(self._lexical(counts), *dense, np.diff(counts.ends))
 
-    def of_scheme(self, counts: Counts) -> Vectors:
+    def of_scheme(self, counts: TermCounts) -> Vectors:
         """A scheme has its own manner of speaking, so its texts are centred among themselves."""
         dense = _centre(counts.dense, counts.dense.sum(0, np.float64) / (len(counts.dense) + 1))
         return Vectors(self._lexical(counts), dense, dense, np.diff(counts.ends))
 
-    def _lexical(self, counts: Counts) -> csr_array:
+    def _lexical(self, counts: TermCounts) -> csr_array:
         texts = len(counts.dense)
         columns = np.searchsorted(self.keys_, counts.keys)
         known = self.keys_[columns] == counts.keys

@@ -28,10 +28,10 @@ def client_network(request: HttpRequest) -> str | None:
 
 def failure_limit(request: HttpRequest, credentials: dict[str, Any] | None) -> int:
     """A place that tries one password on many names gets no more tries for any name."""
-    place = client_network(request)
+    network = client_network(request)
     # A private address may be a proxy's, which everyone shares.
-    if place and ip_address(place).is_global and (credentials or {}).get("username"):
-        failures = _recent(place).aggregate(count=Sum("failures_since_start", default=0))["count"]
+    if network and ip_address(network).is_global and (credentials or {}).get("username"):
+        failures = _recent(network).aggregate(count=Sum("failures_since_start", default=0))["count"]
         if failures >= FAILURES_FOR_ALL_NAMES:
             return 0
     return FAILURES_FOR_A_NAME
@@ -58,6 +58,6 @@ def unlock(*, username: str | None = None) -> int:
     return failures
 
 
-def _recent(place: str | None) -> QuerySet[AccessAttempt]:
+def _recent(network: str | None) -> QuerySet[AccessAttempt]:
     since = timezone.now() - settings.AXES_COOLOFF_TIME
-    return AccessAttempt.objects.filter(ip_address=place, attempt_time__gte=since)
+    return AccessAttempt.objects.filter(ip_address=network, attempt_time__gte=since)

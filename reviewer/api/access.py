@@ -40,7 +40,7 @@ class BearerAuthentication(TokenAuthentication):
         raise exceptions.AuthenticationFailed("This token is unknown, or has been revoked.")
 
 
-class StatedAudience(BasePermission):
+class AudiencePermission(BasePermission):
     """Lets in those whom the operation names. One that names nobody is closed, even to administrators."""
 
     def has_permission(self, request: ApiRequest, view: Any) -> bool:
@@ -50,7 +50,7 @@ class StatedAudience(BasePermission):
             raise exceptions.NotFound("No name has a NUL character.")
         held = {Audience.ACCOUNT, Audience.ADMINISTRATOR} if request.user.is_superuser else {Audience.ACCOUNT}
         if "project" in view.kwargs:
-            held |= _enter(request, view.kwargs["project"])
+            held |= _enter_project(request, view.kwargs["project"])
         # A method that the endpoint lacks gets its 405, and OPTIONS its answer, only for those who may use another.
         own = set(view.allowed_methods) - {"OPTIONS"}
         methods = {request.method} & own or own
@@ -61,7 +61,7 @@ class StatedAudience(BasePermission):
         return True
 
 
-def _enter(request: ApiRequest, name: str) -> set[Audience]:
+def _enter_project(request: ApiRequest, name: str) -> set[Audience]:
     project = projects_of(request.user).filter(name=name).first()
     if project is None:
         # To an outsider, the project does not exist.

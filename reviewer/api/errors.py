@@ -34,7 +34,7 @@ def as_response(error: Exception, context: dict[str, Any]) -> JsonResponse:
     more: dict[str, Any] = (
         {"remedy": error.code, "details": error.fields} if isinstance(error, Refusal) and error.code else {}
     )
-    response = error_response(*_explained(error), **more)
+    response = error_response(*_status_and_message(error), **more)
     if challenge := getattr(error, "auth_header", None):
         response["WWW-Authenticate"] = challenge
     if response.status_code in (429, 503):
@@ -51,7 +51,7 @@ def unknown_route(request: HttpRequest) -> HttpResponse:
     return error_response(404, "not_found", f"There is no such route. {reverse('api_docs')} lists them.")
 
 
-def _explained(error: Exception) -> tuple[int, str, str]:
+def _status_and_message(error: Exception) -> tuple[int, str, str]:
     match error:
         case Refusal() | ClassifierError():
             return 400, "refused", str(error)

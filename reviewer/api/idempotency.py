@@ -28,14 +28,14 @@ class KeyReused(APIException):
     default_detail = f"This {HEADER} came with another request. Use a new key for each."
 
 
-def once(request: ApiRequest, sent: Any, act: Callable[[], HttpResponse]) -> HttpResponse:
+def run_once(request: ApiRequest, sent: Any, act: Callable[[], HttpResponse]) -> HttpResponse:
     """The receipt and the write are one transaction: if either fails, the key is as if never used."""
     key = request.headers.get(HEADER)
     if key is None:
         return act()
     if not re.fullmatch(KEY, key):
         raise Refusal(f"{HEADER}: Send 1 to 255 ASCII characters and no space, such as a UUID.")
-    described = json.dumps([request.method, request.path, sent], sort_keys=True, default=_described)
+    described = json.dumps([request.method, request.path, sent], sort_keys=True, default=_fingerprint_value)
     fingerprint = sha256(described.encode()).hexdigest()
     Receipt.objects.filter(created_at__lt=timezone.now() - KEPT).delete()
     with transaction.atomic():
@@ -55,7 +55,7 @@ def once(request: ApiRequest, sent: Any, act: Callable[[], HttpResponse]) -> Htt
     return HttpResponse(receipt.body, "application/json", receipt.status, headers=headers)
 
 
-def _described(value: Any) -> Any:
+def _fingerprint_value(value: Any) -> Any:
     """Files count by name and content, since each sending of a form has another boundary."""
     if not isinstance(value, UploadedFile):
         return str(value)

@@ -34,12 +34,14 @@ class ExactJSONParser(JSONParser):
 class Input(serializers.Serializer):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and not isinstance(data, QueryDict):
-            faults = {name: fault for name, value in data.items() if (fault := self._fault(name, value))}
-            if faults:
-                raise ValidationError(faults)
+            problems = {
+                name: problem for name, value in data.items() if (problem := self._problem(name, value))
+            }
+            if problems:
+                raise ValidationError(problems)
         return super().to_internal_value(data)
 
-    def _fault(self, name: str, value: Any) -> str:
+    def _problem(self, name: str, value: Any) -> str:
         if name not in self.fields:
             return f"There is no such field. The fields are {', '.join(self.fields)}."
         return _wrong_type(self.fields[name], value)
@@ -78,8 +80,8 @@ def _wrong_type(field: serializers.Field, value: Any) -> str:
             return f"Send {name}."
     if isinstance(field, serializers.ListField):
         for place, item in enumerate(value or ()):
-            if fault := _wrong_type(field.child, item):
-                return f"Item {place} has the wrong type. {fault}"
+            if problem := _wrong_type(field.child, item):
+                return f"Item {place} has the wrong type. {problem}"
     return ""
 
 

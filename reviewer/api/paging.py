@@ -57,13 +57,13 @@ def next_address(request: Request, key: Any) -> str:
     return replace_query_param(own, "cursor", _signer(request).sign_object(key))
 
 
-def page_by(request: Request, rows: QuerySet, order: str, asked: dict[str, Any]) -> dict[str, Any]:
+def page_by(request: Request, rows: QuerySet, order: str, params: dict[str, Any]) -> dict[str, Any]:
     """A page of rows, in the order of a field that no two of them share."""
     field = order.removeprefix("-")
-    if "cursor" in asked:
-        rows = rows.filter(**{f"{field}__{'gt' if field == order else 'lt'}": asked["cursor"]})
-    found = list(rows.order_by(order)[: asked["limit"] + 1])
-    return page(request, found, asked["limit"], lambda shown: getattr(shown[-1], field))
+    if "cursor" in params:
+        rows = rows.filter(**{f"{field}__{'gt' if field == order else 'lt'}": params["cursor"]})
+    found = list(rows.order_by(order)[: params["limit"] + 1])
+    return page(request, found, params["limit"], lambda shown: getattr(shown[-1], field))
 
 
 def _signer(request: Request) -> signing.Signer:

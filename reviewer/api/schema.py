@@ -64,7 +64,7 @@ class EndpointSchema(AutoSchema):
         return f"{' '.join(rest.split())}\n\nFor {getattr(self.handler, 'audience', 'nobody')}.".strip()
 
     def get_override_parameters(self) -> list[Any]:
-        if not getattr(self.handler, "keyed", False):
+        if not getattr(self.handler, "idempotent", False):
             return []
         about = "Sent again with the same request within a day, it gives the first answer and does nothing."
         return [
@@ -74,7 +74,7 @@ class EndpointSchema(AutoSchema):
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
         error = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer(), direction).ref}}
         errors = dict(ERRORS)
-        if getattr(self.handler, "keyed", False):
+        if getattr(self.handler, "idempotent", False):
             errors[422] = "`key_reused`: the idempotency key came with another request."
         return super()._get_response_bodies(direction) | {
             str(status): {"description": errors[status], "content": error}

@@ -16,7 +16,7 @@ periods members overview"""
 API_APPS = ["drf_spectacular", "drf_spectacular_sidecar"]
 REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["reviewer.api.access.BearerAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["reviewer.api.access.StatedAudience"],
+    "DEFAULT_PERMISSION_CLASSES": ["reviewer.api.access.AudiencePermission"],
     "DEFAULT_THROTTLE_CLASSES": ["reviewer.api.throttling.TokenThrottle"],
     "DEFAULT_THROTTLE_RATES": {"token": None if _RATE == "off" else f"{_RATE}/minute"},
     "DEFAULT_PARSER_CLASSES": ["reviewer.api.inputs.ExactJSONParser"],

@@ -36,22 +36,22 @@ def use_token(secret: str) -> Token | None:
     )
     now = timezone.now()
     if token and (token.last_used_at is None or token.last_used_at < now - timedelta(minutes=1)):
-        with _unless_busy():
+        with _skip_if_busy():
             Token.objects.filter(pk=token.pk).update(last_used_at=now)
     return token
 
 
 @contextmanager
-def _unless_busy() -> Iterator[None]:
+def _skip_if_busy() -> Iterator[None]:
     """An import keeps SQLite's other writers waiting, and a request that only follows it must not be one."""
     if connection.vendor != "sqlite":
         yield
         return
     with connection.cursor() as cursor:
-        patience = cursor.execute("PRAGMA busy_timeout").fetchone()[0]
+        timeout = cursor.execute("PRAGMA busy_timeout").fetchone()[0]
         cursor.execute("PRAGMA busy_timeout = 50")
         try:
             with suppress(OperationalError):
                 yield
         finally:
-            cursor.execute(f"PRAGMA busy_timeout = {patience}")
+            cursor.execute(f"PRAGMA busy_timeout = {timeout}")

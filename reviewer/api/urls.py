@@ -1,6 +1,6 @@
 from django.urls import include, path, re_path
 
-from reviewer.api import document
+from reviewer.api import openapi
 from reviewer.api.endpoints import (
     batches,
     data,
@@ -67,8 +67,8 @@ of_a_project = [
     path("log/", overview.Log.as_view(), name="api_log"),
 ]
 urlpatterns = [
-    path("openapi.json", document.openapi, name="api_openapi"),
-    path("docs/", document.docs, name="api_docs"),
+    path("openapi.json", openapi.openapi_json, name="api_openapi"),
+    path("docs/", openapi.docs, name="api_docs"),
     path("me/", projects.Account.as_view(), name="api_account"),
     path("projects/", projects.Projects.as_view(), name="api_projects"),
     path("projects/<str:project>/", include(of_a_project)),

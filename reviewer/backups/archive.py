@@ -26,7 +26,7 @@ FORMAT = "deepia-backup"
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 MAX_MANIFEST = 64 * 2**20
-_DAMAGE = (
+_READ_ERRORS = (
     BadZipFile,
     zlib.error,
     LZMAError,
@@ -44,7 +44,7 @@ _DAMAGE = (
 
 
 @dataclass(frozen=True)
-class TableEntry:
+class TableInfo:
     columns: list[str]
     rows: int
     last_id: int
@@ -56,7 +56,7 @@ class TableEntry:
 class Manifest:
     created_at: str
     migrations: list[tuple[str, str]]
-    tables: dict[str, TableEntry] = field(default_factory=dict)
+    tables: dict[str, TableInfo] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     """The SHA-256 of each, by its name in the storage."""
     missing_files: list[str] = field(default_factory=list)
@@ -75,13 +75,13 @@ class Manifest:
         return "\n".join(lines)
 
 
-class Writer:
+class BackupWriter:
     def __init__(self, zipped: ZipFile, manifest: Manifest) -> None:
         self._zipped, self._manifest = zipped, manifest
 
     def add_table(self, name: str, columns: list[str], lines: Iterable[bytes], last_id: int) -> None:
         rows, checksum = self._add(_table_member(name), lines)
-        self._manifest.tables[name] = TableEntry(columns, rows, last_id, checksum)
+        self._manifest.tables[name] = TableInfo(columns, rows, last_id, checksum)
 
     def add_file(self, name: str, blocks: Iterable[bytes]) -> None:
         self._manifest.files[name] = self._add(_file_member(name), blocks)[1]
@@ -97,7 +97,7 @@ class Writer:
 
 
 @contextmanager
-def writing(path: Path, manifest: Manifest) -> Iterator[Writer]:
+def writing(path: Path, manifest: Manifest) -> Iterator[BackupWriter]:
     """The file appears whole or not at all, and only its owner can read it."""
     if path.exists() and not (path.is_file() and (not path.stat().st_size or _is_backup(path))):
         raise Refusal(f"{path} exists and is not a backup, so it is left alone. Name another file.")
@@ -109,7 +109,7 @@ def writing(path: Path, manifest: Manifest) -> Iterator[Writer]:
                 os.fdopen(descriptor, "wb") as file,
                 ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as zipped,
             ):
-                yield Writer(zipped, manifest)
+                yield BackupWriter(zipped, manifest)
                 header = {"format": FORMAT, "format_version": FORMAT_VERSION}
                 zipped.writestr(MANIFEST, json.dumps(header | asdict(manifest), indent=1))
             sync_to_disk(Path(partial))
@@ -121,7 +121,7 @@ def writing(path: Path, manifest: Manifest) -> Iterator[Writer]:
         raise Refusal(f"{path} could not be written: {error.strerror or error}.") from error
 
 
-class Reader:
+class BackupReader:
     def __init__(self, zipped: ZipFile, manifest: Manifest) -> None:
         self._zipped, self.manifest = zipped, manifest
 
@@ -134,14 +134,14 @@ class Reader:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Reader]:
+def reading(path: Path) -> Iterator[BackupReader]:
     """Open a backup, once all of it has matched its checksums."""
     with path.open("rb") as file:
         try:
             zipped = ZipFile(file)
             try:
                 manifest = _manifest(path, zipped)
-            except _DAMAGE as error:
+            except _READ_ERRORS as error:
                 raise BadZipFile(f"{MANIFEST}: {error}") from error
             checksums = {_table_member(name): table.sha256 for name, table in manifest.tables.items()}
             checksums |= {_file_member(name): checksum for name, checksum in manifest.files.items()}
@@ -149,12 +149,12 @@ def reading(path: Path) -> Iterator[Reader]:
                 with zipped.open(member) as content:
                     if sha256_of(content) != checksum:
                         raise BadZipFile(f"{member} does not match its checksum")
-        except _DAMAGE as error:
+        except _READ_ERRORS as error:
             raise Refusal(
                 f"{path} is damaged, cut short or not a backup ({error}). "
                 "Use a whole copy of a file that deepia backup wrote."
             ) from error
-        yield Reader(zipped, manifest)
+        yield BackupReader(zipped, manifest)
 
 
 def sha256_of(file: IO[bytes]) -> str:
@@ -168,7 +168,7 @@ def _is_backup(path: Path) -> bool:
     try:
         with ZipFile(path) as zipped:
             return bool(_document(zipped))
-    except _DAMAGE:
+    except _READ_ERRORS:
         return False
 
 
@@ -198,7 +198,7 @@ def _manifest(path: Path, zipped: ZipFile) -> Manifest:
         str(document["created_at"]),
         [(str(app), str(name)) for app, name in document["migrations"]],
         {
-            name: TableEntry(
+            name: TableInfo(
                 list(map(str, table["columns"])), int(table["rows"]), int(table["last_id"]), table["sha256"]
             )
             for name, table in document["tables"].items()

@@ -25,7 +25,7 @@ LEFT_UNFINISHED = "It had not finished when the backup was made. Start it again.
 def restore(path: Path, report: Report = lambda done, stage: None) -> archive.Manifest:
     """Fill an empty installation, or else leave it as it was."""
     refuse_later_release()
-    _refuse_data()
+    _require_empty()
     report(0, "Checking the backup")
     with archive.reading(path) as backup, locks.hold("migrate"):
         tables = _tables_of(path, backup.manifest)
@@ -33,7 +33,7 @@ def restore(path: Path, report: Report = lambda done, stage: None) -> archive.Ma
         with database.all_or_nothing(), _files_restored(backup):
             # A server may be running, and someone may have made the first account since.
             database.lock(schema.tables_at(schema.applied_migrations()), "ACCESS EXCLUSIVE")
-            _refuse_data()
+            _require_empty()
             schema.migrate_to(frozenset(backup.manifest.migrations))
             try:
                 _fill(tables, backup, report)
@@ -53,7 +53,7 @@ def restore(path: Path, report: Report = lambda done, stage: None) -> archive.Ma
     return backup.manifest
 
 
-def _refuse_data() -> None:
+def _require_empty() -> None:
     if schema.has_data(schema.tables_at(schema.applied_migrations())):
         raise Refusal(
             "This installation already has data, and a restore overwrites nothing. "
@@ -78,7 +78,7 @@ def _tables_of(path: Path, manifest: archive.Manifest) -> schema.Tables:
     return tables
 
 
-def _fill(tables: schema.Tables, backup: archive.Reader, report: Report) -> None:
+def _fill(tables: schema.Tables, backup: archive.BackupReader, report: Report) -> None:
     connection.ops.execute_sql_flush(connection.ops.sql_flush(no_style(), list(tables)))
     done, total = 0, max(backup.manifest.rows, 1)
     with database.references_checked_last(tables):
@@ -90,7 +90,7 @@ def _fill(tables: schema.Tables, backup: archive.Reader, report: Report) -> None
 
 
 @contextmanager
-def _files_restored(backup: archive.Reader) -> Iterator[None]:
+def _files_restored(backup: archive.BackupReader) -> Iterator[None]:
     """Take the new files away again if the block fails. An installation that moves database has them already."""
     added = []
     try:

@@ -20,9 +20,9 @@ from reviewer.core.errors import Refusal
 ROWS_READ = 200
 """At a time. One row may hold a long filing."""
 BYTES_WRITTEN = 2**20
-_UNFIT = (DataError, ProgrammingError, ValidationError, ValueError, LookupError, TypeError)
+_ROW_ERRORS = (DataError, ProgrammingError, ValidationError, ValueError, LookupError, TypeError)
 """SQLite holds what PostgreSQL does not, such as a NUL or a string over its length."""
-_AS_THEY_ARE = (
+_JSON_NATIVE_FIELDS = (
     models.BooleanField,
     models.CharField,
     models.FileField,
@@ -70,12 +70,12 @@ def load(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> Iter
     for batch in _batches(lines):
         try:
             _insert(model, kinds, batch)
-        except _UNFIT:
+        except _ROW_ERRORS:
             # One at a time, to find the row.
             for line in batch:
                 try:
                     _insert(model, kinds, [line])
-                except _UNFIT as error:
+                except _ROW_ERRORS as error:
                     start = line[:60].decode(errors="ignore").strip()
                     raise Refusal(
                         f"Table {model._meta.db_table}, the row that begins {start}: "
@@ -89,7 +89,7 @@ def load(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> Iter
 def _insert(model: type[Model], kinds: dict[str, Field], lines: list[bytes]) -> None:
     rows = [json.loads(line) for line in lines]
     for place, field in enumerate(kinds.values()):
-        if not isinstance(field, _AS_THEY_ARE):
+        if not isinstance(field, _JSON_NATIVE_FIELDS):
             for row in rows:
                 row[place] = field.get_db_prep_save(field.to_python(row[place]), connection)
     quote = connection.ops.quote_name

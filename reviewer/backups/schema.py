@@ -54,7 +54,7 @@ def has_data(tables: Tables) -> bool:
 def migrate_to(migrations: Migrations) -> None:
     """Have just these migrations applied, within the caller's transaction."""
     for backwards in True, False:
-        executor = MigrationExecutor(connection, _settle)
+        executor = MigrationExecutor(connection, _run_deferred_checks)
         applied, graph = executor.loader.applied_migrations, executor.loader.graph
         steps = [
             step
@@ -71,7 +71,7 @@ def migrate_to(migrations: Migrations) -> None:
             ) from error
 
 
-def _settle(action: str, *details: Any) -> None:
+def _run_deferred_checks(action: str, *details: Any) -> None:
     # PostgreSQL will not alter a table while checks of its rows wait for the commit.
     if action.endswith("apply_success") and connection.vendor == "postgresql":
         connection.check_constraints()

@@ -32,7 +32,7 @@ class Panel:
     notes: list[str] = field(default_factory=list)
     from_the_queue: frozenset[tuple[str, str]] = frozenset()
     """The firm ids and periods of records that this product's coders gave."""
-    enough: int = 1
+    min_new_firms: int = 1
     """The new firms that make a period worth testing on. In a project, the last is often half done."""
 
 
@@ -50,11 +50,11 @@ def read_panel(
     with closing(Staging()) as staging:
         staging.add(read_entries(path, options))
         staging.refuse_if_unreadable()
-        cure = _check(staging, scheme, level)
+        advice = _check(staging, scheme, level)
         bad = staging.count(bad=True)
         if bad and not skip_bad_rows:
             named = [entry.error_message for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
-            raise Refusal("\n".join([f"{path.name} has {counted(bad, 'bad row')}. {cure}", *named]))
+            raise Refusal("\n".join([f"{path.name} has {counted(bad, 'bad row')}. {advice}", *named]))
         entries = [entry for chunk in staging.chunks() for entry in chunk.values()]
     records = [CodedFirm(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
     if not records:
@@ -93,5 +93,5 @@ def project_panel(project: Project) -> Panel:
         from_the_queue=frozenset(
             (case.firm_id, period) for period, case in cases if case.source in BY_PEOPLE
         ),
-        enough=MIN_NEW_FIRMS,
+        min_new_firms=MIN_NEW_FIRMS,
     )

@@ -36,7 +36,12 @@ def evaluate(
     from classifier.evaluation.results import summarise
 
     protocol = plan(
-        panel.scheme.tree, level, panel.records, train_until=train_until, folds=folds, enough=panel.enough
+        panel.scheme.tree,
+        level,
+        panel.records,
+        train_until=train_until,
+        folds=folds,
+        min_new_firms=panel.min_new_firms,
     )
     tested, costs = [(record.firm_id, record.period) for record in protocol.test], None
     if amounts is not None:

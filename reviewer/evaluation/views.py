@@ -73,10 +73,10 @@ def report(request: ProjectRequest, evaluation_id: int) -> HttpResponseBase:
     if (kind := request.GET.get("download")) in ("html", "json"):
         return evaluation_download(evaluation, kind)
     html = html_report(evaluation.results)
-    return HttpResponse(html, headers={"Content-Security-Policy": _only_its_style(html)})
+    return HttpResponse(html, headers={"Content-Security-Policy": _content_policy(html)})
 
 
-def _only_its_style(html: str) -> str:
+def _content_policy(html: str) -> str:
     style = re.split("</?style>", html)[1]
     digest = b64encode(sha256(style.encode()).digest()).decode()
     return f"default-src 'none'; style-src 'sha256-{digest}'; base-uri 'none'; frame-ancestors 'none'"

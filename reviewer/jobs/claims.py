@@ -32,19 +32,19 @@ def claim(step: Job | Part) -> Iterator[bool]:
     if not row.filter(claim=None).update(claim=token, claimed_at=timezone.now()):
         yield False
         return
-    ours, over = row.filter(claim=token), threading.Event()
-    threading.Thread(target=_renew, args=[ours.all(), over], daemon=True).start()
+    ours, finished = row.filter(claim=token), threading.Event()
+    threading.Thread(target=_renew, args=[ours.all(), finished], daemon=True).start()
     try:
         yield True
     finally:
-        over.set()
+        finished.set()
         # If the database is away, the claim lapses by itself.
         with suppress(Error):
             ours.update(claim=None, claimed_at=None)
 
 
-def _renew(row: QuerySet, over: threading.Event) -> None:
-    while not over.wait(renewal_seconds()):
+def _renew(row: QuerySet, finished: threading.Event) -> None:
+    while not finished.wait(renewal_seconds()):
         with suppress(Error), closing(connection):
             row.update(claimed_at=timezone.now())
 
@@ -59,7 +59,7 @@ class HeartbeatMonitor:
     def __init__(self) -> None:
         self._unchanged: dict[tuple[uuid.UUID | None, datetime | None], int] = {}
 
-    def release_lapsed(self, *, patience: int = MISSED_RENEWALS) -> list[Job]:
+    def release_lapsed(self, *, missed_renewals: int = MISSED_RENEWALS) -> list[Job]:
         """Free the steps whose process has gone, and return their jobs. Call it once for each renewal."""
         before, self._unchanged = self._unchanged, {}
         steps: list[Job | Part] = [
@@ -70,7 +70,7 @@ class HeartbeatMonitor:
         for step in steps:
             seen = step.claim, step.claimed_at
             self._unchanged[seen] = before.get(seen, -1) + 1
-            if self._unchanged[seen] >= patience and _release(step):
+            if self._unchanged[seen] >= missed_renewals and _release(step):
                 jobs.append(step.job if isinstance(step, Part) else step)
         return list(dict.fromkeys(jobs))
 

@@ -19,7 +19,7 @@ class JobState(models.TextChoices):
 UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
 
 
-class Step(models.Model):
+class Claimable(models.Model):
     """Work that one process at a time may claim."""
 
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -30,7 +30,7 @@ class Step(models.Model):
         abstract = True
 
 
-class Job(Step):
+class Job(Claimable):
     """Long work. This row is the truth about it; a broker's message only says "look at this row"."""
 
     project = models.ForeignKey("firms.Project", models.PROTECT, null=True, related_name="jobs")
@@ -79,7 +79,7 @@ class Job(Step):
         return f"{self.kind}-{self.project_id}"
 
 
-class Part(Step):
+class Part(Claimable):
     """A share of a job that any worker can do."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="parts")

@@ -28,7 +28,7 @@ WORKER_SILENCE = timedelta(seconds=45)
 
 def start_job(kind: str, *, project_id: int | None, user: User | None = None, **options: Any) -> Job:
     """Give a job to the workers. Asking again while it still waits adds nothing."""
-    job = _alike(kind, project_id).filter(options=options, state=JobState.QUEUED).first()
+    job = _jobs_of_kind(kind, project_id).filter(options=options, state=JobState.QUEUED).first()
     if job is None:
         job = Job.objects.create(
             project_id=project_id,
@@ -52,7 +52,7 @@ def run_job_here(kind: str, *, project_id: int | None, report: Report | None = N
         state=JobState.RUNNING,
     )
     with locks.hold(job.lock_name):
-        for other in _alike(kind, project_id).filter(in_foreground=True, state=JobState.RUNNING):
+        for other in _jobs_of_kind(kind, project_id).filter(in_foreground=True, state=JobState.RUNNING):
             runner.update(other, state=JobState.FAILED, error=runner.INTERRUPTED)
         job.save()
         try:
@@ -68,24 +68,24 @@ def run_job_here(kind: str, *, project_id: int | None, report: Report | None = N
 
 def stop_jobs(kind: str, *, project_id: int, user: User) -> None:
     """One that waits never begins, and one that runs ends when it next reports its progress."""
-    for job in _alike(kind, project_id).filter(state__in=UNFINISHED):
+    for job in _jobs_of_kind(kind, project_id).filter(state__in=UNFINISHED):
         runner.update(job, state=JobState.FAILED, stopped=True, error=f"Stopped by {user}.")
 
 
 def recover_jobs(*, at_once: bool = False, monitor: HeartbeatMonitor | None = None) -> None:
     """Send again each job whose process has gone, and each that has gone quiet with no process on it."""
     # A file lock lasts as long as its process, so there a free lock is proof enough.
-    patience = 0 if at_once and connection.vendor == "sqlite" else MISSED_RENEWALS
-    for job in (monitor or HeartbeatMonitor()).release_lapsed(patience=patience):
-        _take_up(job)
+    missed_renewals = 0 if at_once and connection.vendor == "sqlite" else MISSED_RENEWALS
+    for job in (monitor or HeartbeatMonitor()).release_lapsed(missed_renewals=missed_renewals):
+        _resume(job)
     quiet_since = timezone.now() - timedelta(seconds=0 if at_once else settings.JOB_STALL_SECONDS)
     quiet = Job.objects.filter(state__in=UNFINISHED, claim=None, updated_at__lte=quiet_since)
     under_way = Part.objects.filter(job=OuterRef("pk")).exclude(claim=None)
     for job in quiet.exclude(Exists(under_way)).order_by("pk"):
-        _take_up(job)
+        _resume(job)
 
 
-def _take_up(job: Job) -> None:
+def _resume(job: Job) -> None:
     with locks.hold(job.lock_name, wait=False) as free:
         if free and job.in_foreground:
             runner.update(job, state=JobState.FAILED, error=runner.INTERRUPTED)
@@ -107,7 +107,7 @@ def workers_alive() -> int:
     return Worker.objects.filter(seen_at__gt=timezone.now() - WORKER_SILENCE).count()
 
 
-def _alike(kind: str, project_id: int | None) -> QuerySet[Job]:
+def _jobs_of_kind(kind: str, project_id: int | None) -> QuerySet[Job]:
     return Job.objects.filter(Q(project=project_id), kind=kind)
 
 

@@ -32,7 +32,7 @@ def run_worker(*, embedded: bool) -> None:
         # Celery advises --uid to root, which is no option of the server that started this worker.
         warnings.simplefilter("ignore", SecurityWarning)
         threading.Thread(target=_exit_with_server, args=[name], daemon=True).start()
-    threading.Thread(target=_watch, args=[name, embedded], daemon=True).start()
+    threading.Thread(target=_housekeeping, args=[name, embedded], daemon=True).start()
     os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
     quiet = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True, "quiet": True}
     try:
@@ -66,18 +66,18 @@ def embedded_worker() -> Iterator[None]:
         keeper.join()
 
 
-def _watch(name: str, keeps_schedule: bool) -> None:
-    starting, monitor, tidy_at = True, HeartbeatMonitor(), time.monotonic()
+def _housekeeping(name: str, runs_schedule: bool) -> None:
+    starting, monitor, cleanup_at = True, HeartbeatMonitor(), time.monotonic()
     while True:
         try:
             Worker.objects.update_or_create(name=name, defaults={"seen_at": timezone.now()})
             Worker.objects.filter(seen_at__lt=timezone.now() - 10 * WORKER_SILENCE).delete()
             recover_jobs(at_once=starting, monitor=monitor)
             starting = False
-            if keeps_schedule:
+            if runs_schedule:
                 start_due_jobs()
-            if time.monotonic() >= tidy_at:
-                tidy_at = time.monotonic() + CLEANUP_SECONDS
+            if time.monotonic() >= cleanup_at:
+                cleanup_at = time.monotonic() + CLEANUP_SECONDS
                 forget_old_uploads()
         except Exception as error:
             if isinstance(error, Error):

@@ -1,7 +1,7 @@
 """From one SEC filing to a firm's business description. Nothing here imports Django."""
 
+from reviewer.sec.detection import looks_like_filing
 from reviewer.sec.filing import SecFiling
-from reviewer.sec.recognising import looks_like_filing
 
 __all__ = ["SecFiling", "looks_like_filing", "read_filing"]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from reviewer.sec import titles
-from reviewer.sec.document import Document
+from reviewer.sec.document import ParsedDocument
 from reviewer.sec.paragraphs import Paragraph, word_count
 
 MIN_WORDS = 40
@@ -17,7 +17,7 @@ _NUMBERED = re.compile(r"(?:(?i:item|section) ?)?([0-9]{1,2})(?:\.0?|\W?) +\W{0,
 class Outline:
     """A document's headings, and the pages that its table of contents gives for them."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: ParsedDocument) -> None:
         self.document = document
         self.contents: dict[str, int] = {}
         listed = set()
@@ -43,13 +43,13 @@ class Outline:
                 and (pattern is titles.BUSINESS or self._is_chapter(span.start))
             ]
             if spans:
-                return max(spans, key=self._merit)
+                return max(spans, key=self._rank)
         return None
 
     def chapter(self, pattern: re.Pattern[str], *, annual: bool = False) -> range | None:
-        return max(self._spans(pattern, annual), key=self._merit, default=None)
+        return max(self._spans(pattern, annual), key=self._rank, default=None)
 
-    def _merit(self, span: range) -> tuple[bool, float, int]:
+    def _rank(self, span: range) -> tuple[bool, float, int]:
         words = word_count(self.document[span])
         listed = self.headings[span.start] in self.contents
         return listed, _prominence(self.document.paragraphs[span.start]) if words > 200 else 0, words
@@ -94,16 +94,18 @@ class Outline:
             paragraph = paragraphs[index]
             stronger = _prominence(paragraph) > _prominence(opening) + 0.1
             if title == own or titles.BUSINESS.fullmatch(title):
-                if stronger and not paragraph.furniture:
+                if stronger and not paragraph.header_footer:
                     return index
                 if title == own or titles.BUSINESS.fullmatch(own):
                     continue
-            foreign = titles.OTHER_CHAPTER.fullmatch(title) or (annual and titles.OTHER_ITEM.fullmatch(title))
+            other_section = titles.OTHER_CHAPTER.fullmatch(title) or (
+                annual and titles.OTHER_ITEM.fullmatch(title)
+            )
             following = _NUMBERED.match(paragraph.text)
-            if foreign and annual and paragraph.text.lower().startswith("item"):
+            if other_section and annual and paragraph.text.lower().startswith("item"):
                 return index
             if as_prominent(paragraph, opening) and (
-                foreign
+                other_section
                 or title in successors
                 or (stronger and title in self.contents)
                 or (number and following and int(following[1]) == int(number[1]) + 1)
@@ -127,7 +129,7 @@ def _contents_runs(paragraphs: list[Paragraph]) -> Iterator[list[tuple[int, str,
             continue
         after = paragraphs[index + 1].text if index + 1 < len(paragraphs) else ""
         entry = _CONTENTS_ENTRY.fullmatch(f"{text} {after}" if after.isdigit() else text)
-        if entry and not paragraph.furniture and (title := titles.title_of(entry[1])):
+        if entry and not paragraph.header_footer and (title := titles.title_of(entry[1])):
             if not runs or index - runs[-1][-1][0] > 5:
                 runs.append([])
             runs[-1].append((index, title, int(entry[2])))

@@ -22,18 +22,18 @@ _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 def decode(data: bytes, name: str) -> str:
     """The text, with Unix line ends. Refuses an empty or binary file."""
-    cure = "Give the filing as EDGAR serves it, in HTML or text."
+    advice = "Give the filing as EDGAR serves it, in HTML or text."
     for mark, kind in BINARY_KINDS.items():
         if data[:1024].lstrip().startswith(mark):
-            raise Refusal(f"{name} is {kind}. {cure}")
+            raise Refusal(f"{name} is {kind}. {advice}")
     text = _as_text(data, name)
     head = text[:4096].rstrip("\0")
     unreadable = len(_CONTROL.findall(head)) + sum(character > "\u2fff" for character in head) / 10
     if unreadable > len(head) / 20:
-        raise Refusal(f"{name} is a binary file. {cure}")
+        raise Refusal(f"{name} is a binary file. {advice}")
     text = re.sub("\r+\n", "\n", re.sub("\r{3,}", "\r\r", _INVISIBLE.sub("", text))).replace("\r", "\n")
     if not text.strip():
-        raise Refusal(f"{name} is empty. {cure}")
+        raise Refusal(f"{name} is empty. {advice}")
     return text
 
 

@@ -16,7 +16,7 @@ from reviewer.sec.paragraphs import Paragraph, to_paragraphs
 MAX_ITEM_LINES = 1000
 
 
-class Document:
+class ParsedDocument:
     def __init__(self, body: str) -> None:
         self._blocks, self._text, self._is_html = to_blocks(body)
         self.paragraphs = to_paragraphs(self._blocks)

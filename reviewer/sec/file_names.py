@@ -3,7 +3,7 @@
 import re
 
 from reviewer.sec.dates import iso_date
-from reviewer.sec.forms import FILE_NAME_FORM, spell_form
+from reviewer.sec.form_types import FILE_NAME_FORM, spell_form
 
 _EXTENSIONS = re.compile(r"(?:\.(?:txt|text|x?html?|xml|sgml|nc|gz))+$", re.IGNORECASE)
 _ACCESSION = re.compile(r"(?<![0-9])([0-9]{10})-?([0-9]{2})-?([0-9]{6})(?![0-9])")

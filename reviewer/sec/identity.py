@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from reviewer.sec.dates import iso_date
 from reviewer.sec.file_names import file_name_facts, stem_of
 from reviewer.sec.filing import SecFiling
-from reviewer.sec.forms import COVER_FORM, spell_form
+from reviewer.sec.form_types import COVER_FORM, spell_form
 from reviewer.sec.submission import Submission
 
 # An annual report falls due within this time of the fiscal year's end.

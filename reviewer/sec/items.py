@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from edgar_itemize.grammar.form10k import ITEM_RE, Form10KGrammar
 
-from reviewer.sec.document import Document
+from reviewer.sec.document import ParsedDocument
 from reviewer.sec.paragraphs import word_count
 
 _PART = re.compile(r"^part [iv1]+\W{1,4}", re.IGNORECASE)
@@ -71,7 +71,7 @@ def item_label(text: str, index: int) -> Heading | None:
     return Heading(index, int(number[0]), (found["suf"] or "").upper(), title)
 
 
-def headings_of(document: Document) -> list[Heading]:
+def headings_of(document: ParsedDocument) -> list[Heading]:
     """The labels that are neither rows of an index nor citations."""
     labels = [
         label
@@ -92,7 +92,7 @@ def headings_of(document: Document) -> list[Heading]:
     ]
 
 
-def find_item(document: Document, number: int | None, title: re.Pattern[str]) -> Item | None:
+def find_item(document: ParsedDocument, number: int | None, title: re.Pattern[str]) -> Item | None:
     """The longest item of that number and title: a table of contents gives a short one."""
     headings = headings_of(document)
     starts = [one for one in headings if number in (None, one.number) and title.match(one.title)]
@@ -102,7 +102,7 @@ def find_item(document: Document, number: int | None, title: re.Pattern[str]) ->
     )
 
 
-def find_business(document: Document) -> Item | None:
+def find_business(document: ParsedDocument) -> Item | None:
     """Item 1 of a 10-K, as edgar-itemize places it."""
     if (start := document.itemized.get("1")) is None:
         return None
@@ -113,14 +113,14 @@ def find_business(document: Document) -> Item | None:
     return _items(document, [first], _confirmed(document, headings))[0] if first else None
 
 
-def find_risks(document: Document, business: Item | None) -> Item | None:
+def find_risks(document: ParsedDocument, business: Item | None) -> Item | None:
     headings = headings_of(document)
     after = business.span.stop if business else 0
     starts = [one for one in headings if one.is_risks and one.index >= after]
     return _longest(document, _items(document, starts, _confirmed(document, headings)))
 
 
-def _confirmed(document: Document, headings: list[Heading]) -> list[Heading]:
+def _confirmed(document: ParsedDocument, headings: list[Heading]) -> list[Heading]:
     """Without the lines that only cite an item which edgar-itemize finds further on."""
     return [
         one
@@ -129,13 +129,13 @@ def _confirmed(document: Document, headings: list[Heading]) -> list[Heading]:
     ]
 
 
-def _out_of_place(document: Document, heading: Heading) -> bool:
+def _out_of_place(document: ParsedDocument, heading: Heading) -> bool:
     """Whether edgar-itemize's choice for this item lies in an index, and so is no better."""
     chosen = item_label(document.paragraphs[document.itemized[heading.key]].text, 0)
     return chosen is None or chosen.lists_pages
 
 
-def _items(document: Document, starts: list[Heading], headings: list[Heading]) -> list[Item]:
+def _items(document: ParsedDocument, starts: list[Heading], headings: list[Heading]) -> list[Item]:
     at = {heading.index: heading for heading in headings}
     items: list[Item] = []
     for start in starts:
@@ -160,5 +160,5 @@ def _ends(start: Heading, heading: Heading) -> bool:
     return heading.is_addendum
 
 
-def _longest(document: Document, items: list[Item]) -> Item | None:
+def _longest(document: ParsedDocument, items: list[Item]) -> Item | None:
     return max(items, key=lambda item: word_count(document[item.span]), default=None)

@@ -13,7 +13,7 @@ MAX_DEPTH = 60
 _TAG = re.compile(r"<(/?)([a-zA-Z][\w:.-]{0,40}+)([^<>]*+)>|<")
 _BREAKING = re.compile(r"<(?:p|div|br|tr|td|li|h[1-6])\b[^<>]*>", re.IGNORECASE)
 _HTML = re.compile(r"<(?:html|body|pre|font)\b", re.IGNORECASE)
-_UNSEEN = re.compile(
+_HIDDEN = re.compile(
     r"<!--|<(ix:header|script|style|title|svg|xml)\b[^<>]*(?<!/)>|<[!?][^<>]*>", re.IGNORECASE
 )
 _REFERENCE = re.compile(r"&#(?:([0-9]{1,6})(?![0-9])|([xX][0-9a-fA-F]{1,5})(?![0-9a-fA-F]))?;?")
@@ -38,21 +38,21 @@ def to_blocks(body: str) -> tuple[list[Block], str, bool]:
     """The blocks, their joined text, and whether they came from HTML."""
     breaks = len(_BREAKING.findall(body))
     if breaks or _HTML.search(body):
-        body = _without_unseen(body)
+        body = _strip_hidden(body)
         # Many a filing is typewritten text inside a few HTML tags.
         if body.count("\n") < 40 * breaks or (
             breaks and body.count("\n") < 40 and "<pre" not in body.lower()
         ):
-            blocks, text, _ = html_to_blocks(_REFERENCE.sub(_whole_reference, _slim(body)), 0)
+            blocks, text, _ = html_to_blocks(_REFERENCE.sub(_whole_reference, _simplify_html(body)), 0)
             return blocks, text, True
         body = _BREAKING.sub("\n\n", body)
-    blocks, text, _ = text_to_blocks(_plain(body), 0)
+    blocks, text, _ = text_to_blocks(_to_plain_text(body), 0)
     return blocks, text, False
 
 
-def _without_unseen(body: str) -> str:
+def _strip_hidden(body: str) -> str:
     kept, position, unclosed = [], 0, set()
-    while opening := _UNSEEN.search(body, position):
+    while opening := _HIDDEN.search(body, position):
         kept.append(body[position : opening.start()])
         position = opening.end()
         closer = "-->" if opening[0] == "<!--" else f"</{opening[1].lower()}>" if opening[1] else ""
@@ -68,7 +68,7 @@ def _without_unseen(body: str) -> str:
     return "".join(kept) + body[position:]
 
 
-def _slim(body: str) -> str:
+def _simplify_html(body: str) -> str:
     """Only the tags and styles that mark headings, with nesting kept shallow."""
     open_tags: list[str] = []
 
@@ -114,7 +114,7 @@ def _whole_reference(reference: re.Match[str]) -> str:
     return f"&#{number};" if number else ""
 
 
-def _plain(body: str) -> str:
+def _to_plain_text(body: str) -> str:
     def rewrite(tag: re.Match[str]) -> str:
         name = (tag[2] or "").upper()
         if name == "PAGE" and not tag[1]:

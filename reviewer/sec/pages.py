@@ -10,7 +10,7 @@ from reviewer.sec.paragraphs import Paragraph
 EDGE = 3
 # Numbers fewer characters apart than this belong to a table.
 MIN_PAGE = 300
-_FOLIO = re.compile(
+_PAGE_NUMBER = re.compile(
     r"[-–—(\[ ]{0,3}(?:(?i:page) )?(?:(?:[A-Z]|[IV]{1,3}) ?[-–] ?|[A-Z])?(?P<number>[0-9]{1,3})"
     r"(?: of [0-9]{1,3})?[-–—)\]. ]{0,3}|[-–—( ]{0,2}[ivx]{1,5}[-–—) ]{0,2}"
 )
@@ -26,26 +26,28 @@ _EDGE_NUMBER = re.compile(r"^([0-9]{1,3})\b|\b(?<![,.])([0-9]{1,3})$")
 
 
 def mark_pages(paragraphs: list[Paragraph]) -> None:
-    """Set each paragraph's ``furniture`` and ``page``."""
+    """Set each paragraph's ``header_footer`` and ``page``."""
     footers = _footers(paragraphs)
-    folios = dict(footers)
+    page_numbers = dict(footers)
     for index, paragraph in enumerate(paragraphs):
         if len(paragraph.text) > 120:
             continue
-        if (folio := _FOLIO.fullmatch(paragraph.text)) and folio["number"]:
-            folios[index] = int(folio["number"])
-        paragraph.furniture = bool(index in folios or folio or _NAVIGATION.fullmatch(paragraph.text))
+        if (page_number := _PAGE_NUMBER.fullmatch(paragraph.text)) and page_number["number"]:
+            page_numbers[index] = int(page_number["number"])
+        paragraph.header_footer = bool(
+            index in page_numbers or page_number or _NAVIGATION.fullmatch(paragraph.text)
+        )
     starts = [index for index, paragraph in enumerate(paragraphs) if paragraph.starts_page]
     if len(starts) < 2:
-        folios = max(_in_sequence(paragraphs, footers), _in_sequence(paragraphs, folios), key=len)
-        starts = [index + 1 for index in folios]
+        page_numbers = max(_in_sequence(paragraphs, footers), _in_sequence(paragraphs, page_numbers), key=len)
+        starts = [index + 1 for index in page_numbers]
     pages = [range(*ends) for ends in pairwise([0, *starts, len(paragraphs)])]
     _mark_running_heads(paragraphs, pages)
     number = 0
     # A rule across the page looks like a page break, so a stretch without a number joins the next one.
     for page in reversed(pages):
         edges = [*reversed(page[-EDGE:]), *page[:EDGE]]
-        number = next((folios[index] for index in edges if index in folios), number)
+        number = next((page_numbers[index] for index in edges if index in page_numbers), number)
         for index in page:
             paragraphs[index].page = number
 
@@ -71,10 +73,10 @@ def _footers(paragraphs: list[Paragraph]) -> dict[int, int]:
     return footers
 
 
-def _in_sequence(paragraphs: list[Paragraph], folios: dict[int, int]) -> dict[int, int]:
+def _in_sequence(paragraphs: list[Paragraph], page_numbers: dict[int, int]) -> dict[int, int]:
     """Without the stray numbers that tables leave behind."""
     kept: dict[int, int] = {}
-    for (here, before), (there, after) in pairwise(sorted(folios.items())):
+    for (here, before), (there, after) in pairwise(sorted(page_numbers.items())):
         if after == before + 1 and paragraphs[there].offset - paragraphs[here].offset > MIN_PAGE:
             kept |= {here: before, there: after}
     return kept
@@ -100,4 +102,4 @@ def _mark_running_heads(paragraphs: list[Paragraph], pages: list[range]) -> None
     }
     for edge in edges:
         for index in edge:
-            paragraphs[index].furniture |= shapes[index] in running
+            paragraphs[index].header_footer |= shapes[index] in running

@@ -20,7 +20,7 @@ _ITEM_TITLE = re.compile(
 )
 _DANGLING = re.compile(r"(?:\b(?:the|an?|of|to|in|for|with|by|our|its|from|as|on)|(?<![,;]) (?:and|or))$")
 _CONTENTS_LINE = re.compile(r"(?:\.\.|\. \.) ?[A-Z]?-?\d{1,3}$|^(?i:item) .{5,90} \d{1,3}$")
-_FURNITURE_LINE = re.compile(
+_HEADER_FOOTER_LINE = re.compile(
     r"- ?\d{1,3} ?-|page \d{1,3}(?: of \d{1,3})?|table of contents|.{0,70}\(cont(?:inued|'d|\.)\)\W?",
     re.IGNORECASE,
 )
@@ -40,7 +40,7 @@ class Paragraph:
     # The printed number of its page, or 0.
     page: int = 0
     # A page number or a running head.
-    furniture: bool = False
+    header_footer: bool = False
 
 
 def to_paragraphs(blocks: list[Block]) -> list[Paragraph]:
@@ -53,8 +53,8 @@ def to_paragraphs(blocks: list[Block]) -> list[Paragraph]:
             continue
         next_cell = block.raw_start < row_end and block.cell_col != column
         row_end, column = block.row_raw_end if block.row_text else row_end, block.cell_col
-        for number, (offset, lines) in enumerate(_runs(block)):
-            if pieces and not number and not new_page and (next_cell or _goes_on(pieces[-1], block, lines)):
+        for number, (offset, lines) in enumerate(_split_block(block)):
+            if pieces and not number and not new_page and (next_cell or _continues(pieces[-1], block, lines)):
                 pieces[-1] += lines
                 paragraphs[-1].bold |= next_cell and block.bold
                 continue
@@ -72,22 +72,22 @@ def to_text(paragraphs: Iterable[Paragraph]) -> str:
     kept: list[list[str]] = []
     last, turned = None, False
     for paragraph in paragraphs:
-        turned = turned or paragraph.starts_page or paragraph.furniture
-        if paragraph.furniture or not any(map(str.isalpha, paragraph.text)):
+        turned = turned or paragraph.starts_page or paragraph.header_footer
+        if paragraph.header_footer or not any(map(str.isalpha, paragraph.text)):
             continue
         if last and _was_split(last, paragraph, turned):
             kept[-1].append(paragraph.text)
         else:
             kept.append([paragraph.text])
         last, turned = paragraph, False
-    return "\n\n".join(filter(None, (_mend(_unwrap(parts)) for parts in kept)))
+    return "\n\n".join(filter(None, (_fix_characters(_unwrap(parts)) for parts in kept)))
 
 
 def word_count(paragraphs: Iterable[Paragraph]) -> int:
-    return sum(paragraph.text.count(" ") + 1 for paragraph in paragraphs if not paragraph.furniture)
+    return sum(paragraph.text.count(" ") + 1 for paragraph in paragraphs if not paragraph.header_footer)
 
 
-def _runs(block: Block) -> Iterator[tuple[int, list[str]]]:
+def _split_block(block: Block) -> Iterator[tuple[int, list[str]]]:
     """The paragraphs of one block, which has no blank line to part them."""
     lines = block.text.split("\n")
     width = max(map(len, lines))
@@ -95,10 +95,10 @@ def _runs(block: Block) -> Iterator[tuple[int, list[str]]]:
     start = offset = block.norm_start
     for raw in lines:
         line = "" if _RULE.fullmatch(raw) else raw.strip()
-        folio = (
+        page_number = (
             line.isdigit() and len(line) < 4 and offset + len(raw) == block.norm_end and not block.in_table
         )
-        if run and (not line or folio or _starts_anew(run, line, width)):
+        if run and (not line or page_number or _starts_paragraph(run, line, width)):
             yield start, run
             run = []
         if line:
@@ -109,11 +109,11 @@ def _runs(block: Block) -> Iterator[tuple[int, list[str]]]:
         yield start, run
 
 
-def _starts_anew(run: list[str], line: str, width: int) -> bool:
+def _starts_paragraph(run: list[str], line: str, width: int) -> bool:
     before = run[-1]
     if _BULLET.match(line) or _CONTENTS_LINE.search(before[-110:]):
         return True
-    if _FURNITURE_LINE.fullmatch(line) or _FURNITURE_LINE.fullmatch(before):
+    if _HEADER_FOOTER_LINE.fullmatch(line) or _HEADER_FOOTER_LINE.fullmatch(before):
         return True
     if line[0].islower() or _BARE_LABEL.fullmatch(before):
         return False
@@ -127,13 +127,13 @@ def _starts_anew(run: list[str], line: str, width: int) -> bool:
     return ended and (short or len(before) > 200 or (line.isupper() and len(line) < 0.6 * width))
 
 
-def _goes_on(before: list[str], block: Block, lines: list[str]) -> bool:
+def _continues(before: list[str], block: Block, lines: list[str]) -> bool:
     if len(before) == 1 and _BARE_LABEL.fullmatch(before[0]):
         return len(lines[0]) < 150 and bool(_ITEM_TITLE.match(lines[0]))
     if len(before) == 1 and len(before[0]) == 1 and _BULLET.match(f"{before[0]} "):
         return True
     # The text normaliser starts a block at any line that opens with "Item 7", even in mid-sentence.
-    return not block.blank_before and not _starts_anew(before[-2:], lines[0], 80)
+    return not block.blank_before and not _starts_paragraph(before[-2:], lines[0], 80)
 
 
 def _was_split(before: Paragraph, after: Paragraph, page_turned: bool) -> bool:
@@ -154,7 +154,7 @@ def _unwrap(lines: list[str]) -> str:
     ).strip()
 
 
-def _mend(text: str) -> str:
+def _fix_characters(text: str) -> str:
     if not text.isascii():
         text = re.sub("[\ue000-\uf8ff\ufffd]", " ", fix_text(text, uncurl_quotes=False, unescape_html=False))
     return " ".join(re.sub(r"^([•·▪●◦■])(?=\S)", r"\1 ", text).split())

@@ -6,13 +6,13 @@ from dataclasses import replace
 from reviewer.core.errors import Refusal
 from reviewer.sec import titles
 from reviewer.sec.characters import decode
-from reviewer.sec.document import Document
+from reviewer.sec.detection import has_filing_mark, is_table
+from reviewer.sec.document import ParsedDocument
 from reviewer.sec.filing import SecFiling
-from reviewer.sec.forms import Family, family_of
+from reviewer.sec.form_types import FormFamily, family_of
 from reviewer.sec.identity import identify
 from reviewer.sec.paragraphs import Paragraph, to_text
-from reviewer.sec.recognising import has_filing_mark, is_table
-from reviewer.sec.sections import Search
+from reviewer.sec.sections import SectionSearch
 from reviewer.sec.submission import open_submission
 
 MAX_SECTION = 2_000_000
@@ -38,7 +38,7 @@ def read(data: bytes, name: str) -> SecFiling:
     if is_table(text):
         raise Refusal(f"{name} is a table, not an SEC filing. Import it as a table of firms.")
     submission = open_submission(text)
-    document = Document(submission.main.body)
+    document = ParsedDocument(submission.main.body)
     filing = identify(submission, document.opening(80), name)
     enveloped = submission.header.strip() or submission.main.type or "xbrl.sec.gov/dei" in text[:20_000]
     if not enveloped and not has_filing_mark("\n".join(document.opening(2000))):
@@ -47,11 +47,13 @@ def read(data: bytes, name: str) -> SecFiling:
             "Give the filing as EDGAR serves it, or put the description in a table of firms."
         )
     family = family_of(filing.form)
-    search = Search(document, submission.exhibits, family)
+    search = SectionSearch(document, submission.exhibits, family)
     section = search.run() if family or not filing.form else None
     if not section:
         return replace(
-            filing, text=_clip(_best_text(filing, search), MAX_FALLBACK), problem=_failure(filing, search)
+            filing,
+            text=_clip(_fallback_text(filing, search), MAX_FALLBACK),
+            problem=_failure_message(filing, search),
         )
     text, problem = to_text(section.paragraphs), ""
     if not section.whole:
@@ -63,7 +65,7 @@ def read(data: bytes, name: str) -> SecFiling:
     return replace(filing, text=_clip(text, MAX_SECTION), section=section.name, problem=problem)
 
 
-def _failure(filing: SecFiling, search: Search) -> str:
+def _failure_message(filing: SecFiling, search: SectionSearch) -> str:
     if filing.form and not search.family:
         return (
             f"Form {filing.form} is not one that a business section is taken from, as a 10-K, 20-F or S-1 is."
@@ -73,29 +75,29 @@ def _failure(filing: SecFiling, search: Search) -> str:
     if _is_asset_backed(filing, search):
         return "The filer is an asset-backed trust, and its filing has no business section."
     if search.pointer:
-        where = "was not found in its exhibits" if search.carriers else "is not in this file"
+        where = "was not found in its exhibits" if search.likely_exhibits else "is not in this file"
         return f"The business section is incorporated by reference, and the text that it points to {where}."
     if filing.amendment:
         return "This amendment has no business section."
     if search.empty_item:
         return "The filing says that its business section is omitted or not applicable."
-    if search.family is Family.CANADIAN:
+    if search.family is FormFamily.CANADIAN:
         return (
             "No business section was found: a 40-F has it in the annual information form, usually an exhibit."
         )
     return "No business section was found in the filing."
 
 
-def _is_asset_backed(filing: SecFiling, search: Search) -> bool:
+def _is_asset_backed(filing: SecFiling, search: SectionSearch) -> bool:
     signs = {sign.lower() for sign in _ASSET_BACKED.findall(" ".join(search.document.opening(300)))}
-    return filing.sic == ASSET_BACKED_SIC or (len(signs) >= 2 and search.family is Family.ANNUAL)
+    return filing.sic == ASSET_BACKED_SIC or (len(signs) >= 2 and search.family is FormFamily.ANNUAL)
 
 
-def _best_text(filing: SecFiling, search: Search) -> str:
+def _fallback_text(filing: SecFiling, search: SectionSearch) -> str:
     """The pointer and what it points to; else a prospectus's summary; else the prose after the cover."""
-    if search.carriers and (search.pointer or search.family is Family.CANADIAN):
-        return to_text(search.pointer + _prose(search.carriers[0][1].document.paragraphs))
-    if search.family is Family.PROSPECTUS and (summary := search.outline.chapter(titles.SUMMARY)):
+    if search.likely_exhibits and (search.pointer or search.family is FormFamily.CANADIAN):
+        return to_text(search.pointer + _prose(search.likely_exhibits[0][1].document.paragraphs))
+    if search.family is FormFamily.PROSPECTUS and (summary := search.outline.chapter(titles.SUMMARY)):
         return to_text(search.document[summary])
     paragraphs = search.document.paragraphs
     cited = set(map(id, search.pointer))

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from reviewer.sec import titles
 from reviewer.sec.chapters import Outline, as_prominent
-from reviewer.sec.document import Document
+from reviewer.sec.document import ParsedDocument
 from reviewer.sec.items import item_label
 
 Pages = list[tuple[int, int]]
@@ -31,14 +31,14 @@ def is_index_row(text: str) -> bool:
     )
 
 
-def read_index(document: Document, number: int, title: re.Pattern[str]) -> dict[str, Pages]:
+def read_index(document: ParsedDocument, number: int, title: re.Pattern[str]) -> dict[str, Pages]:
     """The pages of each item, from the last index that lists pages for the item with that number and title."""
     indexes: list[dict[str, Pages]] = []
     key, row, previous, wanted = "", -MAX_ROWS, 0, []
     for index, paragraph in enumerate(document.paragraphs):
         text = paragraph.text
-        if len(text) > 400 or paragraph.furniture:
-            key = key if paragraph.furniture else ""
+        if len(text) > 400 or paragraph.header_footer:
+            key = key if paragraph.header_footer else ""
             continue
         if label := item_label(f"Item {text}" if _BARE_ROW.match(text) else text, index):
             if not key or index - row > MAX_ROWS or label.number < previous:
@@ -81,12 +81,16 @@ def page_spans(
             _opening(outline, [one for one in headings if paragraphs[one[0]].page == first], risks) or start
         )
         for index, title in headings:
-            if index <= start or paragraphs[index].furniture or (risks and titles.RISKS.fullmatch(title)):
+            if index <= start or paragraphs[index].header_footer or (risks and titles.RISKS.fullmatch(title)):
                 continue
             listed = outline.contents.get(title) == paragraphs[index].page
-            foreign = _is_foreign(title) and (listed or as_prominent(paragraphs[index], paragraphs[start]))
+            other_section = _is_other_section(title) and (
+                listed or as_prominent(paragraphs[index], paragraphs[start])
+            )
             on_last = paragraphs[index].page == last
-            if (on_last and (foreign or (listed and last > first))) or (open_ended and foreign and listed):
+            if (on_last and (other_section or (listed and last > first))) or (
+                open_ended and other_section and listed
+            ):
                 stop = index
                 break
         spans.append(range(start, stop))
@@ -100,13 +104,13 @@ def _opening(outline: Outline, headings: list[tuple[int, str]], risks: bool) -> 
         index
         for index, title in headings
         if outline.contents.get(title) == outline.document.paragraphs[index].page
-        and not _is_foreign(title)
+        and not _is_other_section(title)
         and not _NOT_CONTENT.fullmatch(title)
     ]
     return next(iter(named or listed), None)
 
 
-def _is_foreign(title: str) -> bool:
+def _is_other_section(title: str) -> bool:
     return bool(titles.OTHER_CHAPTER.fullmatch(title) or titles.OTHER_ITEM.fullmatch(title))
 
 

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from reviewer.sec import titles
 from reviewer.sec.chapters import MIN_WORDS, Outline
-from reviewer.sec.document import Document
-from reviewer.sec.forms import Family
+from reviewer.sec.content import ContentKind, content_kind
+from reviewer.sec.document import ParsedDocument
+from reviewer.sec.form_types import FormFamily
 from reviewer.sec.items import Item, find_business, find_item, find_risks, item_label
 from reviewer.sec.paragraphs import Paragraph, to_text, word_count
 from reviewer.sec.references import cited_pages, indexed_spans, is_index_row, page_spans, read_index
 from reviewer.sec.submission import Attachment
-from reviewer.sec.substance import Substance, substance_of
 
 MAX_EXHIBITS = 6
 _BUSINESS = re.compile(r".{0,30}business", re.IGNORECASE)
@@ -26,13 +26,13 @@ _COMPANY = re.compile(
 )
 _CAPTION = re.compile(r"[\"“]([^\"“”]{4,80})[\"”]")
 _THIS_REPORT = re.compile(r"\bpages? [^.]{1,40} of this (?:annual report|report|form)", re.IGNORECASE)
-_CARRIERS = {
-    Family.ANNUAL: r"EX-13\b",
-    Family.FOREIGN: r"EX-(?:1[345]|99)\b",
-    Family.CANADIAN: r"EX-(?:99|1)\b",
-    Family.REGISTRATION: r"EX-(?:99|2\.1)\b",
+_EXHIBIT_TYPES = {
+    FormFamily.ANNUAL: r"EX-13\b",
+    FormFamily.FOREIGN: r"EX-(?:1[345]|99)\b",
+    FormFamily.CANADIAN: r"EX-(?:99|1)\b",
+    FormFamily.REGISTRATION: r"EX-(?:99|2\.1)\b",
 }
-_CARRIER_TITLE = re.compile(r"annual\s+(?:information\s+form|report)|information\s+statement", re.IGNORECASE)
+_EXHIBIT_TITLE = re.compile(r"annual\s+(?:information\s+form|report)|information\s+statement", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -43,21 +43,23 @@ class Section:
     whole: bool = True
 
 
-class Search:
+class SectionSearch:
     """The search of one filing. What it met on the way explains a failure."""
 
-    def __init__(self, document: Document, exhibits: list[Attachment], family: Family | None) -> None:
+    def __init__(
+        self, document: ParsedDocument, exhibits: list[Attachment], family: FormFamily | None
+    ) -> None:
         self.document, self.exhibits, self.family = document, exhibits, family
         self.empty_item = False
         self.pointer: list[Paragraph] = []
 
     def run(self) -> Section | None:
         steps: list[Callable[[], Section | None]] = {
-            Family.ANNUAL: [self._item_1, self._pointed_to, self._indexed, self._untitled_item],
-            Family.FOREIGN: [self._item_4, self._pointed_to, self._indexed],
-            Family.CANADIAN: [self._in_exhibit, self._chapter],
-            Family.REGISTRATION: [self._item_1, self._in_exhibit, self._chapter],
-            Family.PROSPECTUS: [self._chapter],
+            FormFamily.ANNUAL: [self._item_1, self._pointed_to, self._indexed, self._untitled_item],
+            FormFamily.FOREIGN: [self._item_4, self._pointed_to, self._indexed],
+            FormFamily.CANADIAN: [self._in_exhibit, self._chapter],
+            FormFamily.REGISTRATION: [self._item_1, self._in_exhibit, self._chapter],
+            FormFamily.PROSPECTUS: [self._chapter],
             None: [self._item_4, self._item_1, self._indexed, self._chapter],
         }[self.family]
         return next(filter(None, (step() for step in steps if not self.empty_item)), None)
@@ -67,25 +69,25 @@ class Search:
         return Outline(self.document)
 
     @cached_property
-    def carriers(self) -> list[tuple[str, Outline]]:
+    def likely_exhibits(self) -> list[tuple[str, Outline]]:
         """The exhibits that may hold the section: an annual report, an information form or statement."""
-        kind = _CARRIERS.get(self.family) if self.family else None
+        kind = _EXHIBIT_TYPES.get(self.family) if self.family else None
         fitting = [exhibit for exhibit in self.exhibits if kind and re.match(kind, exhibit.type)]
         fitting.sort(key=lambda exhibit: -len(exhibit.body))
         found = [
-            (f"Exhibit {exhibit.type.removeprefix('EX-')}", Document(exhibit.body))
+            (f"Exhibit {exhibit.type.removeprefix('EX-')}", ParsedDocument(exhibit.body))
             for exhibit in fitting[:MAX_EXHIBITS]
         ]
         # A discussion of results may mention the information form; only the form itself has that title.
         found.sort(
             key=lambda one: (
-                not any(len(text) < 100 and _CARRIER_TITLE.search(text) for text in one[1].opening(30))
+                not any(len(text) < 100 and _EXHIBIT_TITLE.search(text) for text in one[1].opening(30))
             )
         )
         return [
             (name, Outline(document))
             for name, document in found
-            if self.family is Family.ANNUAL or _CARRIER_TITLE.search(" ".join(document.opening(80)))
+            if self.family is FormFamily.ANNUAL or _EXHIBIT_TITLE.search(" ".join(document.opening(80)))
         ]
 
     def _item_1(self) -> Section | None:
@@ -98,7 +100,7 @@ class Search:
             return None
         numbers = [str(item.heading.number)] + ["2"] * item.heading.with_properties
         paragraphs, whole = self._body(item.span), self._ends(item.span)
-        if self.family is not Family.REGISTRATION and (risks := self._risks(item)):
+        if self.family is not FormFamily.REGISTRATION and (risks := self._risks(item)):
             numbers.insert(1, "1A")
             paragraphs, whole = paragraphs + risks.paragraphs, whole and risks.whole
         name = f"Items {', '.join(numbers[:-1])} and {numbers[-1]}" if numbers[1:] else f"Item {numbers[0]}"
@@ -116,24 +118,24 @@ class Search:
         omitted = False
         for item in filter(None, candidates):
             paragraphs = self._body(item.span)
-            substance = substance_of(paragraphs)
-            if substance is Substance.CONTENT and _ANY_BUSINESS.match(item.heading.title):
+            kind = content_kind(paragraphs)
+            if kind is ContentKind.CONTENT and _ANY_BUSINESS.match(item.heading.title):
                 return item
-            if substance is Substance.POINTER and not any(is_index_row(one.text) for one in paragraphs):
+            if kind is ContentKind.POINTER and not any(is_index_row(one.text) for one in paragraphs):
                 self.pointer = paragraphs
-            omitted |= substance is Substance.OMITTED
-        self.empty_item = omitted and not self.pointer and self.family is Family.ANNUAL
+            omitted |= kind is ContentKind.OMITTED
+        self.empty_item = omitted and not self.pointer and self.family is FormFamily.ANNUAL
         return None
 
     def _risks(self, business: Item | None) -> Section | None:
         if not (item := find_risks(self.document, business)):
             return None
         paragraphs = self._body(item.span)
-        substance = substance_of(paragraphs)
-        if substance is Substance.CONTENT or not self._ends(item.span):
+        kind = content_kind(paragraphs)
+        if kind is ContentKind.CONTENT or not self._ends(item.span):
             return Section("Item 1A", paragraphs, self._ends(item.span))
-        if substance is Substance.POINTER:
-            for outline in [*(outline for _, outline in self.carriers), self.outline]:
+        if kind is ContentKind.POINTER:
+            for outline in [*(outline for _, outline in self.likely_exhibits), self.outline]:
                 span = outline.chapter(titles.RISKS, annual=True)
                 later = span and (outline is not self.outline or span.start >= item.span.stop)
                 if span and later and span.stop < len(outline.document.paragraphs):
@@ -152,15 +154,17 @@ class Search:
             caption for caption in captions if not titles.OTHER_CHAPTER.fullmatch(caption.replace("\\", ""))
         ]
         here = [("", self.outline)] if _THIS_REPORT.search(text) else []
-        for exhibit, outline in here + self.carriers:
+        for exhibit, outline in here + self.likely_exhibits:
             spans = page_spans(outline, cited_pages(text))
             if not spans:
                 cited = (outline.chapter(re.compile(caption), annual=True) for caption in captions[:10])
                 spans = list(filter(None, cited)) or list(filter(None, [outline.business(annual=True)]))
             paragraphs = _gather(outline.document, spans)
-            if _describes(paragraphs):
-                risks = self._risks(None) if self.family is Family.ANNUAL else None
-                name = "Item 4" if self.family is Family.FOREIGN else "Items 1 and 1A" if risks else "Item 1"
+            if _describes_business(paragraphs):
+                risks = self._risks(None) if self.family is FormFamily.ANNUAL else None
+                name = (
+                    "Item 4" if self.family is FormFamily.FOREIGN else "Items 1 and 1A" if risks else "Item 1"
+                )
                 seen = set(map(id, paragraphs))
                 more = [one for one in risks.paragraphs if id(one) not in seen] if risks else []
                 return Section(f"{name} ({exhibit})" if exhibit else name, paragraphs + more)
@@ -169,21 +173,21 @@ class Search:
     def _indexed(self) -> Section | None:
         if self.pointer:
             return None
-        number, title = (4, _COMPANY) if self.family is Family.FOREIGN else (1, _ANY_BUSINESS)
+        number, title = (4, _COMPANY) if self.family is FormFamily.FOREIGN else (1, _ANY_BUSINESS)
         index = read_index(self.document, number, title)
         spans = indexed_spans(self.outline, index, str(number))
         business = _gather(self.document, spans)
-        if not _describes(business):
+        if not _describes_business(business):
             return None
         risks = _gather(self.document, indexed_spans(self.outline, index, "1A", risks=True), spans)
-        if substance_of(risks) is Substance.CONTENT:
+        if content_kind(risks) is ContentKind.CONTENT:
             return Section("Items 1 and 1A", business + risks)
         return Section(f"Item {number}", business)
 
     def _untitled_item(self) -> Section | None:
         """An annual report whose sections have titles and no numbers."""
         span = self.outline.business(annual=True)
-        if not span or substance_of(self.document[span]) is not Substance.CONTENT:
+        if not span or content_kind(self.document[span]) is not ContentKind.CONTENT:
             return None
         # An amendment of later items may have such a title among its directors' biographies.
         labels = (item_label(one.text, 0) for one in self.document[range(span.start)])
@@ -200,13 +204,13 @@ class Search:
         return _business_chapter(self.outline, "")
 
     def _in_exhibit(self) -> Section | None:
-        chapters = (_business_chapter(outline, f" ({exhibit})") for exhibit, outline in self.carriers)
+        chapters = (_business_chapter(outline, f" ({exhibit})") for exhibit, outline in self.likely_exhibits)
         return next(filter(None, chapters), None)
 
     def _body(self, span: range) -> list[Paragraph]:
         paragraphs = self.document[span]
         while paragraphs[1:] and (
-            paragraphs[-1].furniture or re.fullmatch(r"(?i)part \w{1,3}\W?", paragraphs[-1].text)
+            paragraphs[-1].header_footer or re.fullmatch(r"(?i)part \w{1,3}\W?", paragraphs[-1].text)
         ):
             paragraphs.pop()
         return paragraphs
@@ -217,22 +221,24 @@ class Search:
 
 def _business_chapter(outline: Outline, place: str) -> Section | None:
     span = outline.business()
-    if not span or substance_of(outline.document[span]) is not Substance.CONTENT:
+    if not span or content_kind(outline.document[span]) is not ContentKind.CONTENT:
         return None
     name = "Proposed Business" if "proposed" in outline.headings[span.start] else "Business"
     return Section(name + place, outline.document[span], span.stop < len(outline.document.paragraphs))
 
 
-def _describes(paragraphs: list[Paragraph]) -> bool:
+def _describes_business(paragraphs: list[Paragraph]) -> bool:
     """Pages that hold a run of other items are not the pages that were meant."""
-    labels = (item_label(one.text, 0) for one in paragraphs if not one.furniture)
+    labels = (item_label(one.text, 0) for one in paragraphs if not one.header_footer)
     return (
         len({label.number for label in labels if label}) < 3
         and word_count(paragraphs) >= MIN_WORDS
-        and substance_of(paragraphs) is Substance.CONTENT
+        and content_kind(paragraphs) is ContentKind.CONTENT
     )
 
 
-def _gather(document: Document, spans: list[range], without: list[range] | None = None) -> list[Paragraph]:
+def _gather(
+    document: ParsedDocument, spans: list[range], without: list[range] | None = None
+) -> list[Paragraph]:
     indexes = set().union(*spans).difference(*without or [])
     return [document.paragraphs[index] for index in sorted(indexes)]

@@ -41,8 +41,8 @@ def test_hc_follows_the_best_child_even_where_another_path_has_a_larger_product(
 
 def test_hc_trains_an_svm_at_each_node_on_the_firms_below_it():
     targets = np.array([FIGURE_1.position(code) for code in ("21", "22", "25", "12")])
-    contests = method_class("hc")(FIGURE_1, 2)._contests(targets)
-    assert [(rows.tolist(), [FIGURE_1.codes[each] for each in labels]) for rows, labels in contests] == [
+    subproblems = method_class("hc")(FIGURE_1, 2)._subproblems(targets)
+    assert [(rows.tolist(), [FIGURE_1.codes[each] for each in labels]) for rows, labels in subproblems] == [
         ([0, 1, 2, 3], ["11", "11", "12", "12"]),
         ([0, 1], ["21", "22"]),
         ([2], ["25"]),
@@ -157,7 +157,7 @@ def test_given_weights_carry_over_word_by_word_and_a_new_word_gets_their_mean(pr
 def test_ulmfit_takes_the_sizes_of_given_weights(pretrained, tmp_path):
     _, codes, texts = zip(*firms(14), strict=True)
     model = method_class("ulmfit")(TREE, 3, **SMALL["ulmfit"], weights=str(tmp_path)).fit(texts, codes)
-    assert model.reader_.language.sizes == [8, 12, 8]
+    assert model.network_.language.sizes == [8, 12, 8]
 
 
 @pytest.mark.parametrize(

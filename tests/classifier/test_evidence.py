@@ -75,9 +75,9 @@ def test_a_firms_own_code_has_no_part_in_the_evidence_about_it(source):
         cases = Cases.build(TREE, [*texts, "hives of bees and cows"], [*codes, code], [*ids, "z"])
         coded, weights = latest_cases(cases)
         extractor = FeatureExtractor(TREE, [source])
-        knowledge = extractor.fit(coded, weights, 0, lambda done, stage: None)
-        own = len(extractor.hierarchy.leaves) + np.flatnonzero(coded.firm_ids == "z")
-        features.append(extractor.features(extractor.query_as_new(knowledge, own)))
+        data = extractor.fit(coded, weights, 0, lambda done, stage: None)
+        left_out = len(extractor.hierarchy.leaves) + np.flatnonzero(coded.firm_ids == "z")
+        features.append(extractor.features(extractor.leave_one_out_query(data, left_out)))
     np.testing.assert_allclose(*features, atol=2e-3)
 
 

@@ -33,7 +33,7 @@ def test_an_earlier_period_can_end_the_training_and_later_ones_are_not_used():
 
 
 def test_a_period_with_too_few_new_firms_is_passed_over_and_named():
-    protocol = plan(TREE, 3, records(a=[1, 2, 3, 4], b=[2, 3], c=[2], d=[3]), enough=2)
+    protocol = plan(TREE, 3, records(a=[1, 2, 3, 4], b=[2, 3], c=[2], d=[3]), min_new_firms=2)
     assert sides(protocol.splits[0]) == [["a1"], ["b2", "c2"]]
     assert protocol.notes[0] == "Periods with too few new coded firms to test on: 3, 4."
 

@@ -37,9 +37,13 @@ class Examples(Learned):
         self.weights_ = np.concatenate([np.ones(len(profiles.nodes), np.float32), weights])
         return self
 
-    def compare(self, texts: list[str], vectors: Vectors, own: NDArray[np.intp] | None = None) -> "Query":
+    def compare(
+        self, texts: list[str], vectors: Vectors, left_out: NDArray[np.intp] | None = None
+    ) -> "Query":
         lexical = overlap(vectors.lexical, self.terms_)
-        return Query(texts, vectors, lexical, vectors.dense @ self.dense_.T, vectors.lead @ self.lead_.T, own)
+        return Query(
+            texts, vectors, lexical, vectors.dense @ self.dense_.T, vectors.lead @ self.lead_.T, left_out
+        )
 
 
 @dataclass(frozen=True)
@@ -56,12 +60,12 @@ class Query:
     lexical: NDArray[np.float32]
     dense: NDArray[np.float32]
     lead: NDArray[np.float32]
-    own: NDArray[np.intp] | None
+    left_out: NDArray[np.intp] | None
 
-    def without_own(self, similarities: Scores) -> Scores:
-        if self.own is not None:
+    def mask_left_out(self, similarities: Scores) -> Scores:
+        if self.left_out is not None:
             similarities = similarities.copy()
-            similarities[np.arange(len(self.own)), self.own] = 0
+            similarities[np.arange(len(self.left_out)), self.left_out] = 0
         return similarities
 
 

@@ -19,10 +19,10 @@ class Centroids(Evidence):
 
     def score(self, query: Query) -> list[Scores]:
         products, squares = query.lexical @ self.members_, self.squares_
-        if query.own is not None:
+        if query.left_out is not None:
             # |s - wx|² = |s|² - 2w s·x + w² x·x, for the industries whose sum s holds the firm.
-            share = self.members_[query.own].toarray()
-            itself = query.lexical[np.arange(len(query.own)), query.own, None]
+            share = self.members_[query.left_out].toarray()
+            itself = query.lexical[np.arange(len(query.left_out)), query.left_out, None]
             squares = squares - share * (2 * products - share * itself)
             products = products - share * itself
         return [products / np.sqrt(np.maximum(squares, 0.01))]

@@ -33,11 +33,11 @@ class Encoder(Evidence):
         )
 
     def score(self, query: Query) -> list[Scores]:
-        if query.own is None:
+        if query.left_out is None:
             vectors = unit(embed(self.encoder, query.texts) - self.centre_)
         else:
-            vectors = self._vectors[query.own]
-        fitted = self.ridge_.predict(self._kernel(vectors), query.own)
+            vectors = self._vectors[query.left_out]
+        fitted = self.ridge_.predict(self._kernel(vectors), query.left_out)
         return [
             self.hierarchy.best(vectors @ self.leaves_.T, self.hierarchy.leaves),
             self.hierarchy.total(fitted, self.ridge_.nodes_),

@@ -42,10 +42,10 @@ class IndustryVectors(Evidence):
 
     def score(self, query: Query) -> list[Scores]:
         firms = query.vectors.dense
-        if query.own is None:
+        if query.left_out is None:
             products = firms @ self.vectors_
         else:
-            folds = self._folds[query.own]
+            folds = self._folds[query.left_out]
             products = np.array([firms @ each for each in self._without])[folds, np.arange(len(firms))]
         shares = self.hierarchy.total(softmax(SHARPNESS * products, axis=1), self.hierarchy.leaves)
         return [np.log1p(shares / FLOOR) / -np.log(FLOOR)]
@@ -66,7 +66,7 @@ class IndustryVectors(Evidence):
         entries = data.entries
         examples = sum(map(len, members.values())) + len(entries.nodes)
         layer = np.eye(DIMENSION, dtype=np.float32)
-        momentum, energy = np.zeros_like(layer), np.zeros_like(layer)
+        momentum, variance = np.zeros_like(layer), np.zeros_like(layer)
         for step in range(1, min(STEPS, 3 + examples // 20) + 1):
             fold = folds[step % len(folds)]
             firms = random.choice(members[fold], min(BATCH, len(members[fold])), replace=False)
@@ -74,11 +74,11 @@ class IndustryVectors(Evidence):
             texts = np.concatenate([self.examples.dense_[firms], entries.vectors.dense[listed]])
             texts *= (random.random(texts.shape, np.float32) > DROPOUT) / np.float32(1 - DROPOUT)
             nodes = np.concatenate([self.examples.nodes_[firms], entries.nodes[listed]])
-            believed = softmax(SHARPNESS * (texts @ layer) @ vectors[fold].T, axis=1)
-            allowed = (believed + 1e-20) * self._below[nodes].toarray()
-            gradient = texts.T @ ((believed - allowed / allowed.sum(axis=1, keepdims=True)) @ vectors[fold])
+            predicted = softmax(SHARPNESS * (texts @ layer) @ vectors[fold].T, axis=1)
+            allowed = (predicted + 1e-20) * self._below[nodes].toarray()
+            gradient = texts.T @ ((predicted - allowed / allowed.sum(axis=1, keepdims=True)) @ vectors[fold])
             momentum += 0.1 * (gradient - momentum)
-            energy += 0.001 * (gradient**2 - energy)
+            variance += 0.001 * (gradient**2 - variance)
             rate = LEARNING_RATE * (1 - 0.999**step) ** 0.5 / (1 - 0.9**step)
-            layer -= rate * momentum / (np.sqrt(energy) + 1e-8)
+            layer -= rate * momentum / (np.sqrt(variance) + 1e-8)
         return layer

@@ -42,18 +42,18 @@ class KernelRidge(Learned):
         self.coefficients_ = coefficients.astype(np.float32)
         return self
 
-    def predict(self, kernel: NDArray[np.floating], own: NDArray[np.intp] | None) -> NDArray[np.float64]:
-        """(texts, labels). For training rows ``own``, what a fit without that row would give."""
+    def predict(self, kernel: NDArray[np.floating], left_out: NDArray[np.intp] | None) -> NDArray[np.float64]:
+        """(texts, labels). For training rows ``left_out``, what a fit without that row would give."""
         if not hasattr(self, "_double"):
             # Single-precision products round differently with the batch's size.
             self._double = self.coefficients_.astype(np.float64)
-        if own is None:
+        if left_out is None:
             return kernel @ self._double
-        targets = self._targets[own].toarray()
+        targets = self._targets[left_out].toarray()
         if self._exact:
-            return targets - self._double[own] / self._inverse_diagonal[own, None]
+            return targets - self._double[left_out] / self._inverse_diagonal[left_out, None]
         whitened = linalg.solve_triangular(self._factor, kernel.T, lower=True, check_finite=False)
-        leverage = ((whitened**2).sum(axis=0) / self._penalties[own])[:, None]
+        leverage = ((whitened**2).sum(axis=0) / self._penalties[left_out])[:, None]
         return (kernel @ self._double - leverage * targets) / (1 - leverage)
 
     def _solve_exactly(self, kernel: Kernel, blocks: list[slice]) -> NDArray[np.floating]:

@@ -12,7 +12,7 @@ class Neighbours(Evidence):
 
     def score(self, query: Query) -> list[Scores]:
         nodes, weights = self.examples.nodes_[self.firms], self.examples.weights_[self.firms]
-        lexical, dense = (query.without_own(each)[:, self.firms] for each in (query.lexical, query.dense))
+        lexical, dense = (query.mask_left_out(each)[:, self.firms] for each in (query.lexical, query.dense))
         cubes = np.maximum(dense, 0) * dense * dense
         votes = self.hierarchy.total(cubes * cubes * weights, nodes)
         # The constant keeps a few distant firms from casting a whole vote.

@@ -10,7 +10,7 @@ from classifier.deepia.evidence.hierarchy import Hierarchy, Scores
 from classifier.deepia.evidence.kernel_ridge import KernelRidge, choose_landmarks
 
 PENALTY = 0.5
-KIN = 20
+SIMILAR_LEAVES = 20
 DENSE, LEAD, CROSS = 1.0, 0.3, 2.0
 
 
@@ -33,12 +33,12 @@ class Regression(Evidence):
             return _kernel(overlap(rows.lexical, terms), rows.dense @ marks.dense.T, rows.lead @ marks.lead.T)
 
         self.ridge_.fit(kernel, landmarks, nodes, PENALTY / self.examples.weights_)
-        self.kin_ = self._kin()
+        self.kin_ = self._leaf_similarity()
 
     def score(self, query: Query) -> list[Scores]:
         marks, nodes, leaves = self.ridge_.landmarks_, self.ridge_.nodes_, self.hierarchy.leaves
         kernel = _kernel(query.lexical[:, marks], query.dense[:, marks], query.lead[:, marks])
-        fitted = self.ridge_.predict(kernel, query.own)
+        fitted = self.ridge_.predict(kernel, query.left_out)
         totals = self.hierarchy.total(fitted, nodes)
         shared = np.maximum(totals[:, leaves], 0) @ self.kin_
         return [totals, self.hierarchy.best(shared, leaves)]
@@ -47,10 +47,10 @@ class Regression(Evidence):
         """(texts, landmarks) what a unit of shared terms adds to the kernel."""
         return 1 + CROSS * np.exp(2 * query.dense[:, self.ridge_.landmarks_] - 2)
 
-    def _kin(self) -> csr_array:
+    def _leaf_similarity(self) -> csr_array:
         """(leaves, leaves) how much a leaf's score says for the leaves that are described like it."""
         profiles = self.examples.dense_[self.profiles]
-        nearest = min(KIN, len(profiles))
+        nearest = min(SIMILAR_LEAVES, len(profiles))
         kin = csr_array(kneighbors_graph(profiles, nearest, mode="distance", include_self=True))
         kin.data = np.maximum(1 - kin.data**2 / 2, 0) ** 3
         return kin

@@ -9,7 +9,7 @@ import numpy as np
 from classifier.tree import IndustryTree
 
 # An exception names what the industry is not, and the formula is the same in every definition.
-_NOISE = re.compile(
+_BOILERPLATE = re.compile(
     r"\((?:except|excluding)[^)]*\)|, except [^,;.]*|\b(?:exclud(?:es|ing)|not classified in) [^.]*"
     r"|this (?:U\.S\. )?(?:industry group|industry|subsector|sector) comprises"
     r"|establishments|primarily engaged in",
@@ -29,8 +29,8 @@ class IndexEntry(NamedTuple):
     listed: bool
 
 
-def matchable(text: str) -> str:
-    return _NOISE.sub("", text)
+def strip_boilerplate(text: str) -> str:
+    return _BOILERPLATE.sub("", text)
 
 
 def entries(tree: IndustryTree) -> list[IndexEntry]:
@@ -50,23 +50,23 @@ def entries(tree: IndustryTree) -> list[IndexEntry]:
 
 def profiles(tree: IndustryTree, scheme_entries: list[IndexEntry]) -> list[str]:
     """For each leaf, all that is said of it, under the titles of its ancestors."""
-    said: dict[int, list[str]] = defaultdict(list)
+    entry_texts: dict[int, list[str]] = defaultdict(list)
     for entry in scheme_entries:
-        said[entry.node].append(entry.text)
+        entry_texts[entry.node].append(entry.text)
     texts = []
     for leaf in np.flatnonzero(tree.is_leaf).tolist():
         path = tree.paths[leaf, : tree.levels[leaf]]
-        parts = [tree.industries[node].title for node in [leaf, *path]] + said[leaf]
+        parts = [tree.industries[node].title for node in [leaf, *path]] + entry_texts[leaf]
         # Some schemes describe their industries only above the leaves.
-        if len(said[leaf]) == 1:
-            above = (_clauses(tree.industries[node].definition) + said[node] for node in path[-2::-1])
+        if len(entry_texts[leaf]) == 1:
+            above = (_clauses(tree.industries[node].definition) + entry_texts[node] for node in path[-2::-1])
             parts += next(filter(None, above), [])
-        texts.append(". ".join(map(matchable, parts)))
+        texts.append(". ".join(map(strip_boilerplate, parts)))
     return texts
 
 
 def _clauses(definition: str) -> list[str]:
     """What a definition says that its industry does, without what it sends elsewhere."""
     sentences = [each for each in _SENTENCE_END.split(definition) if not _ELSEWHERE.search(each)]
-    clauses = (clause.strip() for each in sentences for clause in _CLAUSE_END.split(matchable(each)))
+    clauses = (clause.strip() for each in sentences for clause in _CLAUSE_END.split(strip_boilerplate(each)))
     return [clause for clause in clauses if clause]

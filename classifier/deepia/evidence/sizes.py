@@ -17,8 +17,8 @@ class Sizes(Evidence):
 
     def score(self, query: Query) -> list[Scores]:
         firms = np.tile(self.firms_.astype(np.float64), (len(query.texts), 1))
-        if query.own is not None:
-            firms -= self.hierarchy.paths[self.examples.nodes_[query.own]].toarray()
+        if query.left_out is not None:
+            firms -= self.hierarchy.paths[self.examples.nodes_[query.left_out]].toarray()
         leaves = np.broadcast_to(np.log(self.hierarchy.leaf_counts), firms.shape)
         # The less a text says, the more the common industries should be believed.
         shortness = FEW_TERMS / (FEW_TERMS + query.vectors.lengths[:, None])

@@ -17,10 +17,10 @@ class TermVotes(Evidence):
         self.totals_ = self.examples.terms_.sum(axis=1)
 
     def score(self, query: Query) -> list[Scores]:
-        ballots = query.vectors.lexical.copy()
-        elsewhere = self.totals_[ballots.indices] - (0 if query.own is None else ballots.data)
-        ballots.data /= elsewhere + SMOOTHING
-        votes = query.without_own(overlap(ballots, self.examples.terms_))
+        terms = query.vectors.lexical.copy()
+        elsewhere = self.totals_[terms.indices] - (0 if query.left_out is None else terms.data)
+        terms.data /= elsewhere + SMOOTHING
+        votes = query.mask_left_out(overlap(terms, self.examples.terms_))
         votes = self.hierarchy.total(votes, self.examples.nodes_)
         cast = votes[:, self.hierarchy.tree.span(1)].sum(axis=1, keepdims=True, dtype=np.float64) + 1e-3
         return [np.log1p(votes / cast / FLOOR) / -np.log(FLOOR)]

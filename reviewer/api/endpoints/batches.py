@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, operation
 from reviewer.scoring import models
 
 
@@ -28,19 +28,19 @@ class BatchSerializer(serializers.Serializer):
 
 
 class Batches(Endpoint):
-    @operation(Audience.SUPERVISOR, query=PageQuery, gives=page_of(BatchSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.SUPERVISOR, query=PageQuery, returns=page_of(BatchSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List the batches, latest first.
 
         A job of the kind `classify` makes them.
         """
         return page_by(
-            request, request.project.batches.select_related("period", "model_version"), "-pk", asked
+            request, request.project.batches.select_related("period", "model_version"), "-pk", params
         )
 
 
 class Batch(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=BatchSerializer)
+    @operation(Audience.SUPERVISOR, returns=BatchSerializer)
     def get(self, request: ApiRequest, batch_id: int) -> models.Batch:
         """Read a batch."""
         return get_object_or_404(request.project.batches, pk=batch_id)

@@ -9,10 +9,10 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Download, Endpoint, WithLocation, WithOptions, operation
 from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload, optional_text
-from reviewer.api.protocol import Download, Endpoint, Located, WithOptions, operation
-from reviewer.api.shapes import texts
+from reviewer.api.outputs import texts
 from reviewer.core.storage import store_upload
 from reviewer.firms.downloads import export_download
 from reviewer.firms.export import FORMATS
@@ -96,23 +96,25 @@ class ExportQuery(Input):
 
 
 class Imports(WithOptions):
-    @operation(Audience.SUPERVISOR, body=ImportRows, form=ImportFiles, gives=JobSerializer, status=202)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
+    @operation(Audience.SUPERVISOR, body=ImportRows, form=ImportFiles, returns=JobSerializer, status=202)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> WithLocation:
         """Import firms from rows or files.
 
         A job imports every row or none, unless it is told to skip the bad ones. Follow it at `Location`.
         """
-        upload = store_upload(str(request.project.pk), _files(asked))
-        options = _options(asked) | {"upload": str(upload), "columns": chosen_columns(asked)}
+        upload = store_upload(str(request.project.pk), _files(params))
+        options = _options(params) | {"upload": str(upload), "columns": chosen_columns(params)}
         return accepted(start_job("import", project_id=request.project.pk, user=request.user, **options))
 
 
 class ImportPreview(Endpoint):
-    @operation(Audience.SUPERVISOR, body=ImportRows, form=ImportFiles, gives=PreviewSerializer, writes=False)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(
+        Audience.SUPERVISOR, body=ImportRows, form=ImportFiles, returns=PreviewSerializer, writes=False
+    )
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """Show the first rows as an import would read them."""
-        reading = read_options(request.project, _options(asked), chosen_columns(asked))
-        with temporary_upload(_files(asked)) as paths:
+        reading = read_options(request.project, _options(params), chosen_columns(params))
+        with temporary_upload(_files(params)) as paths:
             return vars(preview(paths, reading)) | {"notes": list(dict.fromkeys(reading.notes))}
 
 
@@ -129,18 +131,18 @@ class Export(Download):
         query=ExportQuery,
         file_types=tuple(each.content_type.partition(";")[0] for each in FORMATS.values()),
     )
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> StreamingHttpResponse:
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> StreamingHttpResponse:
         """Download a row for each filing, by period and firm id."""
-        return export_download(request.project, **asked)
+        return export_download(request.project, **params)
 
 
-def _options(asked: dict[str, Any]) -> dict[str, Any]:
-    return {name: asked.get(name, "") for name in ImportForm.base_fields}
+def _options(params: dict[str, Any]) -> dict[str, Any]:
+    return {name: params.get(name, "") for name in ImportForm.base_fields}
 
 
-def _files(asked: dict[str, Any]) -> list[UploadedFile]:
+def _files(params: dict[str, Any]) -> list[UploadedFile]:
     """Rows become a file, so that one reader checks all that comes in."""
-    if "rows" not in asked:
-        return asked.get("files", [])
-    lines = "".join(f"{json.dumps(row, default=str)}\n" for row in asked["rows"])
+    if "rows" not in params:
+        return params.get("files", [])
+    lines = "".join(f"{json.dumps(row, default=str)}\n" for row in params["rows"])
     return [SimpleUploadedFile("rows.jsonl", lines.encode())]

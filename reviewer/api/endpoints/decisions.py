@@ -7,10 +7,10 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import Input, RowId, optional_text
+from reviewer.api.outputs import text_or_null
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import text_or_null
 from reviewer.coding.decisions import Answer, decide, given_by, undo
 from reviewer.coding.forms import MAX_NOTE
 from reviewer.coding.models import Decision, Outcome, Reason
@@ -61,35 +61,35 @@ class NewDecision(Input):
     seen = SeenRows(required=False)
 
 
-def holder(request: ApiRequest) -> UUID:
+def lease_holder_id(request: ApiRequest) -> UUID:
     """What stands for a page in this token's leases in this project."""
     return uuid5(UUID(request.auth.digest[:32]), str(request.project.pk))
 
 
 class Decisions(Endpoint):
-    @operation(Audience.CODER, query=PageQuery, gives=page_of(DecisionSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, query=PageQuery, returns=page_of(DecisionSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List your own decisions, latest first.
 
         Everyone's are in the log.
         """
-        return page_by(request, given_by(request.project, request.user), "-pk", asked)
+        return page_by(request, given_by(request.project, request.user), "-pk", params)
 
-    @operation(Audience.CODER, body=NewDecision, gives=DecisionSerializer, status=201)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Decision:
+    @operation(Audience.CODER, body=NewDecision, returns=DecisionSerializer, status=201)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> Decision:
         """Code a firm, or mark it uncodable, skip it or refer it.
 
         An answer that comes too late is kept, and its `obstacle` says why it was not applied.
         """
-        seen = {f"seen_{name}": row for name, row in asked.pop("seen", {}).items()}
-        answer = Answer(key=uuid4(), **asked, **seen)
+        seen = {f"seen_{name}": row for name, row in params.pop("seen", {}).items()}
+        answer = Answer(key=uuid4(), **params, **seen)
         return decide(
             project=request.project, coder=request.user, answer=answer, supervises=request.supervises
         )
 
 
 class Undo(Endpoint):
-    @operation(Audience.CODER, gives=DecisionSerializer)
+    @operation(Audience.CODER, returns=DecisionSerializer)
     def post(self, request: ApiRequest, decision_id: UUID) -> Decision:
         """Take back your own decision.
 
@@ -98,5 +98,11 @@ class Undo(Endpoint):
         mine = request.project.decisions.filter(coder=request.user)
         get_object_or_404(mine, key=decision_id)
         key = uuid5(decision_id, Outcome.UNDO)
-        undo(project=request.project, coder=request.user, key=key, target=decision_id, page=holder(request))
+        undo(
+            project=request.project,
+            coder=request.user,
+            key=key,
+            target=decision_id,
+            page=lease_holder_id(request),
+        )
         return mine.get(key=decision_id)

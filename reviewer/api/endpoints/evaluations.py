@@ -8,9 +8,9 @@ from rest_framework import serializers
 from classifier.evaluation.tables import means, verdict
 from classifier.registry import METHODS
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Download, Endpoint, WithLocation, operation
 from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload
-from reviewer.api.protocol import Download, Endpoint, Located, operation
 from reviewer.evaluation.downloads import evaluation_download, evaluation_of
 from reviewer.evaluation.jobs import KIND, MAX_RUNS, start_evaluation
 from reviewer.evaluation.services import DEFAULT_METHODS, DEFAULT_RUNS
@@ -51,14 +51,14 @@ class EvaluationSerializer(serializers.Serializer):
 
 class Evaluations(Endpoint):
     @operation(
-        Audience.SUPERVISOR, body=NewEvaluation, form=NewCostedEvaluation, gives=JobSerializer, status=202
+        Audience.SUPERVISOR, body=NewEvaluation, form=NewCostedEvaluation, returns=JobSerializer, status=202
     )
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> WithLocation:
         """Start an evaluation.
 
         Follow the job at `Location`. Once it is done, the evaluation has the job's id.
         """
-        options: dict[str, Any] = {"level": request.project.level} | asked
+        options: dict[str, Any] = {"level": request.project.level} | params
         return accepted(start_evaluation(project=request.project, user=request.user, **options))
 
 
@@ -70,7 +70,7 @@ class EvaluationStop(Endpoint):
 
 
 class Evaluation(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=EvaluationSerializer)
+    @operation(Audience.SUPERVISOR, returns=EvaluationSerializer)
     def get(self, request: ApiRequest, evaluation_id: int) -> dict[str, Any]:
         """Read an evaluation's figures."""
         results = evaluation_of(request.project, evaluation_id).results

@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import optional_text
+from reviewer.api.outputs import text_or_null
 from reviewer.api.paging import PageQuery, next_address, page_of
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import text_or_null
 from reviewer.coding.blindness import hidden_from
 from reviewer.coding.history import HistoryItem, firm_history
 from reviewer.firms.listing import list_firms
@@ -78,16 +78,16 @@ class FirmQuery(PageQuery):
 
 
 class Firms(Endpoint):
-    @operation(Audience.CODER, query=FirmQuery, gives=page_of(ListedFirmSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, query=FirmQuery, returns=page_of(ListedFirmSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List or search the firms, by id."""
-        place = {"after": asked.pop("cursor", ""), "size": asked.pop("limit")}
-        firms, after = list_firms(project=request.project, hidden=hidden_from(request), **asked, **place)
+        place = {"after": params.pop("cursor", ""), "size": params.pop("limit")}
+        firms, after = list_firms(project=request.project, hidden=hidden_from(request), **params, **place)
         return {"results": firms, "next": next_address(request, after) if after else None}
 
 
 class Firm(Endpoint):
-    @operation(Audience.CODER, gives=FirmSerializer)
+    @operation(Audience.CODER, returns=FirmSerializer)
     def get(self, request: ApiRequest, firm_id: str) -> dict[str, Any]:
         """Read a firm's texts and codes, and all that happened to them."""
         firm = get_object_or_404(request.project.firms, identifier=firm_id)

@@ -9,10 +9,10 @@ from rest_framework import serializers
 
 from classifier.registry import MODELS
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, WithLocation, WithOptions, operation
 from reviewer.api.inputs import Input
+from reviewer.api.outputs import text_or_null
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, Located, WithOptions, operation
-from reviewer.api.shapes import text_or_null
 from reviewer.core.errors import Refusal
 from reviewer.jobs import models
 from reviewer.jobs.services import start_job
@@ -48,55 +48,55 @@ class NewJob(Input):
     )
 
 
-def accepted(job: models.Job) -> Located:
+def accepted(job: models.Job) -> WithLocation:
     if job.project is None:
-        return Located(job, reverse("api_installation_job", args=[job.pk]))
-    return Located(job, reverse("api_job", args=[job.project.name, job.pk]))
+        return WithLocation(job, reverse("api_installation_job", args=[job.pk]))
+    return WithLocation(job, reverse("api_job", args=[job.project.name, job.pk]))
 
 
 class Jobs(Endpoint):
-    @operation(Audience.SUPERVISOR, query=JobQuery, gives=page_of(JobSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.SUPERVISOR, query=JobQuery, returns=page_of(JobSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List a project's jobs, latest first."""
-        return _page(request, request.project.jobs.all(), asked)
+        return _page(request, request.project.jobs.all(), params)
 
-    @operation(Audience.SUPERVISOR, body=NewJob, gives=JobSerializer, status=202)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
+    @operation(Audience.SUPERVISOR, body=NewJob, returns=JobSerializer, status=202)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> WithLocation:
         """Start training, classifying or the nightly run.
 
         Follow the job at the address in `Location`. Asking again while it still waits gives the same job.
         """
-        kind, project = asked["kind"], request.project
+        kind, project = params["kind"], request.project
         for option, owner in OPTION_OF.items():
-            if asked.get(option) and kind != owner:
+            if params.get(option) and kind != owner:
                 raise Refusal(f"{option}: This is for a job of the kind {owner}.")
         if kind == "train":
-            return accepted(start_training(project=project, model=asked.get("model", ""), user=request.user))
-        options = {"rescore": asked.get("rescore", False)} if kind == "classify" else {}
+            return accepted(start_training(project=project, model=params.get("model", ""), user=request.user))
+        options = {"rescore": params.get("rescore", False)} if kind == "classify" else {}
         return accepted(start_job(kind, project_id=project.pk, user=request.user, **options))
 
 
 class Job(WithOptions):
-    @operation(Audience.SUPERVISOR, gives=JobSerializer)
+    @operation(Audience.SUPERVISOR, returns=JobSerializer)
     def get(self, request: ApiRequest, job_id: int) -> models.Job:
         """Follow a job."""
         return get_object_or_404(request.project.jobs, pk=job_id)
 
 
 class InstallationJobs(Endpoint):
-    @operation(Audience.ADMINISTRATOR, query=JobQuery, gives=page_of(JobSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.ADMINISTRATOR, query=JobQuery, returns=page_of(JobSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List the jobs that belong to no project, such as downloads."""
-        return _page(request, models.Job.objects.filter(project=None), asked)
+        return _page(request, models.Job.objects.filter(project=None), params)
 
 
 class InstallationJob(Endpoint):
-    @operation(Audience.ADMINISTRATOR, gives=JobSerializer)
+    @operation(Audience.ADMINISTRATOR, returns=JobSerializer)
     def get(self, request: ApiRequest, job_id: int) -> models.Job:
         """Follow a job that belongs to no project."""
         return get_object_or_404(models.Job, project=None, pk=job_id)
 
 
-def _page(request: ApiRequest, jobs: QuerySet[models.Job], asked: dict[str, Any]) -> dict[str, Any]:
-    wanted = {name: asked[name] for name in ("kind", "state") if name in asked}
-    return page_by(request, jobs.filter(**wanted).select_related("requested_by"), "-pk", asked)
+def _page(request: ApiRequest, jobs: QuerySet[models.Job], params: dict[str, Any]) -> dict[str, Any]:
+    wanted = {name: params[name] for name in ("kind", "state") if name in params}
+    return page_by(request, jobs.filter(**wanted).select_related("requested_by"), "-pk", params)

@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import Input
+from reviewer.api.outputs import TallySerializer, text_or_null
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import TallySerializer, text_or_null
 from reviewer.projects.members import change_member
 from reviewer.projects.models import Role
 from reviewer.quality.agreement import agreement_by_level, coder_records
@@ -49,23 +49,23 @@ class Membership(Input):
 
 
 class Members(Endpoint):
-    @operation(Audience.SUPERVISOR, query=PageQuery, gives=page_of(MemberSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.SUPERVISOR, query=PageQuery, returns=page_of(MemberSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List the members."""
-        return page_by(request, request.project.memberships.select_related("user"), "pk", asked)
+        return page_by(request, request.project.memberships.select_related("user"), "pk", params)
 
 
 class Member(Endpoint):
-    @operation(Audience.SUPERVISOR, body=Membership, gives=ChangedMemberSerializer)
-    def put(self, request: ApiRequest, username: str, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.SUPERVISOR, body=Membership, returns=ChangedMemberSerializer)
+    def put(self, request: ApiRequest, username: str, params: dict[str, Any]) -> dict[str, Any]:
         """Add a member, or change their role.
 
         A new name gets a new account.
         """
         member, password = change_member(
-            project=request.project, username=username, user=request.user, **asked
+            project=request.project, username=username, user=request.user, **params
         )
-        return {"user": member, "role": asked["role"], "password": password}
+        return {"user": member, "role": params["role"], "password": password}
 
     @operation(Audience.SUPERVISOR, status=204)
     def delete(self, request: ApiRequest, username: str) -> None:
@@ -78,7 +78,7 @@ class Member(Endpoint):
 
 
 class Agreement(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=AgreementSerializer)
+    @operation(Audience.SUPERVISOR, returns=AgreementSerializer)
     def get(self, request: ApiRequest) -> dict[str, Any]:
         """Read each coder's record, and the agreement in double coding."""
         return {"coders": coder_records(request.project), "levels": agreement_by_level(request.project)}

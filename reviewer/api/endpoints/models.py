@@ -7,10 +7,10 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import Input, optional_text
+from reviewer.api.outputs import IndustrySerializer, texts
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import IndustrySerializer, texts
 from reviewer.policy.changes import promote
 from reviewer.quality.likely_errors import likely_errors
 from reviewer.quality.movement import IndustryMovement, movement_of
@@ -88,30 +88,30 @@ class MovementQuery(Input):
 
 
 class Versions(Endpoint):
-    @operation(Audience.SUPERVISOR, query=PageQuery, gives=page_of(VersionSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.SUPERVISOR, query=PageQuery, returns=page_of(VersionSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List the model versions, latest first."""
-        return page_by(request, request.project.model_versions.all(), "-number", asked)
+        return page_by(request, request.project.model_versions.all(), "-number", params)
 
 
 class Version(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=VersionSerializer)
+    @operation(Audience.SUPERVISOR, returns=VersionSerializer)
     def get(self, request: ApiRequest, number: int) -> ModelVersion:
         """Read a model version."""
         return get_object_or_404(request.project.model_versions, number=number)
 
 
 class VersionRelease(Endpoint):
-    @operation(Audience.SUPERVISOR, body=Trust, gives=VersionSerializer)
-    def post(self, request: ApiRequest, number: int, asked: dict[str, Any]) -> ModelVersion:
+    @operation(Audience.SUPERVISOR, body=Trust, returns=VersionSerializer)
+    def post(self, request: ApiRequest, number: int, params: dict[str, Any]) -> ModelVersion:
         """Make a version live: promote it, or roll back to it."""
         version = get_object_or_404(request.project.model_versions, number=number)
-        promote(version=version, user=request.user, **asked)
+        promote(version=version, user=request.user, **params)
         return version
 
 
 class LikelyErrors(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=SuspectsSerializer)
+    @operation(Audience.SUPERVISOR, returns=SuspectsSerializer)
     def get(self, request: ApiRequest) -> dict[str, Any]:
         """List the imported codes that the live model is sure are wrong, surest first."""
         live = live_version(request.project)
@@ -119,10 +119,10 @@ class LikelyErrors(Endpoint):
 
 
 class Movement(Endpoint):
-    @operation(Audience.SUPERVISOR, query=MovementQuery, gives=MovementSerializer)
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> IndustryMovement:
+    @operation(Audience.SUPERVISOR, query=MovementQuery, returns=MovementSerializer)
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> IndustryMovement:
         """Show which industries lie near one, period by period."""
         live = live_version(request.project)
-        if moves := movement_of(live, asked["code"]) if live else None:
+        if moves := movement_of(live, params["code"]) if live else None:
             return moves
         raise Http404("No live model has learned from coded firms yet.")

@@ -8,12 +8,12 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.endpoints.decisions import DecisionSerializer
 from reviewer.api.endpoints.periods import PeriodCountsSerializer
 from reviewer.api.inputs import optional_text
+from reviewer.api.outputs import TallySerializer, text_or_null
 from reviewer.api.paging import PageQuery, page, page_by, page_of
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import TallySerializer, text_or_null
 from reviewer.dashboard.figures import dashboard
 from reviewer.dashboard.log import LogLine, log_lines
 from reviewer.jobs.services import workers_alive
@@ -100,24 +100,24 @@ class LogQuery(PageQuery):
 
 
 class Overview(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=OverviewSerializer)
+    @operation(Audience.SUPERVISOR, returns=OverviewSerializer)
     def get(self, request: ApiRequest) -> dict[str, Any]:
         """Read the project's figures."""
         return vars(dashboard(request.project)) | {"workers": workers_alive()}
 
 
 class Alarms(Endpoint):
-    @operation(Audience.SUPERVISOR, query=AlarmQuery, gives=page_of(AlarmSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.SUPERVISOR, query=AlarmQuery, returns=page_of(AlarmSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List the open alarms, latest first."""
         alarms = request.project.alarms.select_related("cleared_by")
         return page_by(
-            request, alarms if asked["with_cleared"] else alarms.filter(cleared_at=None), "-pk", asked
+            request, alarms if params["with_cleared"] else alarms.filter(cleared_at=None), "-pk", params
         )
 
 
 class Dismissal(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=AlarmSerializer)
+    @operation(Audience.SUPERVISOR, returns=AlarmSerializer)
     def post(self, request: ApiRequest, alarm_id: int) -> Alarm:
         """Dismiss an alarm.
 
@@ -130,14 +130,14 @@ class Dismissal(Endpoint):
 
 
 class Log(Endpoint):
-    @operation(Audience.SUPERVISOR, query=LogQuery, gives=page_of(LogLineSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.SUPERVISOR, query=LogQuery, returns=page_of(LogLineSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List what everyone did, latest first."""
         # By the last id of each kind, since lines can share a time.
-        before = asked.get("cursor", {})
+        before = params.get("cursor", {})
         earlier = {kind: Q(pk__lt=last) for kind, last in before.items()}
-        lines = log_lines(request, asked["q"], asked["limit"] + 1, **earlier)
-        return page(request, lines, asked["limit"], lambda shown: before | _last_ids(shown))
+        lines = log_lines(request, params["q"], params["limit"] + 1, **earlier)
+        return page(request, lines, params["limit"], lambda shown: before | _last_ids(shown))
 
 
 def _last_ids(lines: Sequence[LogLine]) -> dict[str, int]:

@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.endpoints.jobs import JobSerializer
+from reviewer.api.outputs import CountsSerializer, TallySerializer, text_or_null, texts
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import CountsSerializer, TallySerializer, text_or_null, texts
 from reviewer.lifecycle.period_report import PeriodReport, period_report
 from reviewer.lifecycle.retraining import close_and_retrain
 
@@ -43,21 +43,21 @@ class ClosingSerializer(serializers.Serializer):
 
 
 class Periods(Endpoint):
-    @operation(Audience.CODER, query=PageQuery, gives=page_of(PeriodSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, query=PageQuery, returns=page_of(PeriodSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List the periods, earliest first."""
-        return page_by(request, request.project.periods.all(), "position", asked)
+        return page_by(request, request.project.periods.all(), "position", params)
 
 
 class Period(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=PeriodReportSerializer)
+    @operation(Audience.SUPERVISOR, returns=PeriodReportSerializer)
     def get(self, request: ApiRequest, period: str) -> PeriodReport:
         """Read what a period holds, and what closing it would do."""
         return period_report(get_object_or_404(request.project.periods, name=period))
 
 
 class Closing(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=ClosingSerializer)
+    @operation(Audience.SUPERVISOR, returns=ClosingSerializer)
     def post(self, request: ApiRequest, period: str) -> dict[str, Any]:
         """Close a period for good, with any earlier ones, and start training."""
         found = get_object_or_404(request.project.periods, name=period)

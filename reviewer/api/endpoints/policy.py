@@ -5,9 +5,9 @@ from typing import Any
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import Input
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import TallySerializer, text_or_null, texts
+from reviewer.api.outputs import TallySerializer, text_or_null, texts
 from reviewer.core.errors import Refusal
 from reviewer.policy.changes import MOST_DECISIONS, proposed, set_policy
 from reviewer.policy.preview import PolicyPreview, preview_policy
@@ -85,27 +85,27 @@ class OutlookSerializer(serializers.Serializer):
 
 
 class Policy(Endpoint):
-    @operation(Audience.SUPERVISOR, gives=PolicySerializer)
+    @operation(Audience.SUPERVISOR, returns=PolicySerializer)
     def get(self, request: ApiRequest) -> Project:
         """Read the policy."""
         return request.project
 
-    @operation(Audience.SUPERVISOR, body=PolicyChanges, gives=PolicySerializer)
-    def patch(self, request: ApiRequest, asked: dict[str, Any]) -> Project:
+    @operation(Audience.SUPERVISOR, body=PolicyChanges, returns=PolicySerializer)
+    def patch(self, request: ApiRequest, params: dict[str, Any]) -> Project:
         """Change some settings, and apply the policy.
 
         It moves only firms of open periods that no person has decided or holds, and it ends a suspension.
         """
-        set_policy(project=request.project, user=request.user, **asked)
+        set_policy(project=request.project, user=request.user, **params)
         return request.project
 
 
 class Outlook(Endpoint):
-    @operation(Audience.SUPERVISOR, body=PolicyChanges, gives=OutlookSerializer, writes=False)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> PolicyPreview:
+    @operation(Audience.SUPERVISOR, body=PolicyChanges, returns=OutlookSerializer, writes=False)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> PolicyPreview:
         """Show what some changes would do, and change nothing."""
         version = live_version(request.project)
         if version is None:
             raise Refusal(f"{request.project} has no model yet, so there is nothing to preview.", "train")
-        new_batches_only = asked.pop("new_batches_only", False)
-        return preview_policy(proposed(request.project, **asked), version, new_batches_only=new_batches_only)
+        new_batches_only = params.pop("new_batches_only", False)
+        return preview_policy(proposed(request.project, **params), version, new_batches_only=new_batches_only)

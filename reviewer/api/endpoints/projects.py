@@ -7,10 +7,10 @@ from rest_framework import serializers
 
 from reviewer.accounts.models import User
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, WithLocation, operation
 from reviewer.api.inputs import Input
+from reviewer.api.outputs import text_or_null
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, Located, operation
-from reviewer.api.shapes import text_or_null
 from reviewer.projects import models
 from reviewer.projects.access import projects_of, role_of
 from reviewer.projects.services import DEFAULT_RATE, create_project
@@ -39,29 +39,29 @@ class NewProject(Input):
 
 
 class Account(Endpoint):
-    @operation(Audience.ACCOUNT, gives=AccountSerializer)
+    @operation(Audience.ACCOUNT, returns=AccountSerializer)
     def get(self, request: ApiRequest) -> User:
         """Say whose token this is."""
         return request.user
 
 
 class Projects(Endpoint):
-    @operation(Audience.ACCOUNT, query=PageQuery, gives=page_of(ProjectSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.ACCOUNT, query=PageQuery, returns=page_of(ProjectSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List your projects."""
-        page = page_by(request, projects_of(request.user).select_related("moved_to"), "name", asked)
+        page = page_by(request, projects_of(request.user).select_related("moved_to"), "name", params)
         return page | {"results": [_with_role(request, each) for each in page["results"]]}
 
-    @operation(Audience.ADMINISTRATOR, body=NewProject, gives=ProjectSerializer, status=201)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
+    @operation(Audience.ADMINISTRATOR, body=NewProject, returns=ProjectSerializer, status=201)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> WithLocation:
         """Make a project."""
-        options: dict[str, Any] = asked | {"scheme": scheme_named(asked["scheme"]), "user": request.user}
+        options: dict[str, Any] = params | {"scheme": scheme_named(params["scheme"]), "user": request.user}
         project = create_project(**options)
-        return Located(_with_role(request, project), reverse("api_project", args=[project.name]))
+        return WithLocation(_with_role(request, project), reverse("api_project", args=[project.name]))
 
 
 class Project(Endpoint):
-    @operation(Audience.CODER, gives=ProjectSerializer)
+    @operation(Audience.CODER, returns=ProjectSerializer)
     def get(self, request: ApiRequest) -> dict[str, Any]:
         """Read a project."""
         return _with_role(request, request.project)

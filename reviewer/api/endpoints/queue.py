@@ -5,12 +5,12 @@ from typing import Any
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
-from reviewer.api.endpoints.decisions import DecisionSerializer, holder
+from reviewer.api.base import Endpoint, operation
+from reviewer.api.endpoints.decisions import DecisionSerializer, lease_holder_id
 from reviewer.api.endpoints.firms import FilingSerializer
 from reviewer.api.endpoints.suggestions import SuggestionSerializer
 from reviewer.api.inputs import Input, RowId, optional_text
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import text_or_null, texts
+from reviewer.api.outputs import text_or_null, texts
 from reviewer.coding import queue
 from reviewer.coding.cards import Card
 from reviewer.coding.decisions import coded_today
@@ -103,40 +103,40 @@ class Held(Input):
 
 
 class Queue(Endpoint):
-    @operation(Audience.CODER, query=QueueQuery, gives=QueueSerializer)
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, query=QueueQuery, returns=QueueSerializer)
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """Count what waits."""
         return {
-            "waiting": queue_for(request, **asked).length,
+            "waiting": queue_for(request, **params).length,
             "coded_today": coded_today(request.project, request.user),
         }
 
 
 class Lease(Endpoint):
-    @operation(Audience.CODER, body=Wanted, gives=LeaseSerializer)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, body=Wanted, returns=LeaseSerializer)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """Lease a firm for five minutes, and get its card.
 
         A firm that the account already holds comes first.
         """
-        filing, have = asked.pop("filing", None), asked.pop("have", [])
-        view = queue_for(request, **asked)
-        card = lease_card(request, view, filing_id=filing, page=holder(request), have=have)
+        filing, have = params.pop("filing", None), params.pop("have", [])
+        view = queue_for(request, **params)
+        card = lease_card(request, view, filing_id=filing, page=lease_holder_id(request), have=have)
         return {"card": _shown(request, card)} if card else {"standstill": view.why_empty()}
 
 
 class Renewal(Endpoint):
-    @operation(Audience.CODER, body=Held, gives=RenewalSerializer)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, body=Held, returns=RenewalSerializer)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """Hold firms for five minutes from now."""
-        return {"lost": renew_leases(request, asked["filings"], page=holder(request))}
+        return {"lost": renew_leases(request, params["filings"], page=lease_holder_id(request))}
 
 
 class LeaseRelease(Endpoint):
     @operation(Audience.CODER, status=204)
     def post(self, request: ApiRequest) -> None:
         """Give back all that this token holds in the project."""
-        queue.release(coder=request.user, page=holder(request))
+        queue.release(coder=request.user, page=lease_holder_id(request))
 
 
 class Unskip(Endpoint):

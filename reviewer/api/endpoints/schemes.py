@@ -9,11 +9,11 @@ from django.urls import reverse
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, WithLocation, operation
 from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload
+from reviewer.api.outputs import IndustrySerializer, text_or_null, texts
 from reviewer.api.paging import PageQuery, page_by, page_of
-from reviewer.api.protocol import Endpoint, Located, operation
-from reviewer.api.shapes import IndustrySerializer, text_or_null, texts
 from reviewer.core.errors import Refusal
 from reviewer.jobs.services import start_job
 from reviewer.projects.access import projects_of
@@ -105,61 +105,61 @@ class SearchQuery(Input):
 
 
 class Schemes(Endpoint):
-    @operation(Audience.ACCOUNT, query=PageQuery, gives=page_of(SchemeSerializer))
-    def get(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.ACCOUNT, query=PageQuery, returns=page_of(SchemeSerializer))
+    def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List the schemes of your projects.
 
         An administrator sees all that are loaded.
         """
-        return page_by(request, _schemes(request), "name", asked)
+        return page_by(request, _schemes(request), "name", params)
 
     @operation(
-        Audience.ADMINISTRATOR, body=BuiltInScheme, form=SchemeFiles, gives=SchemeSerializer, status=201
+        Audience.ADMINISTRATOR, body=BuiltInScheme, form=SchemeFiles, returns=SchemeSerializer, status=201
     )
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> WithLocation:
         """Load a built-in scheme, or one from files.
 
         Files for a scheme that is already loaded add to it.
         """
-        scheme = load_uploaded_scheme(**asked) if "files" in asked else load_scheme(**asked)
-        return Located(scheme, reverse("api_scheme", args=[scheme.name]))
+        scheme = load_uploaded_scheme(**params) if "files" in params else load_scheme(**params)
+        return WithLocation(scheme, reverse("api_scheme", args=[scheme.name]))
 
 
 class SchemeDownloads(Endpoint):
-    @operation(Audience.ADMINISTRATOR, body=DownloadableScheme, gives=JobSerializer, status=202)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> Located:
+    @operation(Audience.ADMINISTRATOR, body=DownloadableScheme, returns=JobSerializer, status=202)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> WithLocation:
         """Have a worker download a scheme's files from their publisher."""
-        return accepted(start_job("download_scheme", project_id=None, user=request.user, **asked))
+        return accepted(start_job("download_scheme", project_id=None, user=request.user, **params))
 
 
 class Concordances(Endpoint):
-    @operation(Audience.ADMINISTRATOR, form=ConcordanceFile, gives=ConcordanceSerializer)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, str]:
+    @operation(Audience.ADMINISTRATOR, form=ConcordanceFile, returns=ConcordanceSerializer)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, str]:
         """Load the concordance from one scheme to another."""
-        return {"summary": load_uploaded_concordance(**asked)}
+        return {"summary": load_uploaded_concordance(**params)}
 
 
 class Scheme(Endpoint):
-    @operation(Audience.ACCOUNT, gives=SchemeSerializer)
+    @operation(Audience.ACCOUNT, returns=SchemeSerializer)
     def get(self, request: ApiRequest, scheme: str) -> models.Scheme:
         """Read a scheme."""
         return _scheme(request, scheme)
 
 
 class Industries(Endpoint):
-    @operation(Audience.ACCOUNT, query=NodeQuery, gives=page_of(NodeSerializer))
-    def get(self, request: ApiRequest, scheme: str, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.ACCOUNT, query=NodeQuery, returns=page_of(NodeSerializer))
+    def get(self, request: ApiRequest, scheme: str, params: dict[str, Any]) -> dict[str, Any]:
         """List a scheme's industries by code."""
         industries = _scheme(request, scheme).industries.select_related("parent")
-        if "level" in asked:
-            industries = industries.filter(level=asked["level"])
-        if "parent" in asked:
-            industries = industries.filter(parent__code=asked["parent"])
-        return page_by(request, industries, "code", asked)
+        if "level" in params:
+            industries = industries.filter(level=params["level"])
+        if "parent" in params:
+            industries = industries.filter(parent__code=params["parent"])
+        return page_by(request, industries, "code", params)
 
 
 class Industry(Endpoint):
-    @operation(Audience.ACCOUNT, gives=ProfileSerializer)
+    @operation(Audience.ACCOUNT, returns=ProfileSerializer)
     def get(self, request: ApiRequest, scheme: str, code: str) -> Profile:
         """Read all that a scheme says of an industry."""
         tree = _scheme(request, scheme).tree
@@ -169,13 +169,13 @@ class Industry(Endpoint):
 
 
 class Search(Endpoint):
-    @operation(Audience.ACCOUNT, query=SearchQuery, gives=HitsSerializer)
-    def get(self, request: ApiRequest, scheme: str, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.ACCOUNT, query=SearchQuery, returns=HitsSerializer)
+    def get(self, request: ApiRequest, scheme: str, params: dict[str, Any]) -> dict[str, Any]:
         """Search a scheme's codes, titles, definitions and index entries."""
-        found, level = _scheme(request, scheme), asked.get("level")
+        found, level = _scheme(request, scheme), params.get("level")
         if level and level > found.tree.depth:
             raise Refusal(f"level: {found} has levels 1 to {found.tree.depth}.")
-        return {"results": search(found, asked["q"], level=level, limit=asked["limit"])}
+        return {"results": search(found, params["q"], level=level, limit=params["limit"])}
 
 
 def _schemes(request: ApiRequest) -> QuerySet[models.Scheme]:

@@ -5,9 +5,9 @@ from typing import Any
 from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
+from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import Input, optional_text
-from reviewer.api.protocol import Endpoint, operation
-from reviewer.api.shapes import texts
+from reviewer.api.outputs import texts
 from reviewer.coding.options import branches, options_for_text
 from reviewer.core.errors import Refusal
 from reviewer.firms.importing.cells import clean_text
@@ -56,8 +56,8 @@ class BranchQuery(Input):
 
 
 class Classification(Endpoint):
-    @operation(Audience.CODER, body=Description, gives=ClassificationSerializer, writes=False)
-    def post(self, request: ApiRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, body=Description, returns=ClassificationSerializer, writes=False)
+    def post(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """Classify one text at once, with the live model.
 
         Nothing is stored. The text of a firm that the caller is coding blind is refused.
@@ -65,15 +65,15 @@ class Classification(Endpoint):
         version = live_version(request.project)
         if version is None:
             raise Refusal(f"{request.project} has no model yet. Train one first.")
-        options = options_for_text(request, version, clean_text(asked["text"]))
+        options = options_for_text(request, version, clean_text(params["text"]))
         return {"model_version": version.number, "suggestions": options}
 
 
 class Branches(Endpoint):
-    @operation(Audience.CODER, query=BranchQuery, gives=BranchesSerializer)
-    def get(self, request: ApiRequest, filing_id: int, asked: dict[str, Any]) -> dict[str, Any]:
+    @operation(Audience.CODER, query=BranchQuery, returns=BranchesSerializer)
+    def get(self, request: ApiRequest, filing_id: int, params: dict[str, Any]) -> dict[str, Any]:
         """List an industry's children, each with a filing's probability."""
-        scheme, code = request.project.scheme, asked["parent"]
+        scheme, code = request.project.scheme, params["parent"]
         if code and code not in scheme.tree:
             raise Refusal(f"parent: {code} is not a {scheme} code.")
         return {"results": branches(request, code, filing_id)}

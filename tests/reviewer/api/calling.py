@@ -6,7 +6,7 @@ import re
 from django.test import Client
 from jsonschema import Draft202012Validator
 
-from reviewer.api.document import openapi_document
+from reviewer.api.openapi import openapi_document
 from reviewer.api.tokens import create_token
 
 TOY = "/api/v1/projects/toy/"

@@ -6,7 +6,7 @@ import json
 import pytest
 from django.core.management import call_command
 
-from reviewer.api.document import openapi_document
+from reviewer.api.openapi import openapi_document
 from tests.reviewer.api.rows import arguments_for, real_rows, undone
 
 AWKWARD_JSON = ['"a\\u0000"', '"\\ud800"', '["\\u0000\\ud800"]', f'"{10**30}"', str(10**400), "1e999", "null"]

@@ -62,7 +62,7 @@ def test_a_request_that_fails_after_its_write_leaves_neither_the_write_nor_the_k
 ):
     with monkeypatch.context() as patch:
         patch.setattr(
-            "reviewer.api.endpoints.policy.set_policy", lambda **asked: (set_policy(**asked), 1 / 0)
+            "reviewer.api.endpoints.policy.set_policy", lambda **params: (set_policy(**params), 1 / 0)
         )
         assert (set_rate(boss).status_code, times_applied(project)) == (500, 0)
     assert (set_rate(boss).status_code, times_applied(project)) == (200, 1)
@@ -85,9 +85,9 @@ def test_requests_that_arrive_together_act_once(project, supervisor, monkeypatch
     callers = [Caller(supervisor) for _ in range(4)]
     together = threading.Barrier(len(callers))
 
-    def slowly(**asked):
+    def slowly(**params):
         time.sleep(0.3)
-        set_policy(**asked)
+        set_policy(**params)
 
     def send(caller):
         together.wait()

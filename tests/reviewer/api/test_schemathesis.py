@@ -11,8 +11,8 @@ from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
 from hypothesis import Phase, given, settings, strategies
 
-from reviewer.api.document import openapi_document
-from reviewer.api.protocol import FORM
+from reviewer.api.base import FORM
+from reviewer.api.openapi import openapi_document
 from reviewer.schemes.readers import BUILT_IN
 from tests import toy
 from tests.reviewer.api.rows import real_rows, undone

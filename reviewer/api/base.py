@@ -15,7 +15,7 @@ from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
 from reviewer.api.access import ApiRequest, Audience
-from reviewer.api.idempotency import once
+from reviewer.api.idempotency import run_once
 from reviewer.api.inputs import ExactJSONParser, Input
 from reviewer.core.errors import Refusal
 
@@ -40,7 +40,7 @@ class Download(Endpoint):
         return super().perform_content_negotiation(request, force=True)
 
 
-class Located(NamedTuple):
+class WithLocation(NamedTuple):
     """An answer, and the address for its ``Location`` header."""
 
     value: Any
@@ -53,20 +53,20 @@ def operation(
     query: type[Input] | None = None,
     body: type[Input] | None = None,
     form: type[Input] | None = None,
-    gives: type[Serializer] | None = None,
+    returns: type[Serializer] | None = None,
     file_types: tuple[str, ...] = (),
     status: int = 200,
     writes: bool = True,
 ) -> Callable[[Handler], Handler]:
     """Enforce and document an operation, from one statement so that the two agree.
 
-    The handler gets the checked query, JSON body or multipart form as ``asked``, and the parts of the address
+    The handler gets the checked query, JSON body or multipart form as ``params``, and the parts of the address
     but the project, which is on the request. Its name in the document is its docstring's first line.
     """
     bodies = {kind: shape for kind, shape in ((JSON, body), (FORM, form)) if shape}
 
     def decorate(handler: Handler) -> Handler:
-        keyed = writes and handler.__name__ != "get"
+        idempotent = writes and handler.__name__ != "get"
 
         @wraps(handler)
         def run(view: Endpoint, request: ApiRequest, project: str = "", **arguments: Any) -> HttpResponseBase:
@@ -78,14 +78,16 @@ def operation(
                 return handler(view, request, **arguments)
 
             def act() -> HttpResponse:
-                return _response(handler(view, request, **arguments), gives, status)
+                return _response(handler(view, request, **arguments), returns, status)
 
-            return once(request, arguments.get("asked"), act) if keyed else act()
+            return run_once(request, arguments.get("asked"), act) if idempotent else act()
 
-        vars(run).update(audience=audience, keyed=keyed)
+        vars(run).update(audience=audience, idempotent=idempotent)
         files = {(status, kind): OpenApiTypes.BINARY for kind in file_types}
         document = extend_schema(
-            parameters=[query] if query else None, request=bodies or None, responses=files or {status: gives}
+            parameters=[query] if query else None,
+            request=bodies or None,
+            responses=files or {status: returns},
         )
         return document(run)
 
@@ -117,7 +119,7 @@ def _checked(shape: type[Input], data: Any, request: ApiRequest) -> dict[str, An
 
 
 def _response(result: Any, shape: type[Serializer] | None, status: int) -> HttpResponse:
-    value, address = result if isinstance(result, Located) else (result, "")
+    value, address = result if isinstance(result, WithLocation) else (result, "")
     # Rendered here, where a failure still gets the shape of an error.
     content = JSONRenderer().render(shape(value).data) if shape else b""
     return HttpResponse(content, JSON, status, headers={"Location": address} if address else None)

@@ -19,17 +19,17 @@ def openapi_document() -> dict[str, Any]:
 
 @login_not_required
 @csrf_exempt
-def openapi(request: HttpRequest) -> HttpResponse:
-    return _unless_read(request) or JsonResponse(openapi_document())
+def openapi_json(request: HttpRequest) -> HttpResponse:
+    return _refuse_writes(request) or JsonResponse(openapi_document())
 
 
 @login_not_required
 @csrf_exempt
 def docs(request: HttpRequest) -> HttpResponse:
-    return _unless_read(request) or render(request, "api/docs.html")
+    return _refuse_writes(request) or render(request, "api/docs.html")
 
 
-def _unless_read(request: HttpRequest) -> HttpResponse | None:
+def _refuse_writes(request: HttpRequest) -> HttpResponse | None:
     if request.method in ("GET", "HEAD"):
         return None
     response = error_response(405, "method_not_allowed", f'Method "{request.method}" not allowed.')

@@ -11,7 +11,7 @@ COVER_FORM = rf"form\s{{1,9}}(?P<form>{_NAMES}|10)(?P<amended> ?/ ?A(?:-?\d)?|-A
 FILE_NAME_FORM = re.compile(rf"(?:form[ -]?)?(?P<form>{_NAMES})(?P<amended>-?A)?", re.IGNORECASE)
 
 
-class Family(Enum):
+class FormFamily(Enum):
     ANNUAL = r"10KT?(?:405)?|10KSB(?:40)?|1K"
     FOREIGN = r"20F(?:R12[BG])?"
     CANADIAN = r"40F(?:R12[BG])?"
@@ -19,9 +19,9 @@ class Family(Enum):
     PROSPECTUS = r"[SF]1(?:MEF)?|S11(?:MEF)?|SB[12]|DRS|424B[14]|1A"
 
 
-def family_of(form: str) -> Family | None:
+def family_of(form: str) -> FormFamily | None:
     bare = re.sub(r"\W", "", form.removesuffix("/A"))
-    return next((family for family in Family if re.fullmatch(family.value, bare)), None)
+    return next((family for family in FormFamily if re.fullmatch(family.value, bare)), None)
 
 
 def spell_form(match: re.Match[str]) -> str:

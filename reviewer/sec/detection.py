@@ -4,7 +4,7 @@ import re
 
 from reviewer.core.errors import Refusal
 from reviewer.sec.characters import decode
-from reviewer.sec.forms import COVER_FORM
+from reviewer.sec.form_types import COVER_FORM
 
 HEAD = 1 << 16
 _ENVELOPE = re.compile(

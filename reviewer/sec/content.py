@@ -26,7 +26,7 @@ _POINTER = re.compile(
 )
 
 
-class Substance(Enum):
+class ContentKind(Enum):
     CONTENT = auto()
     POINTER = auto()
     OMITTED = auto()
@@ -34,21 +34,21 @@ class Substance(Enum):
     BLANK = auto()
 
 
-def substance_of(paragraphs: list[Paragraph]) -> Substance:
+def content_kind(paragraphs: list[Paragraph]) -> ContentKind:
     text = _LABEL.sub("", to_text(paragraphs[:MANY_PARAGRAPHS])[:20_000], count=1)
     sentences = re.split(r"(?<=[a-z0-9)”\"]{2}[.?!]) +(?=[A-Z])|\n\n", text)
     pointers = {sentence for sentence in sentences if _POINTER.search(sentence)}
     omissions = {sentence for sentence in sentences if _OMITTED.search(sentence)}
     own = sum(_prose_words(one) for one in sentences if one not in pointers and one not in omissions)
     if own >= ENOUGH_WORDS or len(paragraphs) > MANY_PARAGRAPHS:
-        return Substance.CONTENT
+        return ContentKind.CONTENT
     if sentences[0] in omissions - pointers:
-        return Substance.OMITTED
+        return ContentKind.OMITTED
     if pointers:
-        return Substance.CONTENT if own >= 60 and sentences[0] not in pointers else Substance.POINTER
+        return ContentKind.CONTENT if own >= 60 and sentences[0] not in pointers else ContentKind.POINTER
     if omissions:
-        return Substance.CONTENT if own >= 25 else Substance.OMITTED if own else Substance.BLANK
-    return Substance.CONTENT if own >= 6 else Substance.BLANK
+        return ContentKind.CONTENT if own >= 25 else ContentKind.OMITTED if own else ContentKind.BLANK
+    return ContentKind.CONTENT if own >= 6 else ContentKind.BLANK
 
 
 def _prose_words(sentence: str) -> int:
