@@ -26,7 +26,7 @@ CHUNK = 256
 
 
 class HeldOut(NamedTuple):
-    """A focal-level prediction for a coded firm, made without any case of that firm."""
+    """A focal-level prediction for a coded firm that was left out of training."""
 
     firm_id: str
     code: str
@@ -57,7 +57,7 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     Attributes:
         classes_: the codes at the focal level, in the order of ``predict_proba``'s columns.
-        held_out_: predictions for validation firms, one a firm; empty with nothing to validate on.
+        held_out_: one prediction for each validation firm; empty if there are no such firms.
     """
 
     name: ClassVar[str]
@@ -77,7 +77,7 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     @abstractmethod
     def _knows_words(self, text: str) -> bool:
-        """Whether anything in the text can move the scores."""
+        """Whether the text has any word that the model knows."""
 
     @abstractmethod
     def _state(self) -> tuple[dict[str, Any], Arrays]:
@@ -85,14 +85,14 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     @abstractmethod
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
-        """Take back what ``_state`` gave."""
+        """Restore the model from what ``_state`` returned."""
 
     def _validate(self, cases: Cases, progress: Progress) -> list[HeldOut]:
-        """The held-out predictions of ``_fit``, by which settings are tuned, for less work where possible."""
+        """Return the held-out predictions of ``_fit``, for tuning. A subclass may skip the final training."""
         return self._fit(cases, progress)
 
     def _validate_once(self, cases: Cases, validate: Callable[[], Result]) -> Result:
-        """Validation that tuning has already done with these settings is not repeated."""
+        """Call ``validate``, or reuse its result if tuning has already run it with these settings."""
         return shared((self.name, *self.get_params(deep=False).items(), cases.key), validate)
 
     def _require_cases(self, cases: Cases) -> None:
@@ -154,7 +154,7 @@ class IndustryClassifier(ClassifierMixin, BaseEstimator, ABC):
         return [Suggestion(code, score, why) for (code, score), why in zip(best, reasons, strict=True)]
 
     def readable(self, texts: Iterable[str]) -> NDArray[np.bool_]:
-        """(texts,) false where a score would reflect only how common each industry is."""
+        """(texts,) whether the model can use each text. If not, its scores only reflect industry sizes."""
         check_is_fitted(self, "classes_")
         return np.array(
             [not is_placeholder(text) and self._knows_words(text) for text in as_texts(texts)], dtype=bool

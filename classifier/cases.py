@@ -32,7 +32,7 @@ def as_texts(texts: Iterable[str]) -> list[str]:
 
 
 def firm_sample_keys(firm_ids: Iterable[str]) -> NDArray[np.float64]:
-    """A number in [0, 1) for each firm that never changes, so model versions hold out the same firms."""
+    """A fixed pseudo-random number in [0, 1) for each firm, so that model versions hold out the same firms."""
     digests = (blake2b(firm.encode(), digest_size=6).digest() for firm in firm_ids)
     return np.array([int.from_bytes(digest) / 2**48 for digest in digests])
 
@@ -61,7 +61,7 @@ class Cases:
         firm_ids: Iterable[str] | None = None,
         periods: Iterable[str | int] | None = None,
     ) -> Self:
-        """Without ids, each distinct text is a firm; without periods, there is one."""
+        """Without ``firm_ids``, each distinct text is a firm. Without ``periods``, all rows share one period."""
         texts = as_texts(texts)
         nodes = [tree.position(code) for code in codes]
         if firm_ids is None:
@@ -106,8 +106,8 @@ class Cases:
     def validation_split(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """Rows to train on, and one row for each held-out firm. No firm is on both sides.
 
-        The held-out firms are those new in the last period, as in the paper. Where they are too few to
-        measure on, or most of all firms, a fifth of the firms stands in.
+        As in the paper, we hold out the firms that are new in the last period. If they are too few to measure on,
+        or are more than half of all firms, we hold out a fifth of the firms instead.
         """
         latest = self.latest_rows()
         known = set(self.firm_ids[self.periods < len(self.period_names) - 1])

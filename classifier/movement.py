@@ -38,7 +38,7 @@ def movement(model: IndustryClassifier, cases: Cases) -> dict[str, Any]:
     firms = np.zeros((len(codes) + 1, periods), dtype=int)
     np.add.at(firms, (focal[cases.nodes], cases.periods), 1)
     vectors, weights = _of_default(model, cases, focal) if isinstance(model, DeepIA) else _of_paper(model)
-    # What all industries share says nothing about which are close.
+    # Subtract the mean, since what all industries have in common says nothing about which are close.
     vectors = _unit(vectors - vectors.mean(axis=0))
     nearest: list[list[list[tuple[str, float]]]] = [[] for _ in codes]
     for period in range(periods):
@@ -61,7 +61,7 @@ def movement(model: IndustryClassifier, cases: Cases) -> dict[str, Any]:
 def _converging(
     codes: list[str], vectors: NDArray[Any], firms: NDArray[Any], nearest: list
 ) -> list[tuple[str, str, float, float]]:
-    """Neighbours in the last period that were further apart in the first, where both rest on enough firms."""
+    """Pairs of neighbours that are closer in the last period than in the first, and have enough firms in both."""
     rows = {code: row for row, code in enumerate(codes) if firms[row, [0, -1]].min() >= MIN_FIRMS}
     pairs = {
         (min(code, other), max(code, other))
@@ -85,13 +85,13 @@ def _of_paper(model: IndustryClassifier) -> Representation:
 
 
 def _of_default(model: DeepIA, cases: Cases, focal: NDArray[np.intp]) -> Representation:
-    """The sums that the default model's network scores against, as they stood after each period."""
+    """The default model's industry vectors, recomputed as they would have been after each period."""
     leaves, periods, count = model.extractor_.hierarchy.leaves, len(cases.period_names), focal.max() + 1
     distinct = list(dict.fromkeys(cases.texts))
     row_of = {text: row for row, text in enumerate(distinct)}
     chunks = (distinct[at : at + CHUNK] for at in range(0, len(distinct), CHUNK))
     dense = np.concatenate([model.extractor_.vectoriser_.read(chunk).dense for chunk in chunks])
-    # A last, spare row takes the firms that are coded above the focal level.
+    # An extra last row collects the firms that are coded above the focal level, and is dropped below.
     defined, weights = np.zeros((count + 1, dense.shape[1])), np.zeros((count + 1, 1 + periods))
     np.add.at(defined, focal[leaves], DEFINITION_WEIGHT * model.extractor_.examples_.dense_[: len(leaves)])
     np.add.at(weights[:, 0], focal[leaves], DEFINITION_WEIGHT)

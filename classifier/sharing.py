@@ -24,8 +24,8 @@ def sharing() -> Iterator[None]:
 def shared(key: Hashable, compute: Callable[[], Result]) -> Result:
     """Compute once for each key inside ``sharing``, and each time outside it.
 
-    The key must hold all that the result depends on, and nobody may change the result. Whoever uses it is
-    charged what it cost, so that a model's time does not depend on which models ran before it.
+    The key must include everything that the result depends on, and callers must not change the result. Each caller
+    is charged the original time and memory, so that a model's figures do not depend on which models ran before it.
     """
     done = _done.get()
     if done is None:

@@ -59,7 +59,7 @@ def _check_format(path: Path, metadata: dict[str, str]) -> None:
 
 
 def nest(prefix: str, arrays: Arrays) -> Arrays:
-    """Name one component's arrays apart from the others'."""
+    """Prefix a component's array names, so that they do not collide with another's."""
     return {f"{prefix}.{name}": array for name, array in arrays.items()}
 
 

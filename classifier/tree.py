@@ -87,13 +87,13 @@ class IndustryTree:
         if not 1 <= level <= self.depth:
             raise TreeError(
                 f"Level {level} is not in this scheme, whose levels are 1 to {self.depth}. "
-                f"They are not digits: {self.codes[-1]} is at level {self.depth}."
+                f"A level is not a number of digits: {self.codes[-1]} is at level {self.depth}."
             )
         start, stop = np.searchsorted(self.levels, [level, level + 1])
         return slice(int(start), int(stop))
 
     def frontier(self, level: int) -> NDArray[np.intp]:
-        """Positions of the industries a firm can have at a level: its own, and any leaves above it."""
+        """Positions of the industries that a firm can have at a level: those on it, and any leaves above it."""
         span = self.span(level)
         return np.concatenate([np.flatnonzero(self.is_leaf[: span.start]), np.arange(span.start, span.stop)])
 

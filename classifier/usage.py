@@ -50,14 +50,14 @@ def measure() -> Iterator[Usage]:
 
 
 def charge(earlier: Usage) -> None:
-    """Count work that was done once, and is now used again, in every open measurement."""
+    """Add the cost of reused work to every measurement that is in progress."""
     for usage in _open.get():
         usage.seconds += earlier.seconds
         usage.peak_bytes = max(usage.peak_bytes, earlier.peak_bytes)
 
 
 def _release_free_memory() -> None:
-    # glibc keeps freed pages, which the next piece of work would seem to get for nothing.
+    # glibc keeps freed pages, and work that reused them would appear to need no memory.
     gc.collect(1)
     with suppress(AttributeError, OSError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)

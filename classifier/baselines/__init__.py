@@ -1,1 +1,1 @@
-"""The methods that DeepIA is compared with, one to a file (DeepIA, section 5 and the appendices)."""
+"""The methods that DeepIA is compared with, each in its own file (DeepIA, section 5 and the appendices)."""

@@ -1,4 +1,4 @@
-"""What the linear SVMs share: a margin for each industry, made a probability by a temperature."""
+"""The base of the linear SVMs. Each industry gets a margin, and a softmax turns margins into probabilities."""
 
 import warnings
 from abc import abstractmethod
@@ -28,7 +28,7 @@ DEFAULT_TEMPERATURE = 0.2
 
 
 class MarginClassifier(IndustryClassifier):
-    """The temperature is the one at which top scores best foretell being right on held-out firms."""
+    """The softmax's temperature is fitted on held-out firms, so that the top score predicts being right."""
 
     @abstractmethod
     def _fit_features(self, texts: list[str], progress: Progress) -> Features: ...
@@ -38,10 +38,10 @@ class MarginClassifier(IndustryClassifier):
 
     @abstractmethod
     def _svm(self) -> Any:
-        """A fresh one-against-the-rest linear classifier of scikit-learn's."""
+        """A new, unfitted one-against-the-rest linear classifier from scikit-learn."""
 
     def _subproblems(self, targets: NDArray[np.intp]) -> list[tuple[NDArray[np.intp], NDArray[np.intp]]]:
-        """The rows and labels of each SVM. A code above the focal level is no label for a flat one."""
+        """The rows and labels to train each SVM on. A flat SVM skips firms coded above the focal level."""
         rows = np.flatnonzero(np.isin(targets, self.tree.frontier(self.level)))
         return [(rows, targets[rows])]
 

@@ -25,7 +25,7 @@ BATCH_NORM_TEXTS = 1024
 
 
 def concat_pool(states: Tensor, is_word: Tensor) -> Tensor:
-    """(texts, words, d) states to (texts, 3d): the last, the largest and the mean of those written."""
+    """Pool (texts, words, d) states to (texts, 3d): the last, the maximum and the mean, ignoring padding."""
     lengths, hidden = is_word.sum(1), ~is_word.unsqueeze(2)
     last = states[torch.arange(len(states)), lengths - 1]
     mean = states.masked_fill(hidden, 0).sum(1) / lengths.unsqueeze(1)
@@ -49,7 +49,7 @@ class PooledClassifier(nn.Module):
 
     @torch.no_grad()
     def fix_batch_norm(self, tokens: Tensor) -> None:
-        """Stop training, and normalise as these texts need: on a small set, running averages lag far behind."""
+        """Set batch normalisation's statistics from these texts. On a small set, its running averages lag."""
         self.eval()
         values = torch.cat([concat_pool(self.language(each), each != PAD) for each in tokens.split(BATCH)])
         for layer in self.head:
@@ -65,7 +65,7 @@ class ULMFiT(IndustryClassifier):
     It reads the first ``max_words`` words of each firm's latest text.
 
     Args:
-        weights: the folder of a pretrained model, whose sizes then hold. Without one, a model with ``layers``
+        weights: the folder of a pretrained model, which sets the sizes. Without one, a model with ``layers``
             LSTMs is pretrained on the firms' texts, for ``pretraining_epochs``.
     """
 
@@ -84,7 +84,7 @@ class ULMFiT(IndustryClassifier):
 
     def _fit(self, cases: Cases, progress: Progress) -> list[HeldOut]:
         held_out = self._validate(cases, lambda done, stage: progress(0.7 * done, stage))
-        self.network_ = self._fine_tune(
+        self.network_ = self._train(
             cases, lambda done, _: progress(0.7 + 0.3 * done, "Training on all firms")
         )
         del self._language
@@ -132,13 +132,13 @@ class ULMFiT(IndustryClassifier):
         training, held = map(cases.take, cases.validation_split())
         if not len(held):
             return []
-        network, frontier = self._fine_tune(training, progress), self.tree.frontier(self.level)
+        network, frontier = self._train(training, progress), self.tree.frontier(self.level)
         scores, columns = self._run_network(network, held.texts)[:, frontier].max(1)
         codes = [self.tree.codes[node] for node in frontier[columns.numpy()]]
         return list(map(HeldOut, held.firm_ids, codes, scores.exp().tolist()))
 
     @torch.random.fork_rng(devices=[])
-    def _fine_tune(self, cases: Cases, progress: Progress) -> PooledClassifier:
+    def _train(self, cases: Cases, progress: Progress) -> PooledClassifier:
         torch.manual_seed(self.seed)
         latest = cases.latest_rows()
         cases = cases.take(np.resize(latest, max(len(latest), 2)))
@@ -157,7 +157,7 @@ class ULMFiT(IndustryClassifier):
         ):
             progress(epoch / self.epochs, "Validating")
         network.fix_batch_norm(tokens[torch.randperm(len(tokens))[:BATCH_NORM_TEXTS]])
-        # In double precision, since single-precision products round differently with the batch's size.
+        # Use double precision, because single-precision results vary with the batch size.
         return network.double()
 
     @torch.no_grad()

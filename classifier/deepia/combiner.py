@@ -11,9 +11,10 @@ from scipy.linalg import block_diag
 from classifier.deepia.evidence.hierarchy import Hierarchy, Scores
 from classifier.tree import ROOT
 
-# Gaussian penalties, in nats: on the shared weights' distance from the prior, and on each level's from them.
+# L2 penalties, in nats. The first keeps the weights that all levels share near the prior. The second keeps each
+# level's weights near the shared ones.
 SHARED_PENALTY, LEVEL_PENALTY = 0.15, 1.5
-# Below this many firms the penalties rise, or one surprising firm would pull the weights far off.
+# With fewer firms than this the penalties grow, so that one unusual firm cannot distort the weights.
 ENOUGH_FIRMS = 250
 
 Quadratic = tuple[float, NDArray[np.float64], NDArray[np.float64]]
@@ -37,13 +38,13 @@ def compatibility(features: NDArray[np.float64], weights: NDArray[np.float64], l
 
 @dataclass(frozen=True)
 class Choices:
-    """The choices among siblings that lead to firms' codes. A row is one option of one choice.
+    """Training data for the weights. At each level of its code, a firm "chooses" one of several siblings.
 
     Attributes:
-        features: (options, features).
-        sizes: (choices,) the number of options, which lie side by side.
-        taken: (choices,) the place of the right option within its choice.
-        firms: (choices,) the firm's place among the examples.
+        features: (options, features) a row for each option of each choice.
+        sizes: (choices,) the number of options. A choice's options are consecutive rows.
+        taken: (choices,) the index of the right option within its choice.
+        firms: (choices,) the firm's index among the examples.
         recency: (choices,) how much the choice counts.
     """
 
@@ -63,7 +64,7 @@ class Choices:
         firms: NDArray,
         recency: NDArray,
     ) -> Self:
-        """A code above the leaves gives the choices down to it, and no more."""
+        """Build the choices from the top of the tree down to each firm's code, which need not be a leaf."""
         paths = hierarchy.tree.paths[nodes]
         family_sizes = np.bincount(hierarchy.family)[hierarchy.family]
         rows, depths = np.nonzero((paths != ROOT) & (family_sizes[paths] > 1))
@@ -120,7 +121,7 @@ def fit_weights(choices: Choices, prior: NDArray[np.float64], depth: int, firms:
 def newton(
     objective: Callable[[NDArray[np.float64]], Quadratic], start: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """The minimum of a convex function."""
+    """Minimise a convex function by Newton's method, halving any step that overshoots."""
     point, (value, gradient, hessian) = start, objective(start)
     while (step := np.linalg.solve(hessian, gradient)) @ gradient > 1e-3:
         while (trial := objective(point - step))[0] > value:

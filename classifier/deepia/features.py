@@ -1,4 +1,4 @@
-"""Every kind of evidence, fitted to one scheme and its coded firms."""
+"""Fits every kind of evidence to a scheme and its coded firms, and turns their scores into features."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -21,7 +21,7 @@ from classifier.tree import IndustryTree
 
 EvidenceT = TypeVar("Kind", bound=Evidence)
 Source = Callable[[Hierarchy, Examples], Evidence]
-# The same similarity proves less in five words than in five thousand.
+# A similarity is weaker evidence in a short text than in a long one, so features are scaled by length.
 TYPICAL_TERMS, LENGTH_POWER = 200, 0.1
 
 
@@ -60,7 +60,7 @@ class FeatureExtractor(Learned):
         return data
 
     def layout(self) -> dict[str, object]:
-        """What saved arrays must agree with, since it is worked out from the tree again on loading."""
+        """Describe the features. Loading rebuilds them from the tree, and checks that the file agrees."""
         return {"measures": self.measures, "entries": len(self.entries)}
 
     def find(self, kind: type[EvidenceT]) -> EvidenceT:
@@ -70,7 +70,7 @@ class FeatureExtractor(Learned):
         return self.examples_.compare(texts, self.vectoriser_.read(texts))
 
     def leave_one_out_query(self, data: TrainingData, left_out: NDArray[np.intp]) -> Query:
-        """Coded firms, by their places among the examples, each to be scored as if it were not coded."""
+        """A query of coded firms, given by their indexes among the examples, each scored as if uncoded."""
         return self.examples_.compare([data.texts[row] for row in left_out], data.vectors[left_out], left_out)
 
     def features(self, query: Query) -> NDArray[np.float64]:
@@ -80,9 +80,8 @@ class FeatureExtractor(Learned):
 
     def _read(self, profile_texts: list[str], firm_texts: list[str]) -> tuple[Vectors, Vectors, Vectors]:
         profiles = count_terms(profile_texts, by_position=False)
-        entries = count_terms(
-            [scheme.strip_boilerplate(entry.text) for entry in self.entries], by_position=False
-        )
+        entry_texts = [scheme.strip_boilerplate(entry.text) for entry in self.entries]
+        entries = count_terms(entry_texts, by_position=False)
         firms = count_terms(firm_texts)
         vectoriser = self.vectoriser_.fit(firms, profiles, entries)
         return vectoriser.of_scheme(profiles), vectoriser.of_firms(firms), vectoriser.of_scheme(entries)

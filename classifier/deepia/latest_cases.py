@@ -13,7 +13,7 @@ MIN_WEIGHT = 0.25
 def latest_cases(cases: Cases) -> tuple[Cases, NDArray[np.float32]]:
     """Each firm's last code and last usable text, sorted by code and firm id, with their weights.
 
-    A case dates from the first period of its last unchanged run, so carrying it forward changes nothing.
+    A case's age counts from when its code or text last changed, so carrying it forward does not make it newer.
     """
     latest: dict[str, tuple[int, str, int]] = {}
     for row in np.argsort(cases.periods, kind="stable"):

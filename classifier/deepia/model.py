@@ -39,8 +39,8 @@ TEXTS_AT_ONCE = 64
 class DeepIA(IndustryClassifier):
     """Scores log s = v·x + w·evidence for every industry, then assigns down the tree.
 
-    It needs no coded firm to start, learns from codes at any level, and scores every level. The weights
-    are fitted on evidence for which each firm was left out. docs/model.md has the design.
+    It works without any coded firm, learns from codes at any level, and scores every level. The weights are fitted
+    on leave-one-out features. docs/model.md has the design.
 
     Args:
         encoder: the folder, or cached name, of a sentence-transformers model to use as further evidence.
@@ -63,14 +63,12 @@ class DeepIA(IndustryClassifier):
         data = self.extractor_.fit(firms, recency, self.seed, lambda done, stage: progress(0.6 * done, stage))
         prior = prior_weights(self.extractor_.measures, len(firms))
         self.weights_ = np.tile(prior, (self.tree.depth, 1))
-        held_out = self._fit_weights(data, prior, progress) if len(firms) else []
+        held_out = self._calibrate(data, prior, progress) if len(firms) else []
         progress(1.0, "Trained")
         return held_out
 
-    def _fit_weights(
-        self, data: TrainingData, prior: NDArray[np.float64], progress: Progress
-    ) -> list[HeldOut]:
-        """Fit the weights, and predict each validation firm by weights that its fold had no part in."""
+    def _calibrate(self, data: TrainingData, prior: NDArray[np.float64], progress: Progress) -> list[HeldOut]:
+        """Fit the weights. Return a prediction for each validation firm, from weights fitted without its fold."""
         hierarchy, examples = self.extractor_.hierarchy, self.extractor_.examples_
         progress(0.6, "Weighing the evidence")
         rows = self._validation_rows()
@@ -78,9 +76,9 @@ class DeepIA(IndustryClassifier):
         choices = Choices.join(
             [
                 Choices.along_paths(
-                    hierarchy, features, examples.nodes_[left_out], left_out, examples.weights_[left_out]
+                    hierarchy, features, examples.nodes_[batch], batch, examples.weights_[batch]
                 )
-                for left_out, features in self._leave_one_out(data, sample)
+                for batch, features in self._leave_one_out(data, sample)
             ]
         )
         self.weights_ = fit_weights(choices, prior, self.tree.depth, len(rows))
@@ -90,17 +88,15 @@ class DeepIA(IndustryClassifier):
             weights = fit_weights(
                 choices.where(data.folds[choices.firms] != fold), prior, self.tree.depth, len(rows)
             )
-            for left_out, features in self._leave_one_out(data, rows[data.folds[rows] == fold]):
-                for row, log_proba in zip(
-                    left_out, self._assign(features, weights)[:, frontier], strict=True
-                ):
+            for batch, features in self._leave_one_out(data, rows[data.folds[rows] == fold]):
+                for row, log_proba in zip(batch, self._assign(features, weights)[:, frontier], strict=True):
                     firm = self.firm_ids_[row - len(hierarchy.leaves)]
                     code = self.tree.codes[frontier[log_proba.argmax()]]
                     held_out.append(HeldOut(firm, code, float(np.exp(log_proba.max()))))
         return sorted(held_out)
 
     def _validation_rows(self) -> NDArray[np.intp]:
-        """Places among the examples of every coded firm, or of a sample that later versions share."""
+        """The validation firms' indexes among the examples: all coded firms, or a stable sample of them."""
         drawn = np.argsort(firm_sample_keys(self.firm_ids_))[:MAX_VALIDATION_FIRMS]
         return len(self.extractor_.hierarchy.leaves) + drawn
 
@@ -108,8 +104,8 @@ class DeepIA(IndustryClassifier):
         self, data: TrainingData, rows: NDArray[np.intp]
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]]:
         for start in range(0, len(rows), TEXTS_AT_ONCE):
-            left_out = rows[start : start + TEXTS_AT_ONCE]
-            yield left_out, self.extractor_.features(self.extractor_.leave_one_out_query(data, left_out))
+            batch = rows[start : start + TEXTS_AT_ONCE]
+            yield batch, self.extractor_.features(self.extractor_.leave_one_out_query(data, batch))
 
     def _assign(self, features: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
         return self.extractor_.hierarchy.log_proba(compatibility(features, weights, self.tree.levels))
@@ -129,12 +125,12 @@ class DeepIA(IndustryClassifier):
 
     def _state(self) -> tuple[dict[str, Any], Arrays]:
         state = {"firm_ids": self.firm_ids_, "layout": self.extractor_.layout()}
-        # "dossier" is what model files of format 1 call the extractor.
+        # Model files of format 1 store the feature extractor under the key "dossier".
         return state, nest("dossier", self.extractor_.arrays()) | {"weights": self.weights_}
 
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
         extractor = FeatureExtractor(self.tree, self._sources())
         if state.get("layout") != extractor.layout():
-            raise ModelFileError("This model weighs other evidence than this release has. Train it again.")
+            raise ModelFileError("This model's features do not match this release's. Train it again.")
         self.extractor_ = extractor.restore(unnest("dossier", arrays))
         self.firm_ids_, self.weights_ = state["firm_ids"], arrays["weights"]

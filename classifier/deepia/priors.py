@@ -1,4 +1,4 @@
-"""What each measure is worth before a project has firms enough to say. ``benchmarks.priors`` fits it."""
+"""The measures' default weights, used until a project has enough coded firms. ``benchmarks.priors`` fits them."""
 
 import csv
 from functools import cache
@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 PATH = Path(__file__).with_name("priors.csv")
 COLUMNS = ("cold", "cold_root", "warm", "warm_root")
 HALFWAY_FIRMS = 50
-# Which encoder a user brings is unknown, so it starts with a small say and earns the rest.
+# We cannot know how good the user's encoder is, so its weights start small.
 ENCODER = {"encoder.profile": [2.0, 0.0, 1.0, 0.0], "encoder.regression": [0.0, 0.0, 0.0, 0.5]}
 
 
 def trained_share(firms: int) -> float:
-    """How far the prior has moved from its cold weights to its warm ones."""
+    """How far to move from the cold weights (for no coded firms) to the warm ones (for many), from 0 to 1."""
     return firms / (firms + HALFWAY_FIRMS)
 
 

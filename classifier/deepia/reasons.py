@@ -48,7 +48,7 @@ def explain(
 
 
 def _support(regression: Regression, query: Query, below: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """(codes, terms of the text) each term's part in the regression, and in the best match to a profile."""
+    """(codes, terms of the text) what each term adds to the regression and to the closest profile's match."""
     ridge, lexical, leaves = regression.ridge_, query.vectors.lexical, regression.hierarchy.leaves
     term_rows = regression.examples.terms_[lexical.indices]
     coefficients = ridge.coefficients_ @ below[:, ridge.nodes_].T.astype(np.float32)

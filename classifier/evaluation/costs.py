@@ -35,7 +35,7 @@ TAX_RATES_2013 = {
 
 @dataclass(frozen=True)
 class Costs:
-    """Rates by industry, which hold for its descendants too, and amounts by firm id."""
+    """Rates by industry code, and amounts by firm id. An industry's rate also applies to those below it."""
 
     tree: IndustryTree
     rates: Mapping[str, float]
@@ -54,7 +54,7 @@ class Costs:
         return next((self.rates[each] for each in lineage if each in self.rates), None)
 
     def counts(self, firm_id: str, true_code: str) -> bool:
-        """As in the paper, a firm needs an amount that is not negative, and a true industry with a rate."""
+        """Whether a firm counts. As in the paper, it needs an amount of 0 or more and a true industry with a rate."""
         return self.amounts.get(firm_id, -1) >= 0 and self.rate_of(true_code) is not None
 
     def mean(self, firm_ids: Sequence[str], truth: Sequence[str], predicted: Sequence[str]) -> float:

@@ -20,7 +20,7 @@ SUGGESTIONS = 5
 
 @dataclass
 class Run:
-    """One seed's suggestions for the test firms of all splits, by firm id, and what they took."""
+    """One seed's suggestions for the test firms of all splits, by firm id, and the time and memory used."""
 
     suggestions: dict[str, list[tuple[str, float]]] = field(default_factory=dict)
     train_seconds: list[float] = field(default_factory=list)
@@ -30,7 +30,7 @@ class Run:
 
 @dataclass
 class Trial:
-    """All that one method did. ``tuning`` has each split's attempts, the chosen one first."""
+    """One method's runs. ``tuning`` has the settings tried on each split, with the chosen one first."""
 
     method: Method
     runs: list[Run]
@@ -41,7 +41,7 @@ class Trial:
 def prepare_trials(
     protocol: SplitPlan, names: Sequence[str], runs: int, fixed: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, Trial]:
-    """Refuse whatever can be refused before hours are spent."""
+    """Set up a trial for each method. Bad options are refused here, before any long work starts."""
     if not names:
         raise ClassifierError("Name at least one method.")
     if not 1 <= runs <= MAX_RUNS:
@@ -95,7 +95,7 @@ def _cases(protocol: SplitPlan, records: list[CodedFirm]) -> Cases:
 def _run(
     trial: Trial, training: list[CodedFirm], tested: dict[str, str], seed: int, progress: Progress
 ) -> None:
-    """The test firms' codes are not given to this function, and their texts meet only a fitted model."""
+    """Fit and score one run. It never sees the test firms' codes, and reads their texts only after fitting."""
     attempts, run = trial.tuning[-1], trial.runs[seed]
     model = trial.method.with_settings(attempts[0].settings if attempts else {}, seed)
     firm_ids, periods, codes, texts = zip(*training, strict=True)

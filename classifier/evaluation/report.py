@@ -34,7 +34,7 @@ def html_report(results: Results) -> str:
 
 
 def rate_plot(curves: dict[str, dict[str, float | None]]) -> dict[str, Any]:
-    """Coordinates for curves whose ends come from the highest down. Each has its name beside its end."""
+    """Lay out the curves, which must be sorted by their last value, highest first. Labels do not overlap."""
     lowest = min(value for curve in curves.values() for value in curve.values() if value is not None)
     floor = min(math.floor(lowest * 10), 8)
 

@@ -19,15 +19,15 @@ CURVE_RATES = range(5, 101, 5)
 CONFUSIONS = 10
 
 
-class Predictions(NamedTuple):
-    """A run's answers, in the order of the test firms."""
+class RunOutput(NamedTuple):
+    """A run's predictions, in the order of the test firms."""
 
     suggested: list[list[str]]
     predicted: list[str]
     scores: list[float]
 
     @classmethod
-    def of(cls, run: Run, firm_ids: Sequence[str]) -> "Predictions":
+    def of(cls, run: Run, firm_ids: Sequence[str]) -> "RunOutput":
         ranked = [run.suggestions[firm] for firm in firm_ids]
         suggested = [[code for code, _ in each] for each in ranked]
         return cls(suggested, [codes[0] for codes in suggested], [each[0][1] for each in ranked])
@@ -36,18 +36,16 @@ class Predictions(NamedTuple):
 def summarise(protocol: SplitPlan, trials: Mapping[str, Trial], costs: Costs | None = None) -> Results:
     firm_ids, _, truth, _ = zip(*protocol.test, strict=True)
     finished = {name: trial for name, trial in trials.items() if not trial.failure}
-    predictions = {
-        name: [Predictions.of(run, firm_ids) for run in trial.runs] for name, trial in finished.items()
-    }
+    outputs = {name: [RunOutput.of(run, firm_ids) for run in trial.runs] for name, trial in finished.items()}
     figures = {}
     for name, trial in finished.items():
         runs = [
-            _quality(protocol, firm_ids, truth, output, costs) | _resource_use(run)
-            for run, output in zip(trial.runs, predictions[name], strict=True)
+            _quality(protocol, firm_ids, truth, its_output, costs) | _resource_use(run)
+            for run, its_output in zip(trial.runs, outputs[name], strict=True)
         ]
         figures[name] = {metric: [run[metric] for run in runs] for metric in runs[0]}
     hits = {
-        name: np.mean([np.equal(each.predicted, truth) for each in predictions[name]], axis=0)
+        name: np.mean([np.equal(each.predicted, truth) for each in outputs[name]], axis=0)
         for name in finished
     }
     methods = {}
@@ -60,13 +58,13 @@ def summarise(protocol: SplitPlan, trials: Mapping[str, Trial], costs: Costs | N
             "metrics": summaries,
             "settings": {key: value for key, value in settings.items() if key not in trial.method.grid},
             "tuning": [[attempt._asdict() for attempt in attempts] for attempts in trial.tuning],
-            "accuracy_by_rate": _curve(truth, predictions[name]),
-            "confusions": _confusions(protocol, truth, predictions[name]),
+            "accuracy_by_rate": _curve(truth, outputs[name]),
+            "confusions": _confusions(protocol, truth, outputs[name]),
         }
     notes = list(protocol.notes)
     if costs:
         costed = sum(map(costs.counts, firm_ids, truth))
-        notes.append(f"Test firms in the cost, having a rate and an amount that is not negative: {costed:,}.")
+        notes.append(f"Test firms counted in the cost (with a rate and an amount of 0 or more): {costed:,}.")
     return {
         "format_version": FORMAT_VERSION,
         "level": protocol.level,
@@ -84,10 +82,10 @@ def _quality(
     protocol: SplitPlan,
     firm_ids: Sequence[str],
     truth: Sequence[str],
-    predictions: Predictions,
+    outputs: RunOutput,
     costs: Costs | None,
 ) -> dict[str, float]:
-    suggested, predicted, scores = predictions
+    suggested, predicted, scores = outputs
     return {
         "accuracy": metrics.accuracy(truth, predicted),
         "macro_f1": metrics.macro_f1(truth, predicted),
@@ -124,14 +122,14 @@ def _compared(name: str, metric: str, figures: Mapping[str, Mapping[str, list[fl
     }
 
 
-def _curve(truth: Sequence[str], runs: list[Predictions]) -> dict[str, float | None]:
+def _curve(truth: Sequence[str], runs: list[RunOutput]) -> dict[str, float | None]:
     def mean_at(rate: float) -> Any:
         return np.mean([metrics.accuracy_at_rate(truth, each.predicted, each.scores, rate) for each in runs])
 
     return {str(rate): _number(mean_at(rate / 100)) for rate in CURVE_RATES}
 
 
-def _confusions(protocol: SplitPlan, truth: Sequence[str], runs: list[Predictions]) -> list[dict[str, Any]]:
+def _confusions(protocol: SplitPlan, truth: Sequence[str], runs: list[RunOutput]) -> list[dict[str, Any]]:
     pairs = Counter(
         pair for each in runs for pair in zip(truth, each.predicted, strict=True) if pair[0] != pair[1]
     )

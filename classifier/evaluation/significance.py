@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-# Means of equal numbers differ by about this much, which is no spread.
+# Differences smaller than this are rounding errors.
 ROUNDING = 1e-12
 
 

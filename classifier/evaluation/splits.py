@@ -55,9 +55,10 @@ def plan(
     folds: int | None = None,
     min_new_firms: int = 1,
 ) -> SplitPlan:
-    """Train up to a period and test on the firms new in the next: by default, the last with ``min_new_firms`` of them.
+    """Split the firms: train up to a period, and test on the firms that are new in the next one.
 
-    With no such period, or with ``folds`` given, each firm is tested once, by what was learned from the others.
+    By default we test on the last period that has ``min_new_firms``. If there is none, or if ``folds`` is given, we
+    cross-validate, so each firm is tested once.
     """
     focal = set(tree.codes_at(level))
     usable = sorted(record for record in records if not is_placeholder(record.text))
@@ -83,19 +84,19 @@ def plan(
         raise ClassifierError(f"No test firm has a code as deep as level {level}. Evaluate a higher level.")
     left_out = {
         "Rows left out for having no description": len(records) - len(usable),
-        f"Test firms left out for a code above level {level}": _tested(splits) - _tested(at_level),
-        "Test firms with the very text of another firm in training": sum(map(_duplicate_texts, at_level)),
+        f"Test firms left out for a code broader than level {level}": _tested(splits) - _tested(at_level),
+        "Test firms with the same text as a firm in training": sum(map(_duplicate_texts, at_level)),
     }
     notes += [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
     if _tested(at_level) < FEW_FIRMS:
-        notes.append(f"With under {FEW_FIRMS} test firms, every figure is rough.")
+        notes.append(f"With under {FEW_FIRMS} test firms, every figure is only a rough estimate.")
     return SplitPlan(tree, level, [split for split in at_level if split.test], description, notes)
 
 
 def _last_to_train_on(
     records: list[CodedFirm], periods: list[str], min_new_firms: int
 ) -> tuple[str | None, list[str]]:
-    """The period before the last that has enough new firms, and the periods after that one."""
+    """Return the last period to train on, and the periods skipped for having too few new firms to test."""
     latest_first = sorted(records, key=lambda each: period_order(each.period), reverse=True)
     new = Counter({each.firm_id: each.period for each in latest_first}.values())
     tested = max((place for place, period in enumerate(periods) if new[period] >= min_new_firms), default=0)

@@ -1,4 +1,4 @@
-"""Results as tables of words, which the terminal, the page and the report all show."""
+"""Results as formatted tables and sentences, shared by the terminal, the page and the report."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -15,16 +15,16 @@ LOWER_IS_BETTER = {
     "score_seconds",
     "memory_mib",
 }
-SHARE, SECONDS = ".3f", ",.1f"
+SHARE, F1, SECONDS = ".1%", ".3f", ",.1f"
 GROUPS = {
     "All test firms": {
         "accuracy": ("accuracy", SHARE),
-        "macro_f1": ("macro-F1", SHARE),
-        "macro_f1_all": ("macro-F1, all", SHARE),
+        "macro_f1": ("macro-F1", F1),
+        "macro_f1_all": ("macro-F1, all", F1),
         "tree_distance": ("tree distance", ".2f"),
         "misclassification_cost": ("cost per firm", ",.2f"),
     },
-    "Accuracy at a production rate, and scores": {
+    "Accuracy by production rate, and quality of the scores": {
         "accuracy_at_50": ("at 50%", SHARE),
         "accuracy_at_60": ("at 60%", SHARE),
         "accuracy_at_70": ("at 70%", SHARE),
@@ -88,8 +88,8 @@ def verdict(results: Results) -> str:
     if lead < 1e-9:
         return f"{sentence} So is {accuracy['best_other']}."
     sure = accuracy["p_firms"] is not None and accuracy["p_firms"] < 0.05
-    chance = "more than chance would give" if sure else "which could be chance"
-    return f"{sentence} It leads {accuracy['best_other']} by {lead:.1f} points, {chance} on this many firms."
+    chance = "is unlikely to be chance" if sure else "could be chance"
+    return f"{sentence} It leads {accuracy['best_other']} by {lead:.1f} percentage points, which {chance}."
 
 
 def tables(results: Results) -> list[ResultTable]:
@@ -140,7 +140,7 @@ def _test(results: Results, method: Any) -> list[Cell]:
         "–" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}" for p in (own["p_runs"], own["p_firms"])
     ]
     return [
-        Cell(text) for text in (own["best_other"], f"{_lead(results, method, 'accuracy'):+.3f}", *chances)
+        Cell(text) for text in (own["best_other"], f"{_lead(results, method, 'accuracy'):+.1%}", *chances)
     ]
 
 
@@ -149,7 +149,7 @@ def _tuning(method: Any) -> list[Cell]:
     attempts = splits[0] if len(splits) == 1 else [each[0] for each in splits if each]
     described = [
         ", ".join(f"{name} {value:g}" for name, value in each["settings"].items())
-        + (f": {each['right'] / each['firms']:.3f}" if each["firms"] else "")
+        + (f": {each['right'] / each['firms']:.1%}" if each["firms"] else "")
         for each in attempts
     ]
     return [Cell("; ".join(described) or "nothing to tune")]

@@ -48,7 +48,7 @@ def prepare(name: str, tree: IndustryTree, level: int, fixed: Mapping[str, Any])
 
 
 def _checked(name: str, setting: str, value: Any, default: Any) -> Any:
-    """The value as the default's type. It may have come as text."""
+    """Convert a value, which may be text, to the type of the setting's default, and check its range."""
     if default is None:
         return str(value)
     try:

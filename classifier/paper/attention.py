@@ -34,8 +34,8 @@ def group_mean(members: Tensor, groups: Tensor, count: int) -> Tensor:
 class KnowledgeAttention(nn.Module):
     """Summarises pieces of knowledge for a query. Each head has full d×d matrices, as in the paper.
 
-    Since (W_Q q)·(W_K h) = (W_Kᵀ W_Q q)·h and Σ β W_V h = W_V Σ β h, no piece of knowledge is ever
-    projected: the matrix products are paid once for each query.
+    Since (W_Q q)·(W_K h) = (W_Kᵀ W_Q q)·h and Σ β W_V h = W_V Σ β h, we need not project each piece of knowledge.
+    The matrix products are computed once for each query.
     """
 
     def __init__(self, dimension: int, heads: int) -> None:
@@ -48,7 +48,7 @@ class KnowledgeAttention(nn.Module):
         self.post = nn.Linear(dimension, dimension)
 
     def over_groups(self, members: Tensor, groups: Tensor, count: int) -> Tensor:
-        """Summarise each group of (members, periods, d) for its own mean: (groups, periods, d)."""
+        """Attend over each group of (members, periods, d), with its mean as the query: (groups, periods, d)."""
         queries = group_mean(members, groups, count)
         scores = (self._key_queries(queries).index_select(0, groups) * members.unsqueeze(2)).sum(-1)
         weighted = group_log_softmax(scores, groups, count).exp().unsqueeze(-1) * members.unsqueeze(2)
@@ -56,7 +56,7 @@ class KnowledgeAttention(nn.Module):
         return self._finish(queries, pooled)
 
     def over_sequence(self, queries: Tensor, pieces: Tensor, visible: Tensor) -> Tensor:
-        """Summarise (n, pieces, d) for (n, periods, d) queries, each seeing its (periods, pieces) row."""
+        """Attend over (n, pieces, d) for (n, periods, d) queries. ``visible`` is a (periods, pieces) mask."""
         weights = self.sequence_weights(queries, pieces, visible)
         return self._finish(queries, torch.einsum("nthk,nkd->nthd", weights, pieces))
 

@@ -1,4 +1,4 @@
-"""Models that match a firm's Doc2Vec vector with a vector for each industry: the paper's, and most rivals."""
+"""The base of the paper's model and most baselines: a firm's Doc2Vec vector is matched with industry vectors."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from classifier.cases import Cases
 from classifier.paper.assignment import flat_log_proba, to_the_leaves
 from classifier.paper.network import Network, transformation_layer
 from classifier.paper.representation import IndustryEmbedding
-from classifier.paper.training import TrainingTensors, train_epochs
+from classifier.paper.training import CaseTensors, train_epochs
 from classifier.storage import Arrays, nest, unnest
 from classifier.text.doc2vec import Doc2VecEncoder, fit_doc2vec
 
@@ -43,7 +43,7 @@ class MatchingClassifier(IndustryClassifier):
 
     @abstractmethod
     def _industries(self, periods: int) -> IndustryEmbedding:
-        """Fresh industry vectors. ``_definitions`` has the (industries, d) embedded definitions."""
+        """Build the untrained industry vectors. ``_definitions`` has the (industries, d) embedded definitions."""
 
     def _firms(self) -> nn.Module:
         return transformation_layer(self.dimension, self.dropout)
@@ -70,7 +70,7 @@ class MatchingClassifier(IndustryClassifier):
         with torch.random.fork_rng(devices=[]):
             return self._validate_once(cases, lambda: self._stop_early(cases, examples, progress))[1]
 
-    def _embed(self, cases: Cases, progress: Progress) -> TrainingTensors:
+    def _embed(self, cases: Cases, progress: Progress) -> CaseTensors:
         self._require_cases(cases)
         settings = self.dimension, self.doc2vec_epochs, self.seed
         if self._reads_definitions:
@@ -83,10 +83,10 @@ class MatchingClassifier(IndustryClassifier):
             cases.texts, *settings, lambda done: progress(0.05 + 0.3 * done, "Embedding firms")
         )
         targets = cases.targets(self.tree, self.level)
-        return TrainingTensors(*map(torch.from_numpy, (documents, cases.periods, targets)))
+        return CaseTensors(*map(torch.from_numpy, (documents, cases.periods, targets)))
 
     def _stop_early(
-        self, cases: Cases, examples: TrainingTensors, progress: Progress
+        self, cases: Cases, examples: CaseTensors, progress: Progress
     ) -> tuple[int, list[HeldOut]]:
         """The epoch that was most accurate on the held-out firms, and its predictions for them."""
         training_rows, held_rows = cases.validation_split()
@@ -113,7 +113,7 @@ class MatchingClassifier(IndustryClassifier):
                 break
         return best_epoch, held_out
 
-    def _train(self, cases: Cases, examples: TrainingTensors, epochs: int) -> Iterator[tuple[int, Network]]:
+    def _train(self, cases: Cases, examples: CaseTensors, epochs: int) -> Iterator[tuple[int, Network]]:
         torch.manual_seed(self.seed)
         network = Network(self.tree, self._firms(), self._industries(len(cases.period_names)), self._assign)
         for epoch in train_epochs(
@@ -128,7 +128,7 @@ class MatchingClassifier(IndustryClassifier):
 
     @torch.no_grad()
     def _log_proba(self, texts: list[str]) -> NDArray[np.float64]:
-        # In double precision, since single-precision products round differently with the batch's size.
+        # Use double precision, because single-precision results vary with the batch size.
         firms: Tensor = self.firms_(torch.from_numpy(self.encoder_.transform(texts)).double())
         scores = firms @ torch.from_numpy(self.industry_vectors_[:, -1]).double().T
         return to_the_leaves(self._assign(scores, self.tree), self.tree).numpy()

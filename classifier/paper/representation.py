@@ -59,7 +59,7 @@ class SpatialIndustries(IndustryEmbedding):
             from_children = self.spatial.over_groups(assigned[-1], groups, count)
             order = torch.cat([inner, is_leaf[span].nonzero().flatten()]).argsort()
             assigned.append(torch.cat([from_children, level_leaves]).index_select(0, order))
-            # An industry's own definition stands beside its children's.
+            # An industry's own definition is attended to together with its children's.
             pieces = torch.cat([own[span][inner], defined[-1]])
             merged = self.spatial.over_groups(pieces, torch.cat([torch.arange(count), groups]), count)
             defined.append(own[span].index_copy(0, inner, merged))

@@ -9,25 +9,19 @@ from torch import Tensor
 from classifier.paper.network import Network
 
 
-class TrainingTensors(NamedTuple):
+class CaseTensors(NamedTuple):
     """(cases, d) documents, with each case's period and the tree position of its code."""
 
     documents: Tensor
     periods: Tensor
     targets: Tensor
 
-    def take(self, rows: Tensor) -> "TrainingTensors":
-        return TrainingTensors(self.documents[rows], self.periods[rows], self.targets[rows])
+    def take(self, rows: Tensor) -> "CaseTensors":
+        return CaseTensors(self.documents[rows], self.periods[rows], self.targets[rows])
 
 
 def train_epochs(
-    network: Network,
-    examples: TrainingTensors,
-    *,
-    level: int,
-    epochs: int,
-    batch_size: int,
-    learning_rate: float,
+    network: Network, examples: CaseTensors, *, level: int, epochs: int, batch_size: int, learning_rate: float
 ) -> Iterator[int]:
     """Minimise -log P(code | firm, period) with Adam, pausing after each epoch to yield its number."""
     optimiser = torch.optim.Adam(network.parameters(), lr=learning_rate, fused=True)

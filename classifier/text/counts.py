@@ -1,4 +1,4 @@
-"""What a text says, before any model weighs it: its terms and its mean word vectors."""
+"""Counts a text's terms and averages its word vectors. Nothing here depends on a fitted model."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ class TermCounts(NamedTuple):
     """Text i has the terms ``keys[ends[i]:ends[i + 1]]``, in order of key.
 
     Attributes:
-        amounts: how much of each term its text has, by position and repetition.
+        amounts: each term's count in its text, with early occurrences weighing more.
         dense: (texts, d) for the whole text.
         lead: (texts, d) for its opening.
     """
@@ -39,8 +39,8 @@ class TermCounts(NamedTuple):
 
 
 def count_terms(texts: Sequence[str], *, by_position: bool = True) -> TermCounts:
-    """A text's counts depend on that text alone. A scheme's lists have no lead, so need no positions."""
-    # The charge for each text keeps a part's row numbers within the bits that keys leave free.
+    """Count each text independently. Pass ``by_position=False`` for lists, where early words matter no more."""
+    # Adding 200 for each text limits the rows in a part, so that a row number and a key fit in one int64.
     sizes = np.cumsum([len(text) + 200 for text in texts])
     cuts = [0, *np.flatnonzero(np.diff(sizes // CHARACTERS_AT_ONCE)) + 1, len(texts)]
     parts = [_count(texts[cuts[i] : cuts[i + 1]], by_position) for i in range(len(cuts) - 1)]
@@ -75,7 +75,7 @@ def _count(texts: Sequence[str], by_position: bool) -> tuple[np.ndarray, ...]:
 def _number_words(texts: Sequence[str]) -> tuple[list[bytes], NDArray[np.intp], NDArray[np.intp]]:
     """The distinct words, and for each occurrence its word and its text.
 
-    Words are numbered alphabetically, so a text's are added in one order, and round alike, in any batch.
+    Words are numbered alphabetically, so a text's vectors are summed, and rounded, the same way in any batch.
     """
     numbers: dict[bytes, int] = defaultdict(count().__next__)
     documents = [

@@ -12,7 +12,7 @@ from classifier.text.words import words
 
 SPECIAL = ("xxpad", "xxunk", "xxbos")
 PAD, UNKNOWN, START = range(3)
-# Every word is read, but only the commonest are foretold: on a processor, the rest would triple the time.
+# The model reads every word but predicts only the commonest. Predicting all would triple the time on a CPU.
 PREDICTED = 2500
 # Howard and Ruder's values (arXiv 1801.06146, section 3.2).
 RATE_STEP, WARM_SHARE, RATE_RATIO = 2.6, 0.1, 32
@@ -67,7 +67,7 @@ class LanguageModel(nn.Module):
         return cross_entropy(logits, targets, reduction="sum") / is_word.sum().clamp(min=1)
 
     def layers(self) -> list[list[nn.Parameter]]:
-        """From the first to the last."""
+        """The parameters of each layer, from the first layer to the last."""
         return [
             [*self.embedding.parameters(), self.decoder_bias],
             *(list(each.parameters()) for each in self.lstms),

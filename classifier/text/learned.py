@@ -11,7 +11,7 @@ _SPARSE = ("data", "indices", "indptr", "shape")
 
 
 class Learned:
-    """A part whose learned state is the arrays and further parts whose names end in an underscore."""
+    """Saves and restores the attributes whose names end in an underscore. Model files depend on those names."""
 
     def arrays(self) -> Arrays:
         arrays: Arrays = {}

@@ -20,7 +20,7 @@ LSTM_NAMES = {
 
 
 def read_language_model(folder: Path, vocabulary: Vocabulary) -> LanguageModel:
-    """The folder's model, for another vocabulary. A word that it never saw starts as its mean word."""
+    """Load the folder's model for our vocabulary. A word that it never saw gets the mean embedding."""
     try:
         tensors = {name: each.float() for name, each in load_file(folder / WEIGHTS).items()}
         known = (folder / WORDS).read_text(encoding="utf-8-sig").removesuffix("\n").split("\n")

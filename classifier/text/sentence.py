@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from classifier.errors import ClassifierError
 
-# More than such models read, and it spares their tokenizer the rest of a 10-K.
+# Such models read less than this. Cutting the text saves tokenising the rest of a 10-K.
 CHARACTERS = 8000
 
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 BREAK = b"|"
 """Stands for punctuation that no phrase crosses."""
 BREAK_KEY, SKIP_KEY = 0, 1
-# Few enough to share an int64 with a row number, or with the multiplier of a pair.
+# A key must fit in an int64 together with a row number, or after the multiplication in ``pair_keys``.
 KEY_BITS = 48
 Keys = TypeVar("Keys", int, NDArray[np.int64])
 
@@ -101,5 +101,5 @@ def _fold_run(error: UnicodeError) -> tuple[bytes, int]:
     return "".join(map(_fold, error.object[error.start : error.end])).encode(), error.end
 
 
-# As an encoder's error handler, folding costs nothing in the stretches that are already ASCII.
+# Folding runs as a codec error handler, so that text that is already ASCII costs nothing.
 codecs.register_error(_FOLD, _fold_run)

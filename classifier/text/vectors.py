@@ -16,13 +16,13 @@ from classifier.text.tokens import KEY_BITS, split, stem_key
 LEXICAL_POWER = 0.5
 # Above the usual 1, since common verbs such as "manufactures" and "distributes" decide the sector.
 IDF_FLOOR = 2
-# What every firm says of itself. It stands in for the mean firm until there are firms to average.
+# Words that any firm uses. Their vector stands in for the mean firm while there are few firms to average.
 _ANY_FIRM = (
     "company inc corporation provides offers operates products services segment segments customers "
     "united states internationally founded headquartered subsidiaries solutions business markets"
 )
 _ANY_FIRM_COUNT = 30
-# Ends the vocabulary, so that a search for any key lands inside it.
+# A sentinel above every real key, so that ``searchsorted`` always returns a valid index.
 _LAST_KEY = 2**KEY_BITS
 
 
@@ -50,7 +50,7 @@ class Vectors:
 
 
 class Vectoriser(Learned):
-    """Learns which terms are rare and where the middle of the firms lies. It never sees a code."""
+    """Learns the terms' IDF and the firms' mean vector. It never sees a code."""
 
     def fit(self, firms: TermCounts, profiles: TermCounts, entries: TermCounts) -> Self:
         keys, frequencies = np.unique(np.concatenate([firms.keys, profiles.keys]), return_counts=True)
@@ -69,7 +69,7 @@ class Vectoriser(Learned):
         return self.of_firms(count_terms(texts))
 
     def knows_words(self, text: str) -> bool:
-        """Whether the scheme or a coded firm has any word of the text. The opening usually settles it."""
+        """Whether any word of the text is in the vocabulary. For speed, the opening is checked first."""
         for part in (text[:300], text):
             stems = np.fromiter(map(stem_key, set(split(part))), np.int64)
             if (self.keys_[np.searchsorted(self.keys_, stems)] == stems).any():
@@ -82,7 +82,7 @@ class Vectoriser(Learned):
         return Vectors(self._lexical(counts), *dense, np.diff(counts.ends))
 
     def of_scheme(self, counts: TermCounts) -> Vectors:
-        """A scheme has its own manner of speaking, so its texts are centred among themselves."""
+        """Schemes are written in a different style from firms' texts, so they are centred on their own mean."""
         dense = _centre(counts.dense, counts.dense.sum(0, np.float64) / (len(counts.dense) + 1))
         return Vectors(self._lexical(counts), dense, dense, np.diff(counts.ends))
 
@@ -91,7 +91,7 @@ class Vectoriser(Learned):
         columns = np.searchsorted(self.keys_, counts.keys)
         known = self.keys_[columns] == counts.keys
         rows = np.repeat(np.arange(texts, dtype=np.int32), np.diff(counts.ends))
-        # Unknown terms count in a text's length, as a coded firm's own rare terms do in its length.
+        # Unknown terms count towards the norm, just as a coded firm's unique terms count towards its norm.
         weights = counts.amounts**LEXICAL_POWER * np.where(known, self.idf_[columns], self.idf_[-1])
         weights /= np.sqrt(np.bincount(rows, weights**2, minlength=texts))[rows]
         places = (rows[known], columns[known].astype(np.int32))

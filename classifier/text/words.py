@@ -6,7 +6,7 @@ import unicodedata
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _ACCENT = re.compile("[\u0300-\u036f]")
-# What people and exports put in a cell that has nothing to say.
+# What people and programs write in a cell when there is no description.
 _PLACEHOLDER = re.compile(
     r"(n ?a|nan|nil|null|none|unknown|missing|blank|empty|tb[acd]|x+|same( as above)?|see (above|attached)"
     r"|not (applicable|available|provided|stated|known|specified)"

@@ -1,4 +1,4 @@
-"""The first account. Only someone who can read the server's output has the link that makes it."""
+"""Creating the first account. It needs a secret link, which the server prints when it starts."""
 
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required

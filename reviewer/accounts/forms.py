@@ -1,4 +1,4 @@
-"""Django's account forms, in fewer words."""
+"""Django's account forms, with shorter help texts."""
 
 from typing import Any
 
@@ -8,12 +8,12 @@ from django.http import HttpRequest
 
 from reviewer.accounts.models import User
 
-PASSWORD_RULES = "At least 8 characters. Not a common password, only digits, or like your name."
+PASSWORD_RULES = "Use at least 8 characters. Avoid common passwords, digits alone, and your name."
 
 
 class SignInForm(forms.AuthenticationForm):
     error_messages = forms.AuthenticationForm.error_messages | {
-        "invalid_login": "The username or the password is wrong. Capitals count in both."
+        "invalid_login": "The username or the password is wrong. Both are case-sensitive."
     }
 
 
@@ -35,7 +35,7 @@ class ChangePasswordForm(forms.PasswordChangeForm):
         self.fields["new_password1"].help_text, self.fields["new_password2"].help_text = PASSWORD_RULES, ""
 
     def clean_old_password(self) -> str:
-        # Checked as a sign-in is, so that a browser left open is no place to guess without limit.
+        # Check it like a sign-in, so that the throttle also limits guesses from a browser that was left open.
         password, username = self.cleaned_data["old_password"], self.user.get_username()
         if not authenticate(self.request, username=username, password=password):
             raise ValidationError(self.error_messages["password_incorrect"], code="password_incorrect")

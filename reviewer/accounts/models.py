@@ -7,7 +7,7 @@ class User(AbstractUser):
 
 
 class Identity(models.Model):
-    """Who a user is to an OpenID provider. A name or an email can pass to someone else; a subject cannot."""
+    """Links a user to an OpenID subject. Unlike a name or an email, a subject is never given to someone else."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="identities")
     issuer = models.CharField(max_length=500)

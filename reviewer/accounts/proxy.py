@@ -1,4 +1,4 @@
-"""What a request looked like before it passed the proxies: the visitor's address, and the scheme."""
+"""Recovers the visitor's address and URL scheme from the headers that trusted proxies add."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,7 +14,7 @@ LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
 
 def forwarded(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        # Taken away, so that no library believes the part that a visitor wrote.
+        # Remove the headers, so that no library trusts a value that the visitor forged.
         chain = request.META.pop("HTTP_X_FORWARDED_FOR", "")
         scheme = request.META.pop("HTTP_X_FORWARDED_PROTO", "").split(",")[0].strip().lower()
         if address := visitor_address(chain, settings.PROXIES):
@@ -40,6 +40,6 @@ def visitor_address(chain: str, proxies: int) -> str | None:
 def _take_as_secure(environ: dict[str, Any]) -> None:
     environ["wsgi.url_scheme"] = "https"
     host = environ.get("HTTP_HOST", "")
-    # A page opened on the server itself, or through a tunnel, is still its own origin.
+    # A page opened over plain HTTP on the server itself, or through a tunnel, must still pass the CSRF check.
     if split_domain_port(host)[0] in LOOPBACK and environ.get("HTTP_ORIGIN") == f"http://{host}":
         environ["HTTP_ORIGIN"] = f"https://{host}"

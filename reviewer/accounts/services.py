@@ -1,4 +1,4 @@
-"""Making accounts, and shutting them."""
+"""Creating and deactivating accounts."""
 
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
@@ -30,7 +30,7 @@ def create_user(*, username: str, password: str, email: str = "", administrator:
 def user_named(username: str) -> User:
     user = User.objects.filter(username=username).first()
     if user is None:
-        raise Refusal(f"There is no account named {username}. Capitals count.")
+        raise Refusal(f"There is no account named {username}. Names are case-sensitive.")
     return user
 
 

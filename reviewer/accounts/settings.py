@@ -14,7 +14,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign_in"
 LOGIN_REDIRECT_URL = "home"
-# Every session is under this one, however it began. It turns a deactivated account away on each request.
+# Every session uses this backend, even after single sign-on. It rejects deactivated accounts on each request.
 ACCOUNT_BACKEND = "django.contrib.auth.backends.ModelBackend"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", ACCOUNT_BACKEND]
 
@@ -39,7 +39,7 @@ OIDC_AUTHENTICATION_CALLBACK_URL = "sso_callback"
 
 
 def is_protected(url: str) -> bool:
-    """Whether nobody on the network can read or change what is sent there."""
+    """Whether the URL is safe from eavesdropping: it uses HTTPS, or stays on this machine."""
     parts = urlsplit(url)
     local = parts.hostname in ("localhost", "127.0.0.1", "::1")
     return bool(parts.hostname) and (parts.scheme == "https" or (parts.scheme == "http" and local))

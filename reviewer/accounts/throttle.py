@@ -27,7 +27,7 @@ def client_network(request: HttpRequest) -> str | None:
 
 
 def failure_limit(request: HttpRequest, credentials: dict[str, Any] | None) -> int:
-    """A place that tries one password on many names gets no more tries for any name."""
+    """The number of wrong passwords allowed. It is 0 for an address that has failed too often across all names."""
     network = client_network(request)
     # A private address may be a proxy's, which everyone shares.
     if network and ip_address(network).is_global and (credentials or {}).get("username"):

@@ -42,7 +42,7 @@ class SignIn(auth.LoginView):
 
 @login_not_required
 def single_sign_on(request: HttpRequest, step: str) -> HttpResponse:
-    """Imported late, as its library is an extra."""
+    """Import the view on first use, because its library is an optional extra."""
     if not settings.OIDC_ISSUER:
         raise Http404
     return import_string(f"reviewer.accounts.sso.views.{step}").as_view()(request)

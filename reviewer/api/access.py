@@ -23,7 +23,7 @@ class Audience(StrEnum):
 
 
 class ApiRequest(Request):
-    """A request that was let in. Under a project's name, it has all that a page's request has."""
+    """An authenticated request. Under /projects/NAME/, it also has the project and the caller's role."""
 
     user: User
     auth: Token
@@ -41,17 +41,17 @@ class BearerAuthentication(TokenAuthentication):
 
 
 class AudiencePermission(BasePermission):
-    """Lets in those whom the operation names. One that names nobody is closed, even to administrators."""
+    """Admits the audience that the operation declares. If it declares none, even administrators are refused."""
 
     def has_permission(self, request: ApiRequest, view: Any) -> bool:
         if not request.user.is_authenticated:
             raise exceptions.NotAuthenticated("Send a token: Authorization: Bearer TOKEN.")
         if any("\0" in str(each) for each in view.kwargs.values()):
-            raise exceptions.NotFound("No name has a NUL character.")
+            raise exceptions.NotFound("A name cannot contain a NUL character.")
         held = {Audience.ACCOUNT, Audience.ADMINISTRATOR} if request.user.is_superuser else {Audience.ACCOUNT}
         if "project" in view.kwargs:
             held |= _enter_project(request, view.kwargs["project"])
-        # A method that the endpoint lacks gets its 405, and OPTIONS its answer, only for those who may use another.
+        # For OPTIONS or an unsupported method, admit anyone who may use another method of this endpoint.
         own = set(view.allowed_methods) - {"OPTIONS"}
         methods = {request.method} & own or own
         stated = {getattr(getattr(view, method.lower()), "audience", None) for method in methods}

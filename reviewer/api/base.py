@@ -1,4 +1,4 @@
-"""What every endpoint shares. An operation states its audience, what it takes and what it gives."""
+"""The endpoints' base classes, and ``operation``, which declares a method's audience, input and output."""
 
 from collections.abc import Callable, Mapping
 from functools import wraps
@@ -36,12 +36,12 @@ class WithOptions(Endpoint):
 
 class Download(Endpoint):
     def perform_content_negotiation(self, request: ApiRequest, force: bool = False) -> Any:
-        # The file is no JSON, and a client that accepts only the file's own type is right.
+        # The response is a file, so do not refuse a client whose Accept header lacks JSON.
         return super().perform_content_negotiation(request, force=True)
 
 
 class WithLocation(NamedTuple):
-    """An answer, and the address for its ``Location`` header."""
+    """A handler's result, with the URL for the response's ``Location`` header."""
 
     value: Any
     address: str
@@ -58,10 +58,10 @@ def operation(
     status: int = 200,
     writes: bool = True,
 ) -> Callable[[Handler], Handler]:
-    """Enforce and document an operation, from one statement so that the two agree.
+    """Declare an operation. One declaration drives both validation and the OpenAPI document, so they agree.
 
-    The handler gets the checked query, JSON body or multipart form as ``params``, and the parts of the address
-    but the project, which is on the request. Its name in the document is its docstring's first line.
+    The handler gets the validated query, JSON body or multipart form as ``params``, and the URL's arguments except
+    the project, which is on the request. Its docstring's first line is its summary in the document.
     """
     bodies = {kind: shape for kind, shape in ((JSON, body), (FORM, form)) if shape}
 
@@ -71,16 +71,16 @@ def operation(
         @wraps(handler)
         def run(view: Endpoint, request: ApiRequest, project: str = "", **arguments: Any) -> HttpResponseBase:
             if query:
-                arguments["asked"] = _query(query, request)
+                arguments["params"] = _query(query, request)
             elif bodies:
-                arguments["asked"] = _body(bodies, request)
+                arguments["params"] = _body(bodies, request)
             if file_types:
                 return handler(view, request, **arguments)
 
             def act() -> HttpResponse:
                 return _response(handler(view, request, **arguments), returns, status)
 
-            return run_once(request, arguments.get("asked"), act) if idempotent else act()
+            return run_once(request, arguments.get("params"), act) if idempotent else act()
 
         vars(run).update(audience=audience, idempotent=idempotent)
         files = {(status, kind): OpenApiTypes.BINARY for kind in file_types}
@@ -95,7 +95,7 @@ def operation(
 
 
 def _query(shape: type[Input], request: ApiRequest) -> dict[str, Any]:
-    # An empty variable in a script must not pass for "no filter" or "the first page".
+    # Refuse empty values: an unset variable in a script must not mean "no filter" or "the first page".
     for name, field in shape().fields.items():
         if request.query_params.get(name) == "" and not getattr(field, "allow_blank", False):
             raise Refusal(f"{name}: Give it a value, or leave it out.")
@@ -108,7 +108,7 @@ def _body(bodies: Mapping[str, type[Input]], request: ApiRequest) -> dict[str, A
         return _checked(bodies[kind], request.data, request)
     if request.stream is not None:
         raise UnsupportedMediaType(kind, f"Send the body with Content-Type: {' or '.join(bodies)}.")
-    # No body at all is a body with no field.
+    # Treat a missing body as an empty one.
     return _checked(bodies.get(FORM) or bodies[JSON], QueryDict() if FORM in bodies else {}, request)
 
 
@@ -120,6 +120,6 @@ def _checked(shape: type[Input], data: Any, request: ApiRequest) -> dict[str, An
 
 def _response(result: Any, shape: type[Serializer] | None, status: int) -> HttpResponse:
     value, address = result if isinstance(result, WithLocation) else (result, "")
-    # Rendered here, where a failure still gets the shape of an error.
+    # Render here, so that a failure still goes through our error handler.
     content = JSONRenderer().render(shape(value).data) if shape else b""
     return HttpResponse(content, JSON, status, headers={"Location": address} if address else None)

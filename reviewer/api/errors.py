@@ -73,7 +73,7 @@ def _status_and_message(error: Exception) -> tuple[int, str, str]:
             return 400, "parse_error", str(error)
     logger.error("An API request failed", exc_info=error)
     if isinstance(error, OperationalError | InterfaceError):
-        return 503, "unavailable", "The database is busy or away. Send the request again."
+        return 503, "unavailable", "The database is busy or down. Send the request again."
     return 500, "server_error", "The server failed. Its log has the cause."
 
 

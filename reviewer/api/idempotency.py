@@ -1,4 +1,4 @@
-"""A write that comes with a key acts once, however often it is sent."""
+"""Idempotency keys: a write that is sent again with the same key takes effect only once."""
 
 import json
 import re
@@ -25,11 +25,11 @@ KEPT = timedelta(hours=24)
 class KeyReused(APIException):
     status_code = 422
     default_code = "key_reused"
-    default_detail = f"This {HEADER} came with another request. Use a new key for each."
+    default_detail = f"This {HEADER} was used for a different request. Use a new key for each."
 
 
 def run_once(request: ApiRequest, sent: Any, act: Callable[[], HttpResponse]) -> HttpResponse:
-    """The receipt and the write are one transaction: if either fails, the key is as if never used."""
+    """Run ``act`` or replay its saved response. If it fails, nothing is saved and the key can be used again."""
     key = request.headers.get(HEADER)
     if key is None:
         return act()
@@ -39,7 +39,7 @@ def run_once(request: ApiRequest, sent: Any, act: Callable[[], HttpResponse]) ->
     fingerprint = sha256(described.encode()).hexdigest()
     Receipt.objects.filter(created_at__lt=timezone.now() - KEPT).delete()
     with transaction.atomic():
-        # A twin's insert waits here, on the unique index, until this transaction ends.
+        # A concurrent request with the same key waits here, on the unique index, until this transaction ends.
         receipt, new = Receipt.objects.get_or_create(
             user=request.user, key=key, defaults={"fingerprint": fingerprint}
         )
@@ -56,7 +56,7 @@ def run_once(request: ApiRequest, sent: Any, act: Callable[[], HttpResponse]) ->
 
 
 def _fingerprint_value(value: Any) -> Any:
-    """Files count by name and content, since each sending of a form has another boundary."""
+    """Identify a file by its name and content, since a multipart form's boundary changes each time it is sent."""
     if not isinstance(value, UploadedFile):
         return str(value)
     digest = sha256()

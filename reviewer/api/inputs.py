@@ -1,4 +1,4 @@
-"""Reading what is sent. JSON is taken at its word: 10.10 is no code, and a misspelt field is an error."""
+"""Strict input parsing. A code sent as the number 10.10 is an error, and so is a misspelt field."""
 
 import json
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ JSON_TYPES = [
 
 
 class ExactJSONParser(JSONParser):
-    """Fractions stay as they were written."""
+    """Parses decimals as ``Decimal``, so that they keep the digits that were sent."""
 
     def parse(self, stream: IO[bytes], media_type: str | None = None, parser_context: Any = None) -> Any:
         try:
@@ -34,21 +34,19 @@ class ExactJSONParser(JSONParser):
 class Input(serializers.Serializer):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and not isinstance(data, QueryDict):
-            problems = {
-                name: problem for name, value in data.items() if (problem := self._problem(name, value))
-            }
-            if problems:
-                raise ValidationError(problems)
+            errors = {name: error for name, value in data.items() if (error := self._error(name, value))}
+            if errors:
+                raise ValidationError(errors)
         return super().to_internal_value(data)
 
-    def _problem(self, name: str, value: Any) -> str:
+    def _error(self, name: str, value: Any) -> str:
         if name not in self.fields:
             return f"There is no such field. The fields are {', '.join(self.fields)}."
         return _wrong_type(self.fields[name], value)
 
 
 class RowId(serializers.RegexField):
-    """A row's number, which travels as a string."""
+    """A database id, which the API sends and receives as a string."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -64,7 +62,7 @@ class RowId(serializers.RegexField):
 
 @extend_schema_field(OpenApiTypes.BINARY)
 class Upload(serializers.FileField):
-    """Whether a file is empty, or no table, is for its reader to say."""
+    """Accepts empty files, so that the file's reader can give a more useful message."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_empty_file=True, **options)
@@ -80,8 +78,8 @@ def _wrong_type(field: serializers.Field, value: Any) -> str:
             return f"Send {name}."
     if isinstance(field, serializers.ListField):
         for place, item in enumerate(value or ()):
-            if problem := _wrong_type(field.child, item):
-                return f"Item {place} has the wrong type. {problem}"
+            if error := _wrong_type(field.child, item):
+                return f"Item {place} has the wrong type. {error}"
     return ""
 
 

@@ -28,7 +28,7 @@ class Token(models.Model):
 
 
 class Receipt(models.Model):
-    """The answer to a write that came with an idempotency key."""
+    """The saved response to a write that came with an idempotency key."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
     key = models.CharField(max_length=255)

@@ -1,4 +1,4 @@
-"""The OpenAPI document, and a page to browse it. They tell of the product alone, so anyone may read them."""
+"""The OpenAPI document, and a page to browse it. They contain no user data, so they need no sign-in."""
 
 from functools import cache
 from typing import Any

@@ -1,4 +1,4 @@
-"""Parts that the answers of several endpoints have."""
+"""Fields and serializers that the responses of several endpoints share."""
 
 from typing import Any
 
@@ -22,12 +22,12 @@ class IndustrySerializer(serializers.Serializer):
 
 
 class TallySerializer(serializers.Serializer):
-    """An accuracy, with its sample."""
+    """An accuracy, with the size of the sample that it was measured on."""
 
     firms = serializers.IntegerField()
     errors = serializers.IntegerField()
     accuracy = serializers.FloatField(allow_null=True)
-    interval = serializers.ListField(child=serializers.FloatField(), help_text="Its two ends, at 95%.")
+    interval = serializers.ListField(child=serializers.FloatField(), help_text="The 95% interval: low, high.")
 
 
 class CountsSerializer(serializers.Serializer):

@@ -37,7 +37,7 @@ def tokens(request: UserRequest) -> HttpResponse:
                         f"You already have a token named {name}. Revoke it, or choose another name."
                     )
                 secret = create_token(user=request.user, name=name)
-        # A new secret is shown in this answer, so that it is never put in a cookie.
+        # Show a new secret in this response. A flash message after a redirect would put it in a cookie.
         if not secret:
             return redirect("tokens")
     context = {"secret": secret, "tokens": request.user.tokens.order_by("-pk"), "max_name": MAX_NAME}

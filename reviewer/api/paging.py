@@ -1,4 +1,4 @@
-"""Lists a page at a time. A cursor holds the last key seen, so a far page costs what the first does."""
+"""Cursor pagination. A cursor holds the last key seen, so a late page is as fast as the first."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -15,7 +15,7 @@ from reviewer.api.inputs import Input
 
 
 class Cursor(serializers.CharField):
-    """Signed with its list's address, so that only a key of that list reaches a query."""
+    """A cursor is signed with its list's path, so it cannot be forged or used with another list."""
 
     def run_validation(self, *data: Any) -> Any:
         text = super().run_validation(*data)
@@ -29,7 +29,7 @@ class Cursor(serializers.CharField):
 
 class PageQuery(Input):
     limit = serializers.IntegerField(min_value=1, max_value=500, default=100)
-    cursor = Cursor(required=False, help_text="As in `next` of the page before.")
+    cursor = Cursor(required=False, help_text="Taken from `next` in the previous page.")
 
 
 @cache
@@ -44,7 +44,7 @@ def page_of(item: type[serializers.Serializer]) -> type[serializers.Serializer]:
 def page(
     request: Request, rows: Sequence[Any], limit: int, key: Callable[[Sequence[Any]], Any]
 ) -> dict[str, Any]:
-    """``rows`` has one more than ``limit`` if another page follows. ``key`` says where those shown end."""
+    """Build a page. Pass ``limit + 1`` rows if there are more. ``key`` gives the cursor for the rows shown."""
     if len(rows) <= limit:
         return {"results": rows, "next": None}
     return {"results": rows[:limit], "next": next_address(request, key(rows[:limit]))}
@@ -58,7 +58,7 @@ def next_address(request: Request, key: Any) -> str:
 
 
 def page_by(request: Request, rows: QuerySet, order: str, params: dict[str, Any]) -> dict[str, Any]:
-    """A page of rows, in the order of a field that no two of them share."""
+    """A page of rows, ordered by a unique field."""
     field = order.removeprefix("-")
     if "cursor" in params:
         rows = rows.filter(**{f"{field}__{'gt' if field == order else 'lt'}": params["cursor"]})

@@ -1,4 +1,4 @@
-"""How an operation reads in the OpenAPI document."""
+"""How an operation is described in the OpenAPI document."""
 
 import inspect
 from typing import Any
@@ -15,17 +15,17 @@ ERRORS = {
     400: "`refused`: the message names the field or the cause. `parse_error`: the body cannot be read.",
     401: "`not_authenticated` or `authentication_failed`.",
     403: "`permission_denied`: the account lacks the role.",
-    404: "`not_found`, which is also the answer for a project of which the account is no member.",
+    404: "`not_found`, also returned for a project that the account is not a member of.",
     429: "`throttled`: wait for the seconds in `Retry-After`.",
     "default": "Any other error.",
 }
 
 
 class CauseSerializer(serializers.Serializer):
-    code = serializers.CharField(help_text="For programs.")
-    message = serializers.CharField(help_text="For people.")
+    code = serializers.CharField(help_text="A fixed code for programs to check.")
+    message = serializers.CharField(help_text="An explanation to show to people.")
     remedy = serializers.CharField(required=False, help_text="For some refusals, a code for what to do.")
-    details = serializers.DictField(required=False, help_text="What that remedy refers to.")
+    details = serializers.DictField(required=False, help_text="The values that the remedy needs.")
 
 
 class ErrorSerializer(serializers.Serializer):
@@ -66,7 +66,7 @@ class EndpointSchema(AutoSchema):
     def get_override_parameters(self) -> list[Any]:
         if not getattr(self.handler, "idempotent", False):
             return []
-        about = "Sent again with the same request within a day, it gives the first answer and does nothing."
+        about = "If the same request is sent with this key within a day, it only returns the first response."
         return [
             OpenApiParameter(idempotency.HEADER, str, "header", description=about, pattern=idempotency.KEY)
         ]
@@ -75,7 +75,7 @@ class EndpointSchema(AutoSchema):
         error = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer(), direction).ref}}
         errors = dict(ERRORS)
         if getattr(self.handler, "idempotent", False):
-            errors[422] = "`key_reused`: the idempotency key came with another request."
+            errors[422] = "`key_reused`: the idempotency key was used for a different request."
         return super()._get_response_bodies(direction) | {
             str(status): {"description": errors[status], "content": error}
             for status in sorted(errors, key=str)
@@ -83,7 +83,7 @@ class EndpointSchema(AutoSchema):
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
         schema = super()._map_basic_serializer(serializer, direction)
-        # A form's unknown fields are passed over, and only a form has files.
+        # Only JSON bodies refuse unknown fields. An input with a file is a form, which ignores them.
         fields = (getattr(each, "child", each) for each in serializer.fields.values())
         if isinstance(serializer, Input) and not any(isinstance(each, Upload) for each in fields):
             schema["additionalProperties"] = False

@@ -1,4 +1,4 @@
-"""A limit on each token's requests in a minute, which all web processes count together without Redis."""
+"""Limits each token's requests per minute. All web processes share the count, without needing Redis."""
 
 import logging
 import time
@@ -46,11 +46,11 @@ def _count_in_row(token: Token, minute: int) -> int:
 
 
 def _count_in_file(token: Token, minute: int) -> int:
-    """SQLite means one machine, and one writer: counted in the database, a read would wait for an import."""
+    """Count in a file. SQLite has one writer, so counting in the database would make reads wait for an import."""
     folder = settings.HOME / "rates"
     try:
         folder.mkdir(exist_ok=True)
-        # An append is atomic, so the place where this byte lands is this request's number.
+        # Appending is atomic, so the file's length after our byte is this request's number.
         with (folder / f"{minute}-{token.digest[:16]}").open("ab", buffering=0) as file:
             file.write(b".")
             count = file.tell()
@@ -58,6 +58,6 @@ def _count_in_file(token: Token, minute: int) -> int:
             if int(path.name.partition("-")[0]) < minute - 1:
                 path.unlink(missing_ok=True)
     except OSError as error:
-        logger.warning("A request is let in uncounted: %s", error)
+        logger.warning("Could not count a request, so it was allowed: %s", error)
         return 0
     return count

@@ -16,7 +16,7 @@ MAX_NAME = 100
 
 
 def create_token(*, user: User, name: str = "") -> str:
-    """Return the secret, which cannot be had again."""
+    """Create a token and return its secret. Only a hash is stored, so it cannot be shown again."""
     name = name.strip()
     if len(name) > MAX_NAME or not name.isprintable():
         raise Refusal(f"A token's name can have up to {MAX_NAME} printable characters.")
@@ -43,7 +43,7 @@ def use_token(secret: str) -> Token | None:
 
 @contextmanager
 def _skip_if_busy() -> Iterator[None]:
-    """An import keeps SQLite's other writers waiting, and a request that only follows it must not be one."""
+    """Skip the block's write if SQLite is locked, so that polling an import does not wait for the import."""
     if connection.vendor != "sqlite":
         yield
         return

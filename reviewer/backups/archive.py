@@ -40,7 +40,7 @@ _READ_ERRORS = (
     TypeError,
     AttributeError,
 )
-"""What zipfile and json raise on broken input, and what a manifest of the wrong shape does."""
+"""What zipfile and json raise on a damaged file, and what reading a malformed manifest raises."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Manifest:
         projects, firms = (self.tables[name].rows for name in ("firms_project", "firms_firm"))
         lines = [
             f"{counted(projects, 'project')}, {counted(firms, 'firm')} and "
-            f"{counted(len(self.files), 'model file')}, as at {self.created_at}.",
+            f"{counted(len(self.files), 'model file')}, as of {self.created_at}.",
             *(f"The file {name} was missing, and is not in the backup." for name in self.missing_files),
         ]
         return "\n".join(lines)
@@ -98,7 +98,7 @@ class BackupWriter:
 
 @contextmanager
 def writing(path: Path, manifest: Manifest) -> Iterator[BackupWriter]:
-    """The file appears whole or not at all, and only its owner can read it."""
+    """Write a backup atomically, to a file that only its owner can read."""
     if path.exists() and not (path.is_file() and (not path.stat().st_size or _is_backup(path))):
         raise Refusal(f"{path} exists and is not a backup, so it is left alone. Name another file.")
     target = path.resolve()

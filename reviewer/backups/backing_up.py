@@ -23,7 +23,7 @@ def back_up(path: Path, report: Report = lambda done, stage: None) -> archive.Ma
             for name, model in schema.tables_at(migrations).items()
             if name not in schema.TRANSIENT_TABLES
         }
-        # A migration must wait: a table that it rewrote would look empty in this snapshot.
+        # Make migrations wait, because a table that one rewrote would look empty in this snapshot.
         database.lock(tables, "ACCESS SHARE")
         if path.exists() and not schema.has_data(tables):
             raise Refusal(
@@ -37,7 +37,7 @@ def back_up(path: Path, report: Report = lambda done, stage: None) -> archive.Ma
                 with closing(rows.dump(model)) as lines:
                     writer.add_table(name, list(rows.fields_of(model)), lines, database.last_id(model))
             report(0.9, "Copying the model files")
-            # A file is whole before a row names it, and is never changed.
+            # Files are fully written before a row refers to them and never change, so they need no snapshot.
             for name in _files_named_in(tables):
                 try:
                     file = default_storage.open(name)

@@ -32,7 +32,7 @@ def snapshot() -> Iterator[None]:
 
 @contextmanager
 def all_or_nothing() -> Iterator[None]:
-    """One transaction, in which tables can be made and altered too."""
+    """One transaction, in which tables can also be created and altered."""
     # SQLite alters tables only with its foreign keys off, and cannot turn them off within a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
         yield
@@ -45,7 +45,7 @@ def lock(tables: Collection[str], mode: str) -> None:
 
 @contextmanager
 def references_checked_last(tables: Collection[str]) -> Iterator[None]:
-    """Within ``all_or_nothing``, let rows come in any order, as tables refer to each other in circles."""
+    """Check foreign keys only at the end, since tables refer to each other in cycles. Use in ``all_or_nothing``."""
     if connection.vendor != "postgresql":
         yield
         connection.check_constraints()
@@ -60,7 +60,7 @@ def references_checked_last(tables: Collection[str]) -> Iterator[None]:
 
 
 def gather_statistics(tables: Collection[str]) -> None:
-    """Until it has these, PostgreSQL plans its queries for empty tables."""
+    """Without statistics, PostgreSQL would plan queries as if the tables were empty."""
     if connection.vendor == "postgresql":
         run_sql(f"ANALYZE {', '.join(map(connection.ops.quote_name, tables))}")
 

@@ -1,4 +1,4 @@
-"""Restoring a backup: the tables as its release had them, its rows, and then the migrations since."""
+"""Restoring a backup: create the tables of the release that wrote it, load the rows, then apply later migrations."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,7 +23,7 @@ LEFT_UNFINISHED = "It had not finished when the backup was made. Start it again.
 
 
 def restore(path: Path, report: Report = lambda done, stage: None) -> archive.Manifest:
-    """Fill an empty installation, or else leave it as it was."""
+    """Restore into an empty installation. If anything fails, the installation is left as it was."""
     refuse_later_release()
     _require_empty()
     report(0, "Checking the backup")
@@ -91,7 +91,7 @@ def _fill(tables: schema.Tables, backup: archive.BackupReader, report: Report) -
 
 @contextmanager
 def _files_restored(backup: archive.BackupReader) -> Iterator[None]:
-    """Take the new files away again if the block fails. An installation that moves database has them already."""
+    """Restore the stored files, skipping those already present. Remove the new ones if the block fails."""
     added = []
     try:
         for name, checksum in backup.manifest.files.items():
@@ -99,7 +99,7 @@ def _files_restored(backup: archive.BackupReader) -> Iterator[None]:
                 with default_storage.open(name) as present:
                     if archive.sha256_of(present) == checksum:
                         continue
-                # Names are never reused, so this is a broken copy, such as a restore that was killed leaves.
+                # File names are never reused, so this is a broken copy, perhaps from a restore that was killed.
                 default_storage.delete(name)
             with backup.open_file(name) as file:
                 added.append(store_whole(name, File(file)))

@@ -18,10 +18,10 @@ from psycopg2.extras import execute_values
 from reviewer.core.errors import Refusal
 
 ROWS_READ = 200
-"""At a time. One row may hold a long filing."""
+"""The number of rows to read at a time. It is small because one row may hold a long filing."""
 BYTES_WRITTEN = 2**20
 _ROW_ERRORS = (DataError, ProgrammingError, ValidationError, ValueError, LookupError, TypeError)
-"""SQLite holds what PostgreSQL does not, such as a NUL or a string over its length."""
+"""Raised for a value that SQLite accepts and PostgreSQL does not, such as a NUL or an overlong string."""
 _JSON_NATIVE_FIELDS = (
     models.BooleanField,
     models.CharField,
@@ -34,12 +34,12 @@ _JSON_NATIVE_FIELDS = (
 
 
 def fields_of(model: type[Model]) -> dict[str, Field]:
-    """By their columns."""
+    """The model's stored fields, by column name."""
     return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
 
 
 def dump(model: type[Model]) -> Generator[bytes, None, None]:
-    # JSON goes as its text, which keeps JSON's null apart from SQL's.
+    # Dump JSON fields as text, so that JSON's null stays distinct from SQL's NULL.
     values = [
         Cast(field.attname, models.TextField()) if isinstance(field, models.JSONField) else field.attname
         for field in fields_of(model).values()
@@ -80,7 +80,7 @@ def load(model: type[Model], columns: list[str], lines: Iterable[bytes]) -> Iter
                     raise Refusal(
                         f"Table {model._meta.db_table}, the row that begins {start}: "
                         f"this database cannot hold it ({' '.join(str(error).split())}). Nothing was restored. "
-                        "Mend the row where the backup was made, and back up again."
+                        "Fix the row in the original installation, and back up again."
                     ) from error
         yield len(batch)
 

@@ -16,7 +16,7 @@ Migrations = frozenset[tuple[str, str]]
 Tables = dict[str, type[Model]]
 
 TRANSIENT_TABLES = {"django_session", "jobs_worker"}
-"""Who is signed in and which processes are alive. Neither holds in another installation."""
+"""Sessions and live workers. They are not backed up, since they mean nothing in another installation."""
 
 
 def known_migrations() -> Migrations:
@@ -30,7 +30,7 @@ def applied_migrations() -> Migrations:
 
 @cache
 def tables_at(migrations: Migrations) -> Tables:
-    """The models by their tables, as those migrations left them: plain ones, whose history can be written."""
+    """The models as those migrations left them, by table name. These allow writes to append-only tables."""
     if not migrations:
         return {}
     state = MigrationLoader(None).project_state(sorted(migrations))
@@ -42,7 +42,7 @@ def tables_at(migrations: Migrations) -> Tables:
 
 
 def has_data(tables: Tables) -> bool:
-    """Whether it holds more than a server leaves by merely running."""
+    """Whether the tables hold any data beyond what a server creates just by running."""
     ours = {app.label for app in apps.get_app_configs() if app.name.startswith("reviewer.")}
     return any(
         model._base_manager.exists()
@@ -52,7 +52,7 @@ def has_data(tables: Tables) -> bool:
 
 
 def migrate_to(migrations: Migrations) -> None:
-    """Have just these migrations applied, within the caller's transaction."""
+    """Migrate backwards or forwards until exactly these are applied, within the caller's transaction."""
     for backwards in True, False:
         executor = MigrationExecutor(connection, _run_deferred_checks)
         applied, graph = executor.loader.applied_migrations, executor.loader.graph
@@ -72,6 +72,6 @@ def migrate_to(migrations: Migrations) -> None:
 
 
 def _run_deferred_checks(action: str, *details: Any) -> None:
-    # PostgreSQL will not alter a table while checks of its rows wait for the commit.
+    # PostgreSQL will not alter a table that has deferred constraint checks pending.
     if action.endswith("apply_success") and connection.vendor == "postgresql":
         connection.check_constraints()

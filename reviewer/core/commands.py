@@ -48,7 +48,7 @@ class DeepIACommand(BaseCommand):
 
 
 def migrate() -> None:
-    """Bring the database up to date. Of several commands that start together, one does it."""
+    """Apply any pending migrations. If several commands start together, a lock lets only one do it."""
     with locks.hold("migrate"):
         executor = MigrationExecutor(connection)
         refuse_later_release(executor.loader)
@@ -66,7 +66,7 @@ def refuse_later_release(loader: MigrationLoader | None = None) -> None:
 
 
 def prepare_database() -> None:
-    """Set what migrations cannot, as it must be done outside a transaction."""
+    """Apply the settings that migrations cannot, because they must be made outside a transaction."""
     if connection.vendor == "sqlite":
         connection.cursor().execute("PRAGMA journal_mode=WAL")
 

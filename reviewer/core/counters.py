@@ -14,8 +14,8 @@ Counts = Counter[tuple[Any, ...]]
 class SharedCount(models.Model):
     """A count is the sum of the rows that share its ``KEY``.
 
-    Whoever changes it merges the rows that nobody else has locked. So no writer waits for another, and a
-    key has at most as many rows as it has had writers at one time.
+    A writer merges its change with the key's unlocked rows, and skips the locked ones. So writers never wait for
+    each other, and a key has at most as many rows as it has had concurrent writers.
     """
 
     KEY: ClassVar[tuple[str, ...]]
@@ -47,7 +47,7 @@ class SharedCount(models.Model):
 
 @contextmanager
 def difference(count: Callable[[], Counts], add: Callable[[Counts], None]) -> Iterator[None]:
-    """Add what the block changes in a count. Nobody else may change the counted rows meanwhile."""
+    """Count before and after the block, and ``add`` the difference. Nobody else may change the rows meanwhile."""
     before = count()
     yield
     changes = count()

@@ -39,10 +39,10 @@ def secret_key(home: Path) -> str:
 
 
 def _keep_private(path: Path) -> None:
-    """A copy or an unpacked archive often has looser rights than the original."""
+    """Make the file private again. Copying or unpacking it often loosens its permissions."""
     if path.stat().st_mode & 0o077:
         try:
             path.chmod(0o600)
         except OSError as error:
-            # A key mounted read-only is still the key.
+            # The key may be mounted read-only. It still works, so only warn.
             warnings.warn(f"Others can read {path} ({error.strerror}). Give it mode 600.", stacklevel=1)

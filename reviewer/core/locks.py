@@ -1,4 +1,4 @@
-"""Named locks across processes and machines. A lock ends with its process, however that dies."""
+"""Named locks across processes and machines. A lock is released when its process ends, even in a crash."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 @contextmanager
 def hold(name: str, *, wait: bool = True) -> Iterator[bool]:
-    """Yield whether the lock was taken, which with ``wait`` it always is. Do not nest one name."""
+    """Yield whether the lock was taken; with ``wait``, it always is. The lock is not re-entrant."""
     with (_advisory_lock if connection.vendor == "postgresql" else _file_lock)(name, wait) as taken:
         yield taken
 

@@ -10,7 +10,7 @@ register = template.Library()
 
 @register.simple_tag(takes_context=True)
 def tab(context: template.Context, name: str, label: str, section: str = "") -> SafeString:
-    """A link that is marked on its own page, and on any whose address has ``/section`` in it."""
+    """A tab's link. It is marked as current on its own page, and on any page with ``/section`` in its path."""
     request = context["request"]
     address = reverse(name, args=[request.project.pk])
     current = request.path == address or (section and f"/{section}" in request.path)

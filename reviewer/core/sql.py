@@ -1,4 +1,4 @@
-"""The little SQL that Django's ORM does not give."""
+"""The few SQL statements that Django's ORM cannot express."""
 
 from typing import Any
 
@@ -42,16 +42,16 @@ def insert_from(model: type[Model], rows: QuerySet, **columns: Any) -> int:
 
 
 def share_lock(row: Model) -> None:
-    """Keep others from changing a row until this transaction ends, without making readers take turns."""
+    """Stop others changing a row until this transaction ends. Several transactions can hold this lock at once."""
     # On SQLite a transaction already has the whole database to itself.
     if connection.vendor == "postgresql":
         run_sql(f'SELECT 1 FROM "{row._meta.db_table}" WHERE id = %s FOR SHARE', [row.pk])
 
 
 def disable_jit_and_parallel_workers(*, connection: BaseDatabaseWrapper, **signal: Any) -> None:
-    """Turn off two things that PostgreSQL does to a statement that it guesses to be long.
+    """Turn off two PostgreSQL optimisations that make our queries slower.
 
-    Compiling one takes longer than running it, and parallel workers read far past the end of a page.
+    JIT compilation takes longer than the query, and parallel workers read far more rows than a page shows.
     """
     if connection.vendor == "postgresql":
         with connection.connection.cursor() as cursor:
@@ -59,6 +59,6 @@ def disable_jit_and_parallel_workers(*, connection: BaseDatabaseWrapper, **signa
 
 
 def analyse(model: type[Model], *columns: str) -> None:
-    """Tell PostgreSQL's planner of many new rows now, and not when autovacuum gets to them."""
+    """Update PostgreSQL's statistics after inserting many rows, without waiting for autovacuum."""
     if connection.vendor == "postgresql":
         run_sql(f'ANALYZE "{model._meta.db_table}" ({", ".join(columns)})')

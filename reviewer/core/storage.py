@@ -35,7 +35,7 @@ def local_copies(names: Sequence[str]) -> Iterator[list[Path]]:
 
 
 def store_whole(name: str, file: File) -> str:
-    """Store a file that a row is about to name: all of it, safely on the disk, or none of it."""
+    """Store a file and flush it to the disk, or leave nothing on failure. Call this before a row refers to it."""
     name = default_storage.get_available_name(name)
     try:
         name = default_storage.save(name, file)
@@ -63,7 +63,7 @@ def upload_folder(owner: str, key: uuid.UUID | str) -> str:
 
 
 def store_upload(owner: str, files: Iterable[UploadedFile]) -> uuid.UUID:
-    """Keep files for a job to read. ``owner`` is part of their address, so one project cannot name another's."""
+    """Store files for a job to read. ``owner`` is in their path, so one project cannot read another's."""
     key = uuid.uuid4()
     names = [
         default_storage.save(f"{upload_folder(owner, key)}/in/{file.name}", file, max_length=250)

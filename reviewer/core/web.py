@@ -1,4 +1,4 @@
-"""What all views share: checked input, and refusals shown as they are."""
+"""What all views share: validating input, and showing a ``Refusal`` to the user."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -34,7 +34,7 @@ def from_script(request: HttpRequest) -> bool:
 
 @contextmanager
 def refusal_as_message(request: HttpRequest) -> Iterator[None]:
-    """For a form's action, after which the user is back on the same page either way."""
+    """Show a refusal as a flash message. Use it where a form returns to the same page whether or not it fails."""
     try:
         yield
     except Refusal as error:

@@ -25,7 +25,7 @@ class Blocked(Refusal):
 
 
 class Unavailable(Refusal):
-    """One file could not be had this time."""
+    """One file could not be fetched this time."""
 
 
 class _Retry(Exception):
@@ -39,7 +39,7 @@ class Client:
 
     def get(self, path: str) -> bytes | None:
         """A whole file of the archive, or None if there is no such file."""
-        # Requests take turns across processes and machines, and each keeps the turn for the gap after it.
+        # The lock allows one request at a time across all machines, and is held through the pause that follows.
         with locks.hold("edgar"):
             until = Feed.objects.aggregate(until=Max("blocked_until"))["until"]
             if until and until > timezone.now():
@@ -65,7 +65,7 @@ class Client:
                 if len(body) > MAX_FILING:
                     raise Unavailable(f"{path} is larger than a filing may be.")
         status = response.status_code
-        # The archive answers for a missing file with its storage's "access denied", not with a web page.
+        # For a missing file, the archive may return 403 with an XML "access denied". A real block is a web page.
         if status == 404 or (status == 403 and b"<Code>AccessDenied</Code>" in body):
             return None
         if status in (403, 429):
@@ -78,7 +78,7 @@ class Client:
             raise Blocked(
                 f"The SEC refused the request (HTTP {status}). If this lasts, check the feed's contact."
             )
-        # A submission ends with a closing tag, which shows a cut even where the length was not declared.
+        # A submission ends with a closing tag, so we can detect truncation even without a Content-Length.
         whole = b"<SEC-DOCUMENT>" not in body[:2000] or b"</SEC-DOCUMENT>" in body[-2000:]
         if status != 200 or not body or not whole:
             time.sleep(wait)

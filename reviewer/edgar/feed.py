@@ -1,4 +1,4 @@
-"""New registrants from EDGAR. Each step is stored as it is done, so a run can be cut off anywhere."""
+"""Fetches new registrants from EDGAR. Each step is saved when done, so an interrupted run can resume."""
 
 import re
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ def subscribe(*, project: Project, contact: str, since: date | None = None, form
     contact = " ".join(contact.split())
     if not (re.fullmatch(r".*\S \S+@\S+\.\S+", contact) and contact.isascii() and len(contact) <= 200):
         raise Refusal(
-            'The SEC requires a name and an address, in ASCII: "Example Registry coding@example.org".'
+            'The SEC requires a name and an email address, in ASCII, such as "Example Registry coding@example.org".'
         )
     before = Feed.objects.filter(project=project).first()
     settings = {
@@ -59,12 +59,12 @@ def collect(feed: Feed, report: Report) -> Iterator[str]:
             except Unavailable as error:
                 yield f"EDGAR: {registrant} waits for the next run. {error}"
     except Blocked as error:
-        yield f"EDGAR: {error} The next run goes on from here."
+        yield f"EDGAR: {error} The next run continues from here."
     yield f"EDGAR: {counted(imported, 'new registrant')}; indexes are read up to {feed.next_day - timedelta(days=1)}."
 
 
 def _read_indexes(feed: Feed, client: Client, report: Report) -> None:
-    """A weekday with no index is a holiday only if a later day has one; until then it may just be late."""
+    """Read the unread indexes. A missing one may be late, so we skip its day only once a later day has one."""
     day, today = feed.next_day, datetime.now(EASTERN).date()
     while day <= today:
         report(0, "Reading EDGAR's indexes")
@@ -108,7 +108,7 @@ def _import(registrant: Registrant, client: Client) -> bool:
             registrant.path, period=period, warning=f"The filing could not be read. {error}", is_filing=True
         )
     with transaction.atomic():
-        # Several firms can share one filing, so the index says which this is.
+        # Several firms can share one filing, so take the firm's id and name from the index.
         new = import_entry(project, entry._replace(firm_id=registrant.cik, name=registrant.name))
         registrant.imported = True
         registrant.save()

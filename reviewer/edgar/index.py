@@ -26,7 +26,7 @@ def parse_index(data: bytes, name: str) -> list[IndexRow]:
     columns = next((line for line in header.splitlines() if "Form Type" in line and "CIK" in line), "")
     lines = [line for line in body.splitlines()[1:] if line.strip()]
     if not rule or not columns or (lines and not _TAIL.search(lines[-1])):
-        raise Unavailable(f"{name} is not a whole daily index.")
+        raise Unavailable(f"{name} is cut off, or is not a daily index.")
     # Forms and names both hold spaces, so only the header's columns tell them apart.
     split = max(columns.index("Form Type"), columns.find("Company Name"))
     rows = []

@@ -21,7 +21,7 @@ class Feed(models.Model):
 
 
 class Registrant(models.Model):
-    """A firm that an index has listed, until and after its filing is imported."""
+    """A firm that a daily index has listed. The row is kept after its filing is imported."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="registrants", db_index=False)
     cik = models.CharField(max_length=10)

@@ -1,4 +1,4 @@
-"""Finding an evaluation and giving it as a file, for the page and the API alike."""
+"""Finds an evaluation and serves it as a file, for both the page and the API."""
 
 from io import BytesIO
 

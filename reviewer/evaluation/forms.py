@@ -37,7 +37,7 @@ class EvaluationForm(forms.Form):
         min_value=1,
         max_value=MAX_RUNS,
         initial=DEFAULT_RUNS,
-        help_text="Each has another seed. A t-test needs two.",
+        help_text="How many times to train each method. Two or more show how much results vary.",
     )
     amounts = forms.FileField(
         required=False, help_text="Optional, for the cost of wrong codes: a table with firm_id and amount."

@@ -20,7 +20,7 @@ from reviewer.jobs.services import start_job
 from reviewer.projects.models import Project
 
 KIND = "evaluate"
-# As many as the paper has. A job occupies a worker that others need.
+# The paper uses 20 runs. More would occupy a worker that other jobs need for too long.
 MAX_RUNS = 20
 
 
@@ -32,10 +32,10 @@ def start_evaluation(
     rates: UploadedFile | None = None,
     **options: Any,
 ) -> Job:
-    """The options are those of ``evaluate``. A fault in either table is refused now, not in the job."""
+    """Start a job with the options of ``evaluate``. The cost tables are checked now, before the job starts."""
     project.scheme.tree.span(options["level"])
     if rates and not amounts:
-        raise Refusal("Rates need a table of amounts to apply to.")
+        raise Refusal("Rates need a table of amounts to apply to. Add one, or leave the rates out.")
     if amounts and not rates:
         built_in_rates(project.scheme)
     files = {"amounts": amounts, "rates": rates}

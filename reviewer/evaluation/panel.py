@@ -31,9 +31,9 @@ class Panel:
     records: list[CodedFirm]
     notes: list[str] = field(default_factory=list)
     from_the_queue: frozenset[tuple[str, str]] = frozenset()
-    """The firm ids and periods of records that this product's coders gave."""
+    """The (firm id, period) of each record that was coded in the queue rather than imported."""
     min_new_firms: int = 1
-    """The new firms that make a period worth testing on. In a project, the last is often half done."""
+    """The fewest new firms that a test period needs. A project's last period is often only partly coded."""
 
 
 def read_panel(
@@ -67,7 +67,7 @@ def read_panel(
 
 
 def _check(staging: Staging, scheme: Scheme, level: int) -> str:
-    """Mark the bad rows, and return the likeliest cure for them."""
+    """Mark the bad rows, and return the advice that is most likely to fix them."""
     periods = staging.distinct("period")
     if NO_PERIOD in periods and len(periods) > 1:
         staging.reject_period(NO_PERIOD, "the period is empty, and other rows have one. Fill it in")
@@ -76,14 +76,14 @@ def _check(staging: Staging, scheme: Scheme, level: int) -> str:
     unread_or_unknown = staging.count(bad=True)
     staging.resolve_repeats()
     if staging.count(bad=True) > unread_or_unknown and periods == [NO_PERIOD]:
-        return "Firms repeat, and it has no periods: name that column with --column period=NAME."
+        return "Some firms appear twice, and no period column was found. Name it with --column period=NAME."
     if unread_or_unknown > unread and not any(staging.distinct("code")):
         return f"None of its codes is in {scheme}. Is that the right --scheme?"
-    return "Mend the file, or add --skip-bad-rows."
+    return "Fix these rows, or leave them out with --skip-bad-rows."
 
 
 def project_panel(project: Project) -> Panel:
-    """What the project's model learns from. An auto-accepted code is no truth to test on, so it is never there."""
+    """The project's training set, without auto-accepted codes, which cannot serve as the truth in a test."""
     periods = gather_training_set(project, people_only=True).periods
     cases = [(period, case) for period, its_cases in periods.items() for case in its_cases]
     return Panel(

@@ -31,7 +31,7 @@ def evaluate(
     report: Report = lambda done, stage: None,
 ) -> Results:
     """``amounts`` are by firm id and period, or by firm id and "" for any period."""
-    # Here, so that a process that never evaluates does not load the models.
+    # Imported here, so that a process that never evaluates does not load the models.
     from classifier.evaluation.experiment import prepare_trials, run_trials
     from classifier.evaluation.results import summarise
 
@@ -50,7 +50,7 @@ def evaluate(
         costs = Costs(protocol.tree, rates or built_in_rates(panel.scheme), known)
         costs.check(level)
         if not any(costs.counts(record.firm_id, record.code) for record in protocol.test):
-            raise Refusal("No test firm has both an amount that is not negative and an industry with a rate.")
+            raise Refusal("No test firm has both an amount of 0 or more and a rate. Check both tables.")
     trials = prepare_trials(protocol, methods, runs, settings or {})
     run_trials(protocol, trials, report)
     results = summarise(protocol, trials, costs)

@@ -21,7 +21,7 @@ def print_results(results: Results, file: IO[str]) -> None:
         table = Table(Column("method", no_wrap=True), *columns)
         table.box = box.MARKDOWN
         if console.is_terminal:
-            # Close enough for five figures with their spreads to fit 80 columns.
+            # No padding, so that five figures and their spreads fit in 80 columns.
             table.box, table.show_edge, table.padding = box.SIMPLE_HEAD, False, (0, 0)
         for name, cells in rows:
             spelled = (

@@ -29,7 +29,7 @@ LISTED = 20
 def _jobs(project: Project) -> dict[str, Any]:
     its_jobs = project.jobs.filter(kind=KIND, stopped=False)
     panel = job_panel(its_jobs, reverse("evaluation_jobs", args=[project.pk]))
-    # A finished one is shown with its results.
+    # Show the unfinished jobs, or else the latest. Finished evaluations are listed with their results.
     return panel | {"jobs": [job for job in panel["jobs"] if job.unfinished] or panel["jobs"][:1]}
 
 

@@ -27,8 +27,8 @@ app.conf.update(
 )
 if settings.REDIS_URL:
     app.conf.broker_url = settings.REDIS_URL
-    # Lost work is found from the database, so Redis need never redeliver a job that is merely long.
-    # One that stops answering must not hold up a request or the watch for ever.
+    # Lost jobs are found from the database, so Redis need never redeliver a job that is merely long. The socket
+    # timeouts stop an unresponsive Redis from blocking a request or the housekeeping thread for ever.
     app.conf.broker_transport_options = {
         "visibility_timeout": 7 * 24 * 3600,
         "socket_connect_timeout": 3,

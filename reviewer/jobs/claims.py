@@ -1,7 +1,8 @@
-"""Who is at work on a job or a part.
+"""Tracks which process is working on a step, meaning a job or one of its parts.
 
-A lock alone cannot say: on PostgreSQL it ends with its connection, while the process works on. So a process
-also claims the step's row and keeps renewing the claim, and a step is abandoned only once both have gone.
+A lock is not enough: PostgreSQL releases it when the connection drops, though the process may still be working. So
+a process also claims the step's row and keeps renewing the claim. A step counts as abandoned only when its lock is
+free and its claim is no longer renewed.
 """
 
 import threading
@@ -27,7 +28,7 @@ def renewal_seconds() -> float:
 
 @contextmanager
 def claim(step: Job | Part) -> Iterator[bool]:
-    """Yield whether the step is this process's, which it is not if another has claimed it."""
+    """Try to claim a step for the length of the block. Yield False if another process has it."""
     row, token = type(step).objects.filter(pk=step.pk), uuid.uuid4()
     if not row.filter(claim=None).update(claim=token, claimed_at=timezone.now()):
         yield False
@@ -38,7 +39,7 @@ def claim(step: Job | Part) -> Iterator[bool]:
         yield True
     finally:
         finished.set()
-        # If the database is away, the claim lapses by itself.
+        # If the database is down, the claim expires by itself.
         with suppress(Error):
             ours.update(claim=None, claimed_at=None)
 
@@ -52,15 +53,15 @@ def _renew(row: QuerySet, finished: threading.Event) -> None:
 class HeartbeatMonitor:
     """Finds the claims that are no longer renewed.
 
-    It counts its own looks and reads no clock, so time in which the database was away counts against
-    nobody, and machines need not agree on the time.
+    It counts the checks in which a claim has not changed, instead of reading a clock. So a database outage does not
+    expire claims, and machines need not agree on the time.
     """
 
     def __init__(self) -> None:
         self._unchanged: dict[tuple[uuid.UUID | None, datetime | None], int] = {}
 
     def release_lapsed(self, *, missed_renewals: int = MISSED_RENEWALS) -> list[Job]:
-        """Free the steps whose process has gone, and return their jobs. Call it once for each renewal."""
+        """Release the steps of dead processes, and return their jobs. Call this every ``renewal_seconds``."""
         before, self._unchanged = self._unchanged, {}
         steps: list[Job | Part] = [
             *Job.objects.filter(state__in=UNFINISHED).exclude(claim=None),

@@ -13,7 +13,7 @@ from reviewer.jobs.models import Job
 
 @dataclass(frozen=True)
 class Parts:
-    """Work to spread over workers before the job's own step."""
+    """How to split a job into parts, which workers do in parallel before the job's own ``run``."""
 
     plan: Callable[[Job], Iterable[dict[str, Any]]]
     run: Callable[..., None]
@@ -22,7 +22,7 @@ class Parts:
 
 @dataclass(frozen=True)
 class Kind:
-    """Every step must be safe to run again after it was cut off, or after it finished."""
+    """A kind of job. Each of its functions must be safe to run again, after an interruption or after success."""
 
     run: Callable[[Job, Report], str]
     parts: Parts | None = None

@@ -31,7 +31,7 @@ class Claimable(models.Model):
 
 
 class Job(Claimable):
-    """Long work. This row is the truth about it; a broker's message only says "look at this row"."""
+    """A long task. This row holds all its state, and a broker's message only tells a worker to look at it."""
 
     project = models.ForeignKey("firms.Project", models.PROTECT, null=True, related_name="jobs")
     kind = models.CharField(max_length=30)
@@ -46,7 +46,7 @@ class Job(Claimable):
     stage = models.CharField(max_length=200, blank=True)
     result = models.TextField(blank=True)
     error = models.TextField(blank=True)
-    # Not a state of its own: programs wait for a job to be done or failed.
+    # A flag rather than a state, because API clients wait for the state to become done or failed.
     stopped = models.BooleanField(
         default=False, db_default=False, help_text="It failed because someone asked."
     )
@@ -65,7 +65,7 @@ class Job(Claimable):
 
     @property
     def its_project(self) -> "Project":
-        """For the kinds of job that always have one."""
+        """The project, typed as not None, for the kinds of job that always have one."""
         assert self.project is not None
         return self.project
 
@@ -91,12 +91,12 @@ class Part(Claimable):
 
     @property
     def lock_name(self) -> str:
-        # A file lock leaves its file behind, so the names go round.
+        # A file lock leaves its file behind, so reuse a limited set of names.
         return f"part-{self.pk % 1000}"
 
 
 class Worker(models.Model):
-    """A running worker process, which renews its row as a sign of life."""
+    """A running worker process. It updates ``seen_at`` as a heartbeat."""
 
     name = models.CharField(max_length=300, unique=True)
     seen_at = models.DateTimeField()

@@ -19,6 +19,6 @@ def job_panel(jobs: QuerySet[Job], address: str) -> dict[str, Any]:
 def jobs_response(request: HttpRequest, panel: dict[str, Any]) -> HttpResponse:
     response = render(request, "jobs/panel.html", panel)
     if "busy" in request.GET and not panel["busy"]:
-        # What the jobs changed is all over the page.
+        # The jobs have just finished and may have changed anything on the page, so reload it.
         response["HX-Refresh"] = "true"
     return response

@@ -58,14 +58,14 @@ def do_part(part_id: int, report: Report | None = None) -> Job | None:
                 _count_attempt(part)
                 parts.run(**part.options)
                 Part.objects.filter(pk=part_id).update(done=True)
-    # Counted after this part's commit, so of two last parts at least one sees none left.
+    # Count after this part's commit. If the last two parts finish together, at least one sees none left.
     left, total = job.parts.filter(done=False).count(), job.parts.count()
     _reporter(job, report)(PARTS_SHARE * (1 - left / max(total, 1)), parts.stage)
     return None if left else job
 
 
 def update(job: Job, **fields: Any) -> bool:
-    """Change a job that is not finished, and say whether it was one."""
+    """Update a job unless it has finished. Return whether it was updated."""
     if not Job.objects.filter(pk=job.pk, state__in=UNFINISHED).update(updated_at=timezone.now(), **fields):
         return False
     for name, value in fields.items():
@@ -78,22 +78,22 @@ def _plan(job: Job, parts: Parts) -> None:
     _count_attempt(job)
     with transaction.atomic():
         Part.objects.bulk_create(Part(job=job, options=options) for options in parts.plan(job))
-        # A plan that was made is not an attempt that was lost.
+        # Planning succeeded, so it does not count towards MAX_ATTEMPTS.
         update(job, attempts=earlier)
 
 
 def _count_attempt(step: Job | Part) -> None:
-    # Work that kills its worker, by exhausting memory say, must not go round for ever.
+    # A step that kills its worker, for example by exhausting memory, must not be retried for ever.
     if step.attempts >= MAX_ATTEMPTS:
         raise Refusal(
-            f"A worker was lost {MAX_ATTEMPTS} times on this job, or could not write to the database. "
-            "Check the worker's log, its memory and the disk."
+            f"This job failed {MAX_ATTEMPTS} times because its worker died or could not write to the database. "
+            "Check the worker's log, memory and disk space, then start the job again."
         )
     type(step).objects.filter(pk=step.pk).update(attempts=F("attempts") + 1)
 
 
 def _reporter(job: Job, also: Report | None, *, stops: bool = False) -> Report:
-    """With ``stops``, a report also ends the work if the job was stopped meanwhile."""
+    """Build a progress callback that saves to the job. With ``stops``, it raises if the job has been stopped."""
     written_at = 0.0
 
     def report(done: float, stage: str) -> None:
@@ -113,7 +113,7 @@ def _failure_recorded(job: Job) -> Iterator[None]:
     try:
         yield
     except (OperationalError, InterfaceError):
-        # The database is busy or away. The job stays unfinished, and a worker's watch takes it up again.
+        # The database is busy or down. The job stays unfinished, and ``recover_jobs`` will resume it.
         raise
     except Exception as error:
         plain = isinstance(error, Refusal | ClassifierError | OSError)

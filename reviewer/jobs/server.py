@@ -31,7 +31,7 @@ def serve(*, host: str, port: int, announce: Callable[[str], None]) -> None:
             asyncore_use_poll=True,
             ident="deepia",
             max_request_body_size=MAX_UPLOAD,
-            # reviewer.accounts.proxy weighs these headers, so that every WSGI server behaves alike.
+            # reviewer.accounts.proxy handles these headers, so that every WSGI server behaves the same.
             clear_untrusted_proxy_headers=False,
         )
     except (OSError, ValueError) as error:

@@ -27,7 +27,7 @@ WORKER_SILENCE = timedelta(seconds=45)
 
 
 def start_job(kind: str, *, project_id: int | None, user: User | None = None, **options: Any) -> Job:
-    """Give a job to the workers. Asking again while it still waits adds nothing."""
+    """Queue a job for the workers. If the same job is already queued, return that one."""
     job = _jobs_of_kind(kind, project_id).filter(options=options, state=JobState.QUEUED).first()
     if job is None:
         job = Job.objects.create(
@@ -42,7 +42,7 @@ def start_job(kind: str, *, project_id: int | None, user: User | None = None, **
 
 
 def run_job_here(kind: str, *, project_id: int | None, report: Report | None = None, **options: Any) -> Job:
-    """Run a job to its end in this process, once any other of its kind in the project is through."""
+    """Run a job in this process. It first waits for any other job of its kind in the project."""
     job = Job(
         project_id=project_id,
         kind=kind,
@@ -67,14 +67,14 @@ def run_job_here(kind: str, *, project_id: int | None, report: Report | None = N
 
 
 def stop_jobs(kind: str, *, project_id: int, user: User) -> None:
-    """One that waits never begins, and one that runs ends when it next reports its progress."""
+    """Stop the project's jobs of a kind. A running job ends when it next reports its progress."""
     for job in _jobs_of_kind(kind, project_id).filter(state__in=UNFINISHED):
         runner.update(job, state=JobState.FAILED, stopped=True, error=f"Stopped by {user}.")
 
 
 def recover_jobs(*, at_once: bool = False, monitor: HeartbeatMonitor | None = None) -> None:
-    """Send again each job whose process has gone, and each that has gone quiet with no process on it."""
-    # A file lock lasts as long as its process, so there a free lock is proof enough.
+    """Requeue the jobs whose process has died, and the stalled jobs that no process has claimed."""
+    # With SQLite, locks are files and last as long as their process, so a free lock proves that it has died.
     missed_renewals = 0 if at_once and connection.vendor == "sqlite" else MISSED_RENEWALS
     for job in (monitor or HeartbeatMonitor()).release_lapsed(missed_renewals=missed_renewals):
         _resume(job)
@@ -96,7 +96,7 @@ def _resume(job: Job) -> None:
 
 @app.task(name="deepia.start_due_jobs")
 def start_due_jobs() -> None:
-    """The schedule's tick. Whether a job is due is read from the database, so ticks may be missed or doubled."""
+    """Start the scheduled jobs that are due. The database says which are, so a missed or repeated call is safe."""
     with locks.hold("schedule"):
         for name, kind in kinds().items():
             for project_id in kind.due() if kind.due else ():

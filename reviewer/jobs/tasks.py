@@ -14,7 +14,7 @@ from reviewer.jobs.models import UNFINISHED, Job
 @app.task(name="deepia.run_job")
 def run_job(job_id: int) -> None:
     if job := Job.objects.filter(pk=job_id, state__in=UNFINISHED).first():
-        # A refusal is on the job's row for its owner to read; it is no fault of the worker.
+        # A refusal is already saved on the job for the user to read. It is not a worker error.
         with suppress(Refusal, ClassifierError):
             # Claimed first, so that a second delivery does not keep a worker waiting for the lock.
             with claim(job) as ours:

@@ -1,4 +1,4 @@
-"""A worker process: Celery, one task at a time, with a watch for lost jobs beside it."""
+"""A worker process: Celery runs one task at a time, and a housekeeping thread recovers lost jobs."""
 
 import logging
 import os
@@ -29,7 +29,7 @@ CLEANUP_SECONDS = 6 * 3600
 def run_worker(*, embedded: bool) -> None:
     name = f"{socket.gethostname()}:{os.getpid()}"
     if embedded:
-        # Celery advises --uid to root, which is no option of the server that started this worker.
+        # Celery warns root to use --uid, but ``deepia serve`` has no such option.
         warnings.simplefilter("ignore", SecurityWarning)
         threading.Thread(target=_exit_with_server, args=[name], daemon=True).start()
     threading.Thread(target=_housekeeping, args=[name, embedded], daemon=True).start()
@@ -81,16 +81,16 @@ def _housekeeping(name: str, runs_schedule: bool) -> None:
                 forget_old_uploads()
         except Exception as error:
             if isinstance(error, Error):
-                # Others could not renew their claims either.
+                # While the database was down nobody could renew a claim, so start counting again.
                 monitor = HeartbeatMonitor()
-            logger.warning("The watch for lost jobs will try again: %s", error)
+            logger.warning("Could not check for lost jobs; will try again: %s", error)
         finally:
             connection.close()
         time.sleep(renewal_seconds())
 
 
 def _exit_with_server(name: str) -> None:
-    """The server holds the other end of stdin, which closes however the server ends."""
+    """Exit when stdin closes. The server holds its other end, so it closes even if the server is killed."""
     try:
         sys.stdin.read()
         Worker.objects.filter(name=name).delete()

@@ -1,4 +1,4 @@
-"""A look at the broker that does not wait for it to come back."""
+"""Checks the broker, failing quickly if it is down."""
 
 from django.conf import settings
 

@@ -24,7 +24,7 @@ def keep_our_handlers(**signal: Any) -> None:
 @task_prerun.connect
 def log_start(task: Task, args: Sequence[int], **signal: Any) -> None:
     if task.name in JOB_OF_TASK and args and logger.isEnabledFor(logging.INFO):
-        # The task meets the same fault, and reports it.
+        # If the database is down, the task itself will fail and report it.
         with suppress(Error):
             job = Job.objects.filter(state__in=UNFINISHED, **{JOB_OF_TASK[task.name]: args[0]}).first()
             task.request.logged_job = job
@@ -43,6 +43,6 @@ def log_end(task: Task, **signal: Any) -> None:
 
 
 def _log(job: Job, event: str, **more: float) -> None:
-    # Not its options, result or error, which may quote an upload.
+    # Leave out the job's options, result and error, which may quote an upload.
     fields = {"job": job.pk, "kind": job.kind, "project": job.project_id, "event": event, **more}
     logger.info("Job %s (%s) %s", job.pk, job.kind, event, extra={"fields": fields})

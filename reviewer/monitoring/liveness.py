@@ -1,4 +1,4 @@
-"""Signs of life of the processes that have no port to ask."""
+"""Health checks for the worker and for beat, which have no HTTP port to probe."""
 
 import socket
 import time
@@ -25,7 +25,7 @@ def check_worker() -> None:
 def check_beat() -> None:
     mark = _beat_mark()
     if not mark.exists() or time.time() - mark.stat().st_mtime > BEAT_SILENCE_SECONDS:
-        raise Refusal(f"The schedule has not ticked for {BEAT_SILENCE_SECONDS} seconds.")
+        raise Refusal(f"The scheduler (beat) has not run for {BEAT_SILENCE_SECONDS} seconds.")
 
 
 @beat_init.connect

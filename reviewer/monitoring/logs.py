@@ -17,7 +17,7 @@ class TextLines(Formatter):
 
 
 class JsonLines(JsonFormatter):
-    """Writes only the extras under ``fields``. Django's own hold the request, with its query string."""
+    """Logs only the extras under ``fields``, because Django's own extras include the request's query string."""
 
     def add_fields(self, line: dict[str, Any], record: LogRecord, parts: dict[str, Any]) -> None:
         line["time"] = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")

@@ -27,7 +27,7 @@ LATENCY = Histogram(
 
 
 class JobMetrics(Collector):
-    """Read on each scrape. While a part is down, the rest is still reported."""
+    """Collected on each scrape. If the database or the broker is down, the other is still reported."""
 
     def collect(self) -> Iterator[Metric]:
         up = GaugeMetricFamily("deepia_up", "Whether the part answered.", labels=["part"])

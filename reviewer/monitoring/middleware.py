@@ -36,7 +36,7 @@ def observe(get_response: GetResponse) -> GetResponse:
 
 
 def admit_probes(get_response: GetResponse) -> GetResponse:
-    """A probe names the container or its address as the host. Its routes build nothing from the host."""
+    """Let health probes pass ALLOWED_HOSTS with any Host header. That is safe, since their views never use it."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path_info in settings.PROBE_PATHS:
@@ -47,7 +47,7 @@ def admit_probes(get_response: GetResponse) -> GetResponse:
 
 
 def _record(request: HttpRequest, status: int, seconds: float) -> None:
-    # Labels come from closed sets, or any visitor could make the metrics grow without end.
+    # Labels must come from fixed sets, or any visitor could create an unlimited number of metrics.
     method = request.method if request.method in METHODS else "other"
     unrouted = "static" if request.path_info.startswith(settings.STATIC_URL) else "none"
     route = (request.resolver_match and request.resolver_match.url_name) or unrouted
@@ -69,7 +69,7 @@ def _record(request: HttpRequest, status: int, seconds: float) -> None:
 
 
 def _known_user(request: HttpRequest) -> str | None:
-    """Without a query, as the database may be what failed."""
+    """The username, if the user is already loaded. It makes no query, because the database may be down."""
     user = getattr(request, "user", None)
     if type(user) is SimpleLazyObject:
         user = getattr(request, "_cached_user", None)

@@ -51,6 +51,6 @@ def _storage() -> None:
         default_storage.exists("models")
         return
     folder.mkdir(exist_ok=True)
-    # A file with no name, which a backup that is walking the folder cannot meet.
+    # Use an unnamed file, so that a backup that is walking the folder cannot see it.
     with TemporaryFile(dir=folder, buffering=0) as file:
         file.write(b"ready")

@@ -22,7 +22,7 @@ LOGGING = {
         "json": {"()": "reviewer.monitoring.logs.JsonLines"},
     },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
-    # The level is for our own lines. Talkative libraries would quote addresses and statements.
+    # DEEPIA_LOG_LEVEL applies only to our own loggers. Verbose libraries would log URLs and SQL.
     "root": {"handlers": ["stderr"], "level": "ERROR" if _level == "ERROR" else "WARNING"},
     "loggers": {name: {"level": "ERROR"} for name in ("axes", "django", "gensim", "waitress.queue")}
     | {"reviewer": {"level": _level}},

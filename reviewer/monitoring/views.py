@@ -1,4 +1,4 @@
-"""What operators and their machines ask for."""
+"""The health, readiness and metrics endpoints, and the page for a server error."""
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -42,5 +42,5 @@ def metrics(request: HttpRequest) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    # Without the request, whose user would need the database.
+    # Render without the request, because loading its user would need the database.
     return HttpResponseServerError(render_to_string("500.html", {"request_id": request_id.get()}))

@@ -7,7 +7,7 @@ __all__ = ["SecFiling", "looks_like_filing", "read_filing"]
 
 
 def read_filing(data: bytes, name: str) -> SecFiling:
-    """Who filed it, and its business section. Refuses only what is empty, binary or no SEC filing."""
+    """Extract the filer and the business section. Raises only for an empty or binary file, or a non-filing."""
     # edgar-itemize is slow to import, and most imports hold no filing.
     from reviewer.sec.reading import read
 

@@ -32,7 +32,7 @@ class Outline:
         }
 
     def business(self, *, annual: bool = False) -> range | None:
-        """The section on the business, as against what a summary or a note to the accounts says of it."""
+        """Find the business section, ignoring similar headings in the summary and the financial statements."""
         summary, financials = self._summary(), self._financials()
         for pattern in (titles.BUSINESS, titles.OVERVIEW):
             spans = [
@@ -98,14 +98,14 @@ class Outline:
                     return index
                 if title == own or titles.BUSINESS.fullmatch(own):
                     continue
-            other_section = titles.OTHER_CHAPTER.fullmatch(title) or (
+            unrelated = titles.OTHER_CHAPTER.fullmatch(title) or (
                 annual and titles.OTHER_ITEM.fullmatch(title)
             )
             following = _NUMBERED.match(paragraph.text)
-            if other_section and annual and paragraph.text.lower().startswith("item"):
+            if unrelated and annual and paragraph.text.lower().startswith("item"):
                 return index
             if as_prominent(paragraph, opening) and (
-                other_section
+                unrelated
                 or title in successors
                 or (stronger and title in self.contents)
                 or (number and following and int(following[1]) == int(number[1]) + 1)
@@ -121,7 +121,7 @@ class Outline:
 
 
 def _contents_runs(paragraphs: list[Paragraph]) -> Iterator[list[tuple[int, str, int]]]:
-    """Runs of titles with page numbers. A table of figures has the same look, but no chapter's title."""
+    """Find tables of contents: runs of titles with page numbers. Tables of figures lack known chapter titles."""
     runs: list[list[tuple[int, str, int]]] = []
     for index, paragraph in enumerate(paragraphs):
         text = paragraph.text
@@ -150,6 +150,6 @@ def _in_capitals(paragraph: Paragraph) -> bool:
 def as_prominent(paragraph: Paragraph, opening: Paragraph) -> bool:
     if paragraph.row and not opening.row and not paragraph.text.lower().startswith("item"):
         return False
-    # A long title fills a typewritten line, so it cannot be told to be centred.
+    # A long title fills a typewritten line, so we cannot tell whether it is centred.
     allowance = 1 if opening.centred and not paragraph.centred and len(paragraph.text) > 55 else 0
     return _prominence(paragraph) + allowance >= _prominence(opening) - 0.3

@@ -41,7 +41,7 @@ def _as_text(data: bytes, name: str) -> str:
     if b"\0" in data[:4096].rstrip(b"\0"):
         return data.decode(_encoding_of(data[:4096], name), errors="ignore")
     text = data.decode(errors="surrogateescape")
-    # Windows punctuation stands alone. Runs of such bytes are another script's.
+    # Single invalid bytes are usually Windows punctuation. Runs of them suggest another encoding.
     runs = Counter(len(run[0]) > 1 for run in _STRAY_BYTES.finditer(text, 0, 1 << 20))
     if runs[True] > runs[False] and (encoding := _encoding_of(data, name)) != "utf-8":
         return data.decode(encoding, errors="ignore")

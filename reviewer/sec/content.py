@@ -1,4 +1,4 @@
-"""Whether an item says anything itself, or only that it is omitted or to be found elsewhere."""
+"""Whether an item has content of its own, says that it is omitted, or only points to text elsewhere."""
 
 import re
 from enum import Enum, auto
@@ -52,6 +52,6 @@ def content_kind(paragraphs: list[Paragraph]) -> ContentKind:
 
 
 def _prose_words(sentence: str) -> int:
-    """Headings and the rows of an index count for nothing."""
+    """Count the words of a sentence. Headings and index rows count as zero."""
     words = len(re.findall(r"[^\W\d]{2,}", sentence))
     return words if words > 20 or (words > 3 and sentence.rstrip('"”)').endswith((".", ";"))) else 0

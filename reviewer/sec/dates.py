@@ -21,7 +21,7 @@ _FORMS = [
 
 
 def iso_date(text: str) -> str:
-    """The date that the text starts with, or "". In figures, the month comes before the day."""
+    """The ISO date that the text starts with, or "". A date such as 3/4/2020 is read with the month first."""
     for form in _FORMS:
         if found := form.match(text.strip().lower()):
             year, month = int(found["year"]), found["month"]

@@ -38,7 +38,7 @@ _CELL_OPENS = re.compile(r'(?:^|\S[,;\t|] ?)"[^"]*\Z', re.MULTILINE)
 
 
 def looks_like_filing(head: bytes, name: str) -> bool:
-    """Judged from the first 64 KiB. The name counts only for markup, where the cover may come later."""
+    """Judge from the first 64 KiB. The file name matters only for HTML, whose cover page may come later."""
     try:
         text = decode(head[:HEAD], name).lstrip()
     except Refusal:
@@ -67,7 +67,7 @@ def is_table(text: str) -> bool:
         cells = [cell.strip(" \"'") for cell in re.split(r"[,;\t|]", line[:2000])]
         if sum(bool(_COLUMN.fullmatch(cell)) for cell in cells) >= 2 and max(map(len, cells)) <= 60:
             return True
-    # With columns of unknown names, there is still a row of them, or the filing's text starts inside a cell.
+    # A table with unknown column names still has a header row, or has the filing's text inside a cell.
     if _HEADER_ROW.match(text):
         return True
     starts = [found.start() for found in (_MARK.search(text), _ENVELOPE.search(text)) if found]

@@ -45,7 +45,7 @@ class ParsedDocument:
         try:
             nodes = parse_prepared(prepared, 0, headings=False).nodes
         except (AssertionError, LookupError, ValueError):
-            # It asserts its own invariants, and the plain search for headings can still succeed.
+            # edgar-itemize can fail its own assertions. Our search for headings may still succeed.
             return {}
         offsets = [paragraph.offset for paragraph in self.paragraphs]
         return {

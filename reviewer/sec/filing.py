@@ -19,5 +19,5 @@ class SecFiling:
     sic: str = ""
     text: str = ""
     section: str = ""
-    # One sentence for the coder. With a problem, ``text`` is only the best that could be had.
+    # A warning for the coder. If it is set, ``text`` may be incomplete or not the business section.
     problem: str = ""

@@ -135,7 +135,7 @@ def _cover_facts(cover: list[str]) -> dict[str, str]:
 
 
 def _cover_form(text: str) -> str:
-    """The form that titles the cover, as against one that a sentence mentions."""
+    """The form named in the cover's title. A form that a sentence only mentions is ignored."""
     lead = r"(?:^|20549\W{0,9}|commission\W{1,9}|amendment no\W{0,3}\d{1,2} to\s)"
     if not (found := re.search(lead + COVER_FORM, text[:3000], re.IGNORECASE | re.MULTILINE)):
         if rule := re.search(r"(?i)rule 424\(b\) ?\((\d)\)", text[:500]):

@@ -59,7 +59,7 @@ class Item:
 
 
 def item_label(text: str, index: int) -> Heading | None:
-    """The item that a paragraph opens with, be it a heading or a row of an index."""
+    """Parse the "Item N" that a paragraph starts with, whether it is a heading or a row of an index."""
     if not (found := ITEM_RE.match(_LETTER_ONE.sub(r"\g<1>1", _PART.sub("", text[:200])))):
         return None
     canonical = "" if found["num"].isdigit() else Form10KGrammar().canonicalize("item", found) or ""
@@ -72,7 +72,7 @@ def item_label(text: str, index: int) -> Heading | None:
 
 
 def headings_of(document: ParsedDocument) -> list[Heading]:
-    """The labels that are neither rows of an index nor citations."""
+    """The document's item headings, without index rows and mere mentions of an item."""
     labels = [
         label
         for index, paragraph in enumerate(document.paragraphs)
@@ -93,7 +93,7 @@ def headings_of(document: ParsedDocument) -> list[Heading]:
 
 
 def find_item(document: ParsedDocument, number: int | None, title: re.Pattern[str]) -> Item | None:
-    """The longest item of that number and title: a table of contents gives a short one."""
+    """Find the item with that number and title. Take the longest, as the table of contents gives a short one."""
     headings = headings_of(document)
     starts = [one for one in headings if number in (None, one.number) and title.match(one.title)]
     return _longest(
@@ -121,7 +121,7 @@ def find_risks(document: ParsedDocument, business: Item | None) -> Item | None:
 
 
 def _confirmed(document: ParsedDocument, headings: list[Heading]) -> list[Heading]:
-    """Without the lines that only cite an item which edgar-itemize finds further on."""
+    """Drop the headings that only mention an item, which edgar-itemize finds later in the document."""
     return [
         one
         for one in headings
@@ -130,7 +130,7 @@ def _confirmed(document: ParsedDocument, headings: list[Heading]) -> list[Headin
 
 
 def _out_of_place(document: ParsedDocument, heading: Heading) -> bool:
-    """Whether edgar-itemize's choice for this item lies in an index, and so is no better."""
+    """Whether edgar-itemize placed this item in an index, in which case we do not trust it over our heading."""
     chosen = item_label(document.paragraphs[document.itemized[heading.key]].text, 0)
     return chosen is None or chosen.lists_pages
 

@@ -39,7 +39,7 @@ def to_blocks(body: str) -> tuple[list[Block], str, bool]:
     breaks = len(_BREAKING.findall(body))
     if breaks or _HTML.search(body):
         body = _strip_hidden(body)
-        # Many a filing is typewritten text inside a few HTML tags.
+        # Many filings are plain text inside a few HTML tags.
         if body.count("\n") < 40 * breaks or (
             breaks and body.count("\n") < 40 and "<pre" not in body.lower()
         ):
@@ -69,7 +69,7 @@ def _strip_hidden(body: str) -> str:
 
 
 def _simplify_html(body: str) -> str:
-    """Only the tags and styles that mark headings, with nesting kept shallow."""
+    """Keep only the tags and styles that can mark a heading, and limit the depth of nesting."""
     open_tags: list[str] = []
 
     def rewrite(tag: re.Match[str]) -> str:

@@ -1,4 +1,4 @@
-"""Page numbers and running heads."""
+"""Finds page numbers, headers and footers."""
 
 import re
 from collections import Counter, defaultdict
@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from reviewer.sec.paragraphs import Paragraph
 
-# Furniture lies within this many paragraphs of a page's edge.
+# Headers and footers lie within this many paragraphs of the top or bottom of a page.
 EDGE = 3
 # Numbers fewer characters apart than this belong to a table.
 MIN_PAGE = 300
@@ -28,26 +28,24 @@ _EDGE_NUMBER = re.compile(r"^([0-9]{1,3})\b|\b(?<![,.])([0-9]{1,3})$")
 def mark_pages(paragraphs: list[Paragraph]) -> None:
     """Set each paragraph's ``header_footer`` and ``page``."""
     footers = _footers(paragraphs)
-    page_numbers = dict(footers)
+    numbered = dict(footers)
     for index, paragraph in enumerate(paragraphs):
         if len(paragraph.text) > 120:
             continue
-        if (page_number := _PAGE_NUMBER.fullmatch(paragraph.text)) and page_number["number"]:
-            page_numbers[index] = int(page_number["number"])
-        paragraph.header_footer = bool(
-            index in page_numbers or page_number or _NAVIGATION.fullmatch(paragraph.text)
-        )
+        if (printed := _PAGE_NUMBER.fullmatch(paragraph.text)) and printed["number"]:
+            numbered[index] = int(printed["number"])
+        paragraph.header_footer = bool(index in numbered or printed or _NAVIGATION.fullmatch(paragraph.text))
     starts = [index for index, paragraph in enumerate(paragraphs) if paragraph.starts_page]
     if len(starts) < 2:
-        page_numbers = max(_in_sequence(paragraphs, footers), _in_sequence(paragraphs, page_numbers), key=len)
-        starts = [index + 1 for index in page_numbers]
+        numbered = max(_in_sequence(paragraphs, footers), _in_sequence(paragraphs, numbered), key=len)
+        starts = [index + 1 for index in numbered]
     pages = [range(*ends) for ends in pairwise([0, *starts, len(paragraphs)])]
     _mark_running_heads(paragraphs, pages)
     number = 0
     # A rule across the page looks like a page break, so a stretch without a number joins the next one.
     for page in reversed(pages):
         edges = [*reversed(page[-EDGE:]), *page[:EDGE]]
-        number = next((page_numbers[index] for index in edges if index in page_numbers), number)
+        number = next((numbered[index] for index in edges if index in numbered), number)
         for index in page:
             paragraphs[index].page = number
 
@@ -73,10 +71,10 @@ def _footers(paragraphs: list[Paragraph]) -> dict[int, int]:
     return footers
 
 
-def _in_sequence(paragraphs: list[Paragraph], page_numbers: dict[int, int]) -> dict[int, int]:
-    """Without the stray numbers that tables leave behind."""
+def _in_sequence(paragraphs: list[Paragraph], numbered: dict[int, int]) -> dict[int, int]:
+    """Keep the page numbers that count up, which drops stray numbers from tables."""
     kept: dict[int, int] = {}
-    for (here, before), (there, after) in pairwise(sorted(page_numbers.items())):
+    for (here, before), (there, after) in pairwise(sorted(numbered.items())):
         if after == before + 1 and paragraphs[there].offset - paragraphs[here].offset > MIN_PAGE:
             kept |= {here: before, there: after}
     return kept

@@ -39,7 +39,7 @@ class Paragraph:
     starts_page: bool = False
     # The printed number of its page, or 0.
     page: int = 0
-    # A page number or a running head.
+    # Whether it is a page number, a header or a footer.
     header_footer: bool = False
 
 
@@ -68,7 +68,7 @@ def to_paragraphs(blocks: list[Block]) -> list[Paragraph]:
 
 
 def to_text(paragraphs: Iterable[Paragraph]) -> str:
-    """Paragraphs between blank lines, without page furniture, and whole again where a page split them."""
+    """Join paragraphs with blank lines. Drop headers and footers, and rejoin paragraphs that a page split."""
     kept: list[list[str]] = []
     last, turned = None, False
     for paragraph in paragraphs:
@@ -88,7 +88,7 @@ def word_count(paragraphs: Iterable[Paragraph]) -> int:
 
 
 def _split_block(block: Block) -> Iterator[tuple[int, list[str]]]:
-    """The paragraphs of one block, which has no blank line to part them."""
+    """Split a block, which has no blank lines, into paragraphs. Yield each one's offset and lines."""
     lines = block.text.split("\n")
     width = max(map(len, lines))
     run: list[str] = []

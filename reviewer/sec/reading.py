@@ -50,11 +50,8 @@ def read(data: bytes, name: str) -> SecFiling:
     search = SectionSearch(document, submission.exhibits, family)
     section = search.run() if family or not filing.form else None
     if not section:
-        return replace(
-            filing,
-            text=_clip(_fallback_text(filing, search), MAX_FALLBACK),
-            problem=_failure_message(filing, search),
-        )
+        fallback = _clip(_fallback_text(filing, search), MAX_FALLBACK)
+        return replace(filing, text=fallback, problem=_failure_message(filing, search))
     text, problem = to_text(section.paragraphs), ""
     if not section.whole:
         problem = f"The file may be cut off: it stops before the end of {section.name} is found."
@@ -67,9 +64,7 @@ def read(data: bytes, name: str) -> SecFiling:
 
 def _failure_message(filing: SecFiling, search: SectionSearch) -> str:
     if filing.form and not search.family:
-        return (
-            f"Form {filing.form} is not one that a business section is taken from, as a 10-K, 20-F or S-1 is."
-        )
+        return f"Form {filing.form} is not searched for a business section. Forms such as 10-K, 20-F and S-1 are."
     if not search.document.paragraphs:
         return "The filing's main document is missing or holds no text."
     if _is_asset_backed(filing, search):
@@ -94,7 +89,7 @@ def _is_asset_backed(filing: SecFiling, search: SectionSearch) -> bool:
 
 
 def _fallback_text(filing: SecFiling, search: SectionSearch) -> str:
-    """The pointer and what it points to; else a prospectus's summary; else the prose after the cover."""
+    """The text to use when no section is found: what Item 1 refers to, a summary, or the prose after the cover."""
     if search.likely_exhibits and (search.pointer or search.family is FormFamily.CANADIAN):
         return to_text(search.pointer + _prose(search.likely_exhibits[0][1].document.paragraphs))
     if search.family is FormFamily.PROSPECTUS and (summary := search.outline.chapter(titles.SUMMARY)):

@@ -64,7 +64,7 @@ def indexed_spans(outline: Outline, index: dict[str, Pages], key: str, *, risks:
 def page_spans(
     outline: Outline, pages: Pages, *, risks: bool = False, open_ended: bool = False
 ) -> list[range]:
-    """The paragraphs on those pages, less the ends of the sections that share the first and the last."""
+    """The paragraphs on those pages, without the other sections that share the first or the last page."""
     paragraphs = outline.document.paragraphs
     spans = []
     for first, last in _merged(pages)[:40]:
@@ -84,12 +84,12 @@ def page_spans(
             if index <= start or paragraphs[index].header_footer or (risks and titles.RISKS.fullmatch(title)):
                 continue
             listed = outline.contents.get(title) == paragraphs[index].page
-            other_section = _is_other_section(title) and (
+            unrelated = _is_unrelated(title) and (
                 listed or as_prominent(paragraphs[index], paragraphs[start])
             )
             on_last = paragraphs[index].page == last
-            if (on_last and (other_section or (listed and last > first))) or (
-                open_ended and other_section and listed
+            if (on_last and (unrelated or (listed and last > first))) or (
+                open_ended and unrelated and listed
             ):
                 stop = index
                 break
@@ -104,13 +104,13 @@ def _opening(outline: Outline, headings: list[tuple[int, str]], risks: bool) -> 
         index
         for index, title in headings
         if outline.contents.get(title) == outline.document.paragraphs[index].page
-        and not _is_other_section(title)
+        and not _is_unrelated(title)
         and not _NOT_CONTENT.fullmatch(title)
     ]
     return next(iter(named or listed), None)
 
 
-def _is_other_section(title: str) -> bool:
+def _is_unrelated(title: str) -> bool:
     return bool(titles.OTHER_CHAPTER.fullmatch(title) or titles.OTHER_ITEM.fullmatch(title))
 
 

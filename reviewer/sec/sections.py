@@ -1,7 +1,7 @@
 """Which part of each form describes the business, and where to look when it is not in its place."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,12 +39,12 @@ _EXHIBIT_TITLE = re.compile(r"annual\s+(?:information\s+form|report)|information
 class Section:
     name: str
     paragraphs: list[Paragraph]
-    # False when the document stops before anything ends the section.
+    # False if the document ends before the section does, which suggests that the file is cut off.
     whole: bool = True
 
 
 class SectionSearch:
-    """The search of one filing. What it met on the way explains a failure."""
+    """Searches one filing for its business section, and remembers what it found so as to explain a failure."""
 
     def __init__(
         self, document: ParsedDocument, exhibits: list[Attachment], family: FormFamily | None
@@ -143,7 +143,7 @@ class SectionSearch:
         return None
 
     def _pointed_to(self) -> Section | None:
-        """The captions or pages that the item cites, here or in the exhibit that carries the annual report."""
+        """Follow an item that only refers to captions or pages, in this document or in an exhibit."""
         if not self.pointer:
             return None
         text = to_text(self.pointer)
@@ -162,9 +162,8 @@ class SectionSearch:
             paragraphs = _gather(outline.document, spans)
             if _describes_business(paragraphs):
                 risks = self._risks(None) if self.family is FormFamily.ANNUAL else None
-                name = (
-                    "Item 4" if self.family is FormFamily.FOREIGN else "Items 1 and 1A" if risks else "Item 1"
-                )
+                item = "Item 4" if self.family is FormFamily.FOREIGN else "Item 1"
+                name = "Items 1 and 1A" if risks else item
                 seen = set(map(id, paragraphs))
                 more = [one for one in risks.paragraphs if id(one) not in seen] if risks else []
                 return Section(f"{name} ({exhibit})" if exhibit else name, paragraphs + more)
@@ -193,7 +192,7 @@ class SectionSearch:
         labels = (item_label(one.text, 0) for one in self.document[range(span.start)])
         if min((label.number for label in labels if label), default=1) > 1:
             return None
-        # The index that tells what else belongs to the section comes last.
+        # The cross-reference index comes last, so a file that is cut off may be missing parts of the section.
         whole = self._ends(span) and not self.document.cut_off
         if risks := self.outline.chapter(titles.RISKS, annual=True):
             paragraphs = self._body(span) + _gather(self.document, [risks], [span])
@@ -228,7 +227,7 @@ def _business_chapter(outline: Outline, place: str) -> Section | None:
 
 
 def _describes_business(paragraphs: list[Paragraph]) -> bool:
-    """Pages that hold a run of other items are not the pages that were meant."""
+    """Whether the paragraphs have real content. If they span several other items, they are the wrong pages."""
     labels = (item_label(one.text, 0) for one in paragraphs if not one.header_footer)
     return (
         len({label.number for label in labels if label}) < 3
@@ -237,8 +236,6 @@ def _describes_business(paragraphs: list[Paragraph]) -> bool:
     )
 
 
-def _gather(
-    document: ParsedDocument, spans: list[range], without: list[range] | None = None
-) -> list[Paragraph]:
-    indexes = set().union(*spans).difference(*without or [])
+def _gather(document: ParsedDocument, spans: list[range], without: Sequence[range] = ()) -> list[Paragraph]:
+    indexes = set().union(*spans).difference(*without)
     return [document.paragraphs[index] for index in sorted(indexes)]

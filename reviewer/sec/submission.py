@@ -1,4 +1,4 @@
-"""A file's header and documents, whichever envelope holds them."""
+"""Splits a file into its header, main document and exhibits, in any of the formats that filings come in."""
 
 import re
 from dataclasses import dataclass

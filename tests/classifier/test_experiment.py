@@ -221,12 +221,15 @@ def test_the_spread_the_test_and_the_confusions_of_a_worked_experiment(worked):
         ("C", 2, 4),
         ("A12", 0.5, 4),
     ]
-    assert "(95% interval 40% to 100%). It leads svm by 50.0 points, which could be chance" in verdict(worked)
+    assert (
+        "(95% interval 40% to 100%). It leads svm by 50.0 percentage points, which could be chance"
+        in verdict(worked)
+    )
 
 
 def test_the_best_is_marked_whether_high_or_low_is_good(worked):
     (name, cells), _ = tables(worked)[0].rows
-    assert (name, cells[0].text, cells[3].text) == ("deepia", "0.875", "0.25")
+    assert (name, cells[0].text, cells[3].text) == ("deepia", "87.5%", "0.25")
     assert all(cell.best for cell in cells)
 
 

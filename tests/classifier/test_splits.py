@@ -71,9 +71,9 @@ def test_what_cannot_be_judged_is_left_out_and_counted():
     assert [(each.firm_id, each.code) for each in protocol.test] == [("c", "A1"), ("g", "C")]
     assert protocol.notes == [
         "Rows left out for having no description: 1.",
-        "Test firms left out for a code above level 2: 1.",
-        "Test firms with the very text of another firm in training: 1.",
-        "With under 100 test firms, every figure is rough.",
+        "Test firms left out for a code broader than level 2: 1.",
+        "Test firms with the same text as a firm in training: 1.",
+        "With under 100 test firms, every figure is only a rough estimate.",
     ]
 
 

@@ -1,1 +1,1 @@
-"""The kinds of evidence that the default model weighs, one a file."""
+"""The kinds of evidence that the default model combines, each in its own file."""

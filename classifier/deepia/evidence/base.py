@@ -1,4 +1,4 @@
-"""What a kind of evidence learns from, what it is asked, and what it answers."""
+"""The ``Evidence`` base class, the data that it is fitted on, and the queries that it scores."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Labelled(NamedTuple):
 
 
 class Examples(Learned):
-    """A profile of each leaf, then each coded firm: all that a new text is compared with.
+    """What a new text is compared with: each leaf's profile (its description), then each coded firm.
 
     Attributes:
         terms_: (terms, examples) an inverted index.
@@ -41,9 +41,8 @@ class Examples(Learned):
         self, texts: list[str], vectors: Vectors, left_out: NDArray[np.intp] | None = None
     ) -> "Query":
         lexical = overlap(vectors.lexical, self.terms_)
-        return Query(
-            texts, vectors, lexical, vectors.dense @ self.dense_.T, vectors.lead @ self.lead_.T, left_out
-        )
+        dense, lead = vectors.dense @ self.dense_.T, vectors.lead @ self.lead_.T
+        return Query(texts, vectors, lexical, dense, lead, left_out)
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,8 @@ class Query:
     """Texts to score, with their (texts, examples) similarities.
 
     Attributes:
-        own: when the texts are coded firms', each one's place among the examples. Evidence must then
-            answer as if that example were not there.
+        left_out: for texts of coded firms, the index of each among the examples. Evidence must then
+            score the text as if that example did not exist.
     """
 
     texts: list[str]
@@ -71,7 +70,7 @@ class Query:
 
 @dataclass(frozen=True)
 class TrainingData:
-    """``texts``, ``vectors`` and ``folds`` have a row for each example. Profiles are in no fold, or -1."""
+    """What evidence is fitted on. ``texts``, ``vectors`` and ``folds`` go by example; a profile's fold is -1."""
 
     texts: list[str]
     vectors: Vectors
@@ -93,7 +92,7 @@ class Evidence(Learned, ABC):
         self.firms = slice(len(hierarchy.leaves), None)
 
     def fit(self, data: TrainingData) -> None:
-        """Evidence that only reads the examples has nothing more to learn."""
+        """Do nothing by default, which suits evidence that only compares texts with the examples."""
 
     @abstractmethod
     def score(self, query: Query) -> list[Scores]:

@@ -1,4 +1,4 @@
-"""Optional evidence from a sentence encoder: likeness to the profiles, and a regression on its vectors."""
+"""Optional evidence from a sentence encoder: similarity to the profiles, and a regression on its vectors."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -16,7 +16,7 @@ class Hierarchy:
     leaves: positions of the industries with no children.
     paths: (industries, industries) a row marks an industry and its ancestors.
     leaf_counts: (industries,) the number of leaves at or below each.
-    family: (industries,) the number of each industry's set of siblings, which starts at ``firsts``.
+    family: (industries,) the index of each industry's group of siblings. ``firsts`` has each group's start.
     """
 
     def __init__(self, tree: IndustryTree) -> None:
@@ -31,11 +31,11 @@ class Hierarchy:
         self._spans = [tree.span(level) for level in range(tree.depth, 1, -1)]
 
     def total(self, values: Scores, nodes: NDArray[np.intp]) -> Scores:
-        """Each industry's sum of the (texts, items) values whose node is at or below it."""
+        """For each industry, sum the (texts, items) values of the items whose node is at or below it."""
         return values @ self.paths[nodes]
 
     def best(self, values: Scores, nodes: NDArray[np.intp]) -> Scores:
-        """Each industry's greatest such value, and at least zero. ``nodes`` must be sorted."""
+        """Like ``total``, but take the maximum, or zero if that is greater. ``nodes`` must be sorted."""
         best = np.zeros((len(values), len(self.tree)), values.dtype)
         if len(nodes):
             starts = np.flatnonzero(np.diff(nodes, prepend=ROOT))

@@ -24,7 +24,7 @@ Matrix = NDArray[np.float32]
 
 
 class IndustryVectors(Evidence):
-    """One layer is trained without each fold of firms, to score that fold. New texts get their mean."""
+    """Each fold of firms is scored by a layer trained without it. New texts use the mean of those layers."""
 
     name = "network"
     measures = ("compatibility",)
@@ -51,7 +51,7 @@ class IndustryVectors(Evidence):
         return [np.log1p(shares / FLOOR) / -np.log(FLOOR)]
 
     def _assigned(self, chosen: NDArray[np.bool_]) -> Matrix:
-        """(leaves, d) sums of some firms. One coded above the leaves is shared among those below it."""
+        """(leaves, d) sums of the chosen firms' vectors. A firm coded above the leaves is split among them."""
         nodes = self.examples.nodes_[chosen]
         weights = self.examples.weights_[chosen] / self.hierarchy.leaf_counts[nodes]
         return self._below[nodes].T @ (self.examples.dense_[chosen] * weights[:, None])
@@ -59,7 +59,7 @@ class IndustryVectors(Evidence):
     def _train(
         self, data: TrainingData, held: int, known: Matrix, assigned: Matrix, random: np.random.Generator
     ) -> Matrix:
-        """Adam on the softmax over leaves. A batch is one fold's firms, scored by vectors without them."""
+        """Train a layer with Adam. A batch holds one fold's firms, and the leaves' vectors leave that fold out."""
         folds = [fold for fold in range(FOLDS) if fold != held]
         members = {fold: np.flatnonzero(self._folds == fold) for fold in folds}
         vectors = {fold: unit(known - assigned[fold]) for fold in folds}

@@ -1,4 +1,4 @@
-"""Kernel ridge regression onto one-hot targets, with leave-one-out answers in closed form."""
+"""Kernel ridge regression onto one-hot targets, with leave-one-out predictions in closed form."""
 
 from collections.abc import Callable
 from typing import Self
@@ -38,14 +38,14 @@ class KernelRidge(Learned):
         blocks = [slice(start, start + ROWS_AT_ONCE) for start in range(0, len(labels), ROWS_AT_ONCE)]
         self._exact = len(landmarks) == len(labels)
         coefficients = self._solve_exactly(kernel, blocks) if self._exact else self._solve(kernel, blocks)
-        # Rounded to what the file keeps, so that a loaded model answers alike.
+        # Round to the precision of the model file, so that a loaded model predicts the same.
         self.coefficients_ = coefficients.astype(np.float32)
         return self
 
     def predict(self, kernel: NDArray[np.floating], left_out: NDArray[np.intp] | None) -> NDArray[np.float64]:
-        """(texts, labels). For training rows ``left_out``, what a fit without that row would give."""
+        """(texts, labels) predictions. ``left_out`` names, for each text, a training row to exclude."""
         if not hasattr(self, "_double"):
-            # Single-precision products round differently with the batch's size.
+            # Single-precision results would vary with the batch size.
             self._double = self.coefficients_.astype(np.float64)
         if left_out is None:
             return kernel @ self._double

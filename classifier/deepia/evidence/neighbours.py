@@ -15,6 +15,6 @@ class Neighbours(Evidence):
         lexical, dense = (query.mask_left_out(each)[:, self.firms] for each in (query.lexical, query.dense))
         cubes = np.maximum(dense, 0) * dense * dense
         votes = self.hierarchy.total(cubes * cubes * weights, nodes)
-        # The constant keeps a few distant firms from casting a whole vote.
+        # The constant keeps the vote small when the only neighbours are distant ones.
         cast = votes[:, self.hierarchy.tree.span(1)].sum(axis=1, keepdims=True, dtype=np.float64) + 0.01
         return [self.hierarchy.best(lexical, nodes), self.hierarchy.best(dense, nodes), votes / cast]

@@ -44,11 +44,11 @@ class Regression(Evidence):
         return [totals, self.hierarchy.best(shared, leaves)]
 
     def lexical_slopes(self, query: Query) -> NDArray[np.float64]:
-        """(texts, landmarks) what a unit of shared terms adds to the kernel."""
+        """(texts, landmarks) the derivative of the kernel with respect to lexical similarity."""
         return 1 + CROSS * np.exp(2 * query.dense[:, self.ridge_.landmarks_] - 2)
 
     def _leaf_similarity(self) -> csr_array:
-        """(leaves, leaves) how much a leaf's score says for the leaves that are described like it."""
+        """(leaves, leaves) weights that pass a leaf's score on to the leaves with similar profiles."""
         profiles = self.examples.dense_[self.profiles]
         nearest = min(SIMILAR_LEAVES, len(profiles))
         kin = csr_array(kneighbors_graph(profiles, nearest, mode="distance", include_self=True))

@@ -8,7 +8,7 @@ import numpy as np
 
 from classifier.tree import IndustryTree
 
-# An exception names what the industry is not, and the formula is the same in every definition.
+# "Except ..." describes what the industry is not, and stock phrases are the same in every definition.
 _BOILERPLATE = re.compile(
     r"\((?:except|excluding)[^)]*\)|, except [^,;.]*|\b(?:exclud(?:es|ing)|not classified in) [^.]*"
     r"|this (?:U\.S\. )?(?:industry group|industry|subsector|sector) comprises"
@@ -22,7 +22,7 @@ _REFERENCE = re.compile(_ELSEWHERE.pattern + r"\D{0,80}(\d[\d.-]*\d)")
 
 
 class IndexEntry(NamedTuple):
-    """A short statement of one activity. ``listed`` if the industry's index or examples have it."""
+    """One activity of an industry. ``listed`` is true if it comes from the industry's index or examples."""
 
     node: int
     text: str
@@ -34,7 +34,7 @@ def strip_boilerplate(text: str) -> str:
 
 
 def entries(tree: IndustryTree) -> list[IndexEntry]:
-    """Index entries, examples, titles, clauses of definitions, and what other industries refer here."""
+    """Collect index entries, examples, titles, clauses of definitions, and other industries' cross-references."""
     found: dict[int, dict[str, bool]] = defaultdict(dict)
     for node, industry in enumerate(tree):
         if tree.is_leaf[node]:
@@ -49,7 +49,7 @@ def entries(tree: IndustryTree) -> list[IndexEntry]:
 
 
 def profiles(tree: IndustryTree, scheme_entries: list[IndexEntry]) -> list[str]:
-    """For each leaf, all that is said of it, under the titles of its ancestors."""
+    """Build each leaf's profile: one text with its title, its ancestors' titles and all its entries."""
     entry_texts: dict[int, list[str]] = defaultdict(list)
     for entry in scheme_entries:
         entry_texts[entry.node].append(entry.text)
@@ -66,7 +66,7 @@ def profiles(tree: IndustryTree, scheme_entries: list[IndexEntry]) -> list[str]:
 
 
 def _clauses(definition: str) -> list[str]:
-    """What a definition says that its industry does, without what it sends elsewhere."""
+    """Split a definition into clauses, dropping the sentences about what is classified elsewhere."""
     sentences = [each for each in _SENTENCE_END.split(definition) if not _ELSEWHERE.search(each)]
     clauses = (clause.strip() for each in sentences for clause in _CLAUSE_END.split(strip_boilerplate(each)))
     return [clause for clause in clauses if clause]

@@ -20,7 +20,7 @@ class Sizes(Evidence):
         if query.left_out is not None:
             firms -= self.hierarchy.paths[self.examples.nodes_[query.left_out]].toarray()
         leaves = np.broadcast_to(np.log(self.hierarchy.leaf_counts), firms.shape)
-        # The less a text says, the more the common industries should be believed.
+        # The shorter the text, the more we favour common industries.
         shortness = FEW_TERMS / (FEW_TERMS + query.vectors.lengths[:, None])
         # Scaled to about the range of a similarity, since one penalty holds all weights near their priors.
         common = np.log1p(firms) / 10

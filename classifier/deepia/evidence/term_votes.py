@@ -1,4 +1,4 @@
-"""Each term of a text votes for the industries in which it has been seen, so a rare one speaks clearly."""
+"""Each term of a text splits one vote among the industries where it occurs, so rare terms are decisive."""
 
 import numpy as np
 

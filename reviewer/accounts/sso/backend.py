@@ -1,4 +1,4 @@
-"""mozilla-django-oidc's exchange of a code, with discovery and with the checks that it leaves out."""
+"""mozilla-django-oidc's backend, extended with endpoint discovery and the token checks that it omits."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ ENDPOINTS = {
 
 class ProviderBackend(OIDCAuthenticationBackend):
     def __init__(self) -> None:
-        """Django also builds this for each password, which must work while the provider is down."""
+        """Do not contact the provider: Django also builds this for password sign-ins, which must not need it."""
 
     @staticmethod
     def get_settings(name: str, *default: Any) -> Any:
@@ -72,7 +72,7 @@ class ProviderBackend(OIDCAuthenticationBackend):
         return account_for(issuer=settings.OIDC_ISSUER, claims=claims, connect_to=self.request.connecting)
 
     def _profile(self, access_token: str, subject: str) -> dict[str, Any]:
-        """Only a new account's name and email come from here, so a sign-in can do without."""
+        """Fetch the user's profile. It only supplies a new account's name and email, so failures are ignored."""
         try:
             profile = requests.get(
                 self.OIDC_OP_USER_ENDPOINT,

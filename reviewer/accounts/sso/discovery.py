@@ -1,4 +1,4 @@
-"""The provider's own account of its endpoints."""
+"""Reads the provider's endpoints from its OpenID discovery document."""
 
 import time
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""From a provider's subject to an account."""
+"""Finds or creates the account for a provider's subject."""
 
 import re
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from reviewer.core.errors import Refusal
 
 
 def account_for(*, issuer: str, claims: Mapping[str, Any], connect_to: User | None = None) -> User:
-    """The subject's account. A new subject gets ``connect_to``, or else a new account with no role."""
+    """Return the subject's account. A new subject is linked to ``connect_to``, or to a new account with no role."""
     subject = claims["sub"]
     if not (0 < len(subject) <= 255 and subject.isprintable()):
         raise Refusal("The provider did not say who you are.")
@@ -36,7 +36,7 @@ def account_for(*, issuer: str, claims: Mapping[str, Any], connect_to: User | No
 
 
 def _has_rights(user: User) -> bool:
-    """A deactivated account counts, or its owner could shed the deactivation."""
+    """A deactivated account counts too, or its owner could escape by moving the sign-on to another account."""
     return user.is_superuser or not user.is_active or user.memberships.exists()
 
 

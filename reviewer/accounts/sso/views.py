@@ -41,12 +41,12 @@ class ExplainsFailure:
 
 
 class Start(ExplainsFailure, OIDCAuthenticationRequestView):
-    """A link leads here, not a form: browsers hold a form's redirects to the policy's form-action."""
+    """Sign-in starts from a link, because the Content-Security-Policy stops a form redirecting to the provider."""
 
     http_method_names = ["get", "post"]
 
     def __init__(self) -> None:
-        """The library would look for the provider here, where a failure cannot be explained."""
+        """Skip the library's set-up, which would contact the provider before we can show a failure page."""
 
     def get(self, request: HttpRequest) -> HttpResponse:
         self.OIDC_RP_CLIENT_ID = settings.OIDC_RP_CLIENT_ID
@@ -56,12 +56,12 @@ class Start(ExplainsFailure, OIDCAuthenticationRequestView):
         return super().get(request)
 
     def post(self, request: HttpRequest) -> HttpResponse:
-        """Connect the signed-in account. That must not be something that another site's link can begin."""
+        """Connect the signed-in account. This needs a POST, so that a link on another site cannot start it."""
         if not request.user.is_authenticated:
             raise PermissionDenied("Sign in with your password first.")
         address = self.get(request)["Location"]
         request.session["connecting"] = [_query(address)["state"], request.user.pk]
-        # A page that moves on by itself is no redirect, so form-action can stay 'self'.
+        # Use a Refresh header instead of a redirect, so that the policy's form-action can stay 'self'.
         response = render(request, "accounts/sso_leaving.html", {"address": address})
         response["Refresh"] = f"0; url={address}"
         return response
@@ -74,7 +74,7 @@ class Callback(ExplainsFailure, OIDCAuthenticationCallbackView):
     def get(self, request: Any) -> HttpResponse:
         state = request.GET.get("state")
         if state not in request.session.get("oidc_states", {}):
-            raise Refusal("This sign-in was not begun in this browser, or was already used.")
+            raise Refusal("This sign-in was not started in this browser, or was already used. Try again.")
         if error := request.GET.get("error"):
             raise Refusal(f"The provider did not sign you in ({re.sub(r'[^a-z_]', '', error)[:40]}).")
         request.connecting = (

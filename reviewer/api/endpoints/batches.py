@@ -17,7 +17,7 @@ class BatchSerializer(serializers.Serializer):
     model_version = serializers.CharField(source="model_version.number")
     created_at = serializers.DateTimeField()
     ranked_at = serializers.DateTimeField(allow_null=True, help_text="Null while it is being scored.")
-    size = serializers.IntegerField(help_text="The firms ranked: those with no code to go on.")
+    size = serializers.IntegerField(help_text="The number of uncoded firms that were ranked.")
     accepted = serializers.IntegerField()
     rate_asked = serializers.FloatField(
         allow_null=True, help_text="In percent; null under a target accuracy."

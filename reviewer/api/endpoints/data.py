@@ -1,4 +1,4 @@
-"""Firms in, as files or as rows, and results out."""
+"""Importing firms, as files or as JSON rows, and exporting the results."""
 
 import json
 from typing import Any
@@ -28,7 +28,7 @@ CELL = {"type": ["string", "number", "boolean", "null"]}
 
 @extend_schema_field({"type": "object", "additionalProperties": CELL, "examples": [EXAMPLE_ROW]})
 class Row(serializers.DictField):
-    """As a line of a JSON Lines file. The import names a bad row, as it does in a file."""
+    """One firm, like a line of a JSON Lines file. The import job reports bad rows, as it does for a file."""
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         row = super().to_internal_value(data)
@@ -40,7 +40,7 @@ class Row(serializers.DictField):
 
 class ImportOptions(Input):
     period = optional_text("One period for all rows.", max_length=40)
-    encoding = optional_text("Of text files; else it is found from the file.", max_length=30)
+    encoding = optional_text("The encoding of text files. By default it is detected.", max_length=30)
     from_scheme = optional_text("The older scheme that the codes are in.", max_length=100)
     header_sic = serializers.BooleanField(
         default=False, help_text="Take each SEC filing's own SIC as its code."
@@ -53,7 +53,7 @@ class ImportOptions(Input):
             f"column_{field}": serializers.CharField(
                 required=False,
                 allow_blank=True,
-                help_text=f"The column that holds {field}, if not a usual one.",
+                help_text=f"The column that holds {field}, if its name is unusual.",
             )
             for field in FIELDS
         }
@@ -141,7 +141,7 @@ def _options(params: dict[str, Any]) -> dict[str, Any]:
 
 
 def _files(params: dict[str, Any]) -> list[UploadedFile]:
-    """Rows become a file, so that one reader checks all that comes in."""
+    """Turn JSON rows into a file, so that they go through the same checks as an upload."""
     if "rows" not in params:
         return params.get("files", [])
     lines = "".join(f"{json.dumps(row, default=str)}\n" for row in params["rows"])

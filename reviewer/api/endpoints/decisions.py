@@ -17,7 +17,7 @@ from reviewer.coding.models import Decision, Outcome, Reason
 
 
 class DecisionSerializer(serializers.Serializer):
-    # Not whether it became the code: that would tell a blind coder, in time to undo, what the model said.
+    # Do not reveal whether it became the code: a blind coder could infer the model's answer, and then undo.
     id = serializers.UUIDField(source="key")
     filing = serializers.CharField(source="filing_id")
     firm_id = serializers.CharField(source="filing.firm.identifier")
@@ -40,7 +40,7 @@ class DecisionSerializer(serializers.Serializer):
 
 
 class SeenRows(Input):
-    """As on the card. Without it, a decision does not replace a person's or an imported code."""
+    """The card's `seen`, unchanged. Without it, a decision does not replace a person's or an imported code."""
 
     assignment = RowId(required=False, allow_null=True)
     prediction = RowId(required=False, allow_null=True)
@@ -61,8 +61,8 @@ class NewDecision(Input):
     seen = SeenRows(required=False)
 
 
-def lease_holder_id(request: ApiRequest) -> UUID:
-    """What stands for a page in this token's leases in this project."""
+def holder_id(request: ApiRequest) -> UUID:
+    """The id under which this token holds leases in this project, as a browser tab does with its page id."""
     return uuid5(UUID(request.auth.digest[:32]), str(request.project.pk))
 
 
@@ -71,7 +71,7 @@ class Decisions(Endpoint):
     def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List your own decisions, latest first.
 
-        Everyone's are in the log.
+        For everyone's decisions, read the log.
         """
         return page_by(request, given_by(request.project, request.user), "-pk", params)
 
@@ -99,10 +99,6 @@ class Undo(Endpoint):
         get_object_or_404(mine, key=decision_id)
         key = uuid5(decision_id, Outcome.UNDO)
         undo(
-            project=request.project,
-            coder=request.user,
-            key=key,
-            target=decision_id,
-            page=lease_holder_id(request),
+            project=request.project, coder=request.user, key=key, target=decision_id, page=holder_id(request)
         )
         return mine.get(key=decision_id)

@@ -21,15 +21,15 @@ class NewEvaluation(Input):
     methods = serializers.ListField(
         child=serializers.ChoiceField(list(METHODS)), min_length=1, default=list(DEFAULT_METHODS)
     )
-    level = serializers.IntegerField(min_value=1, required=False, help_text="Else the project's focal level.")
+    level = serializers.IntegerField(min_value=1, required=False, help_text="Default: the focal level.")
     runs = serializers.IntegerField(min_value=1, max_value=MAX_RUNS, default=DEFAULT_RUNS)
     train_until = serializers.CharField(
         required=False,
         max_length=40,
-        help_text="Test on the period after this one; else on the last with 20 new coded firms.",
+        help_text="Test on the period after this one. Default: the last with 20 new coded firms.",
     )
     folds = serializers.IntegerField(
-        min_value=2, max_value=20, required=False, help_text="Use folds grouped by firm, not periods."
+        min_value=2, max_value=20, required=False, help_text="Cross-validate instead of using periods."
     )
 
 
@@ -37,7 +37,7 @@ class NewCostedEvaluation(NewEvaluation):
     amounts = Upload(
         required=False, help_text="A table with firm_id and amount, for the misclassification cost."
     )
-    rates = Upload(required=False, help_text="A table with code and rate; else US tax rates of 2013.")
+    rates = Upload(required=False, help_text="A table with code and rate. Default: 2013 US tax rates.")
 
 
 class EvaluationSerializer(serializers.Serializer):

@@ -47,7 +47,7 @@ class StepSerializer(serializers.Serializer):
     note = serializers.CharField()
     standing = serializers.BooleanField(source="current", help_text="This step gave the current code.")
     suggestions = ScoreSerializer(many=True)
-    earlier_text = text_or_null("earlier_text.text", "The text that it rested on, if there is another now.")
+    earlier_text = text_or_null("earlier_text.text", "The text at that time, if it has changed since.")
 
     def to_representation(self, step: HistoryItem) -> dict[str, Any]:
         scores = [{"code": code, "score": score} for code, score in step.suggestions]
@@ -58,7 +58,7 @@ class FilingHistorySerializer(serializers.Serializer):
     filing = FilingSerializer()
     text = serializers.CharField(source="filing.document.text")
     problem = serializers.CharField(source="filing.document.problem")
-    old_code = text_or_null("filing.old_industry.code", "In an older scheme.")
+    old_code = text_or_null("filing.old_industry.code", "Its code in an older scheme.")
     may_decide = serializers.BooleanField()
     steps = StepSerializer(many=True, help_text="Latest first.")
 
@@ -74,7 +74,7 @@ class FirmQuery(PageQuery):
     q = optional_text("Part of a name or an id; one or two letters must be its start.", max_length=200)
     period = optional_text()
     status = serializers.ChoiceField(Status.values, required=False)
-    code = optional_text("At any level.")
+    code = optional_text("An industry code at any level.")
 
 
 class Firms(Endpoint):

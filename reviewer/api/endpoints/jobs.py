@@ -41,10 +41,10 @@ class JobQuery(PageQuery):
 class NewJob(Input):
     kind = serializers.ChoiceField(["train", "classify", "nightly"])
     model = serializers.ChoiceField(
-        list(MODELS), required=False, help_text="To train; else the live version's."
+        list(MODELS), required=False, help_text="For train. Default: the live version's model."
     )
     rescore = serializers.BooleanField(
-        required=False, help_text="To classify: also take the undecided filings that another version scored."
+        required=False, help_text="For classify: also rescore undecided filings that another version scored."
     )
 
 
@@ -69,7 +69,7 @@ class Jobs(Endpoint):
         kind, project = params["kind"], request.project
         for option, owner in OPTION_OF.items():
             if params.get(option) and kind != owner:
-                raise Refusal(f"{option}: This is for a job of the kind {owner}.")
+                raise Refusal(f"{option}: This applies only to a job of the kind {owner}.")
         if kind == "train":
             return accepted(start_training(project=project, model=params.get("model", ""), user=request.user))
         options = {"rescore": params.get("rescore", False)} if kind == "classify" else {}

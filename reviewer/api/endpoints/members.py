@@ -22,7 +22,7 @@ class MemberSerializer(serializers.Serializer):
 
 
 class ChangedMemberSerializer(MemberSerializer):
-    password = text_or_null(help_text="Of a new account. It is given only now, and not in a replay.")
+    password = text_or_null(help_text="A new account's password. It is returned only once.")
 
 
 class CoderSerializer(serializers.Serializer):

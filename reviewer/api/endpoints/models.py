@@ -22,12 +22,12 @@ class VersionSerializer(serializers.Serializer):
     number = serializers.CharField()
     model = serializers.CharField()
     created_at = serializers.DateTimeField()
-    periods = texts(help_text="That it learned from.")
+    periods = texts(help_text="The periods that it learned from.")
     firms = serializers.IntegerField()
     held_out_firms = serializers.IntegerField()
     accuracy = serializers.FloatField(allow_null=True, help_text="On the held-out firms.")
     validated = serializers.BooleanField()
-    comparison = serializers.CharField(help_text="With the version that was live when it was trained.")
+    comparison = serializers.CharField(help_text="How it compared with the version that was live then.")
     live = serializers.SerializerMethodField()
     may_auto_accept = serializers.SerializerMethodField()
 
@@ -74,7 +74,7 @@ class MovementSerializer(serializers.Serializer):
     industry = IndustrySerializer()
     definition_weight = serializers.FloatField()
     periods = StageSerializer(many=True)
-    converging = ConvergenceSerializer(many=True, help_text="Among all industries.")
+    converging = ConvergenceSerializer(many=True, help_text="Pairs of industries that are getting closer.")
 
 
 class Trust(Input):
@@ -84,7 +84,7 @@ class Trust(Input):
 
 
 class MovementQuery(Input):
-    code = optional_text("Else the industry with the most firms.")
+    code = optional_text("Default: the industry with the most firms.")
 
 
 class Versions(Endpoint):

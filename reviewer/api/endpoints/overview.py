@@ -63,19 +63,19 @@ class OverviewSerializer(serializers.Serializer):
     pending = serializers.IntegerField(help_text="Filings of open periods that await a score.")
     backlog = BacklogSerializer()
     reached = ReachedSerializer()
-    audited = TallySerializer(help_text="Of the auto-accepted firms. A skipped audit counts as an error.")
+    audited = TallySerializer(help_text="Accuracy of auto-accepted firms. Skipped audits count as errors.")
     open_audits = serializers.IntegerField(help_text="Auto-accepted firms that still wait for their audit.")
     certificate = text_or_null(help_text="What is certified for the target accuracy.")
-    weeks = WeekSerializer(many=True, help_text="The same, in the latest weeks that had audits.")
+    weeks = WeekSerializer(many=True, help_text="Audited accuracy in the latest weeks that had audits.")
     confused = ConfusionSerializer(
         many=True, help_text="What the model said and a person corrected most often."
     )
-    alarms = AlarmSerializer(many=True, help_text="The latest that are open.")
+    alarms = AlarmSerializer(many=True, help_text="The latest open alarms.")
     live_version = text_or_null("live.number")
-    untrusted = serializers.BooleanField(help_text="The live version may not auto-accept.")
-    held_back_version = text_or_null("held_back.number", "The newest, if it never went live.")
+    untrusted = serializers.BooleanField(help_text="The live version is not allowed to auto-accept.")
+    held_back_version = text_or_null("held_back.number", "The newest version, if it never went live.")
     outdated = serializers.BooleanField(help_text="Another version scored firms that are still undecided.")
-    workers = serializers.IntegerField(help_text="Alive now. With none, jobs wait.")
+    workers = serializers.IntegerField(help_text="The number of running workers. With none, jobs wait.")
 
 
 class LogEventSerializer(serializers.Serializer):
@@ -121,7 +121,7 @@ class Dismissal(Endpoint):
     def post(self, request: ApiRequest, alarm_id: int) -> Alarm:
         """Dismiss an alarm.
 
-        One about accuracy ends only when a policy is applied.
+        An alarm about accuracy ends only when a policy is applied.
         """
         alarm = get_object_or_404(request.project.alarms, pk=alarm_id)
         dismiss(alarm=alarm, user=request.user)
@@ -133,7 +133,7 @@ class Log(Endpoint):
     @operation(Audience.SUPERVISOR, query=LogQuery, returns=page_of(LogLineSerializer))
     def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """List what everyone did, latest first."""
-        # By the last id of each kind, since lines can share a time.
+        # The cursor holds the last event id and the last decision id, since several lines can share a time.
         before = params.get("cursor", {})
         earlier = {kind: Q(pk__lt=last) for kind, last in before.items()}
         lines = log_lines(request, params["q"], params["limit"] + 1, **earlier)

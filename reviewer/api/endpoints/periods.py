@@ -26,12 +26,12 @@ class PeriodCountsSerializer(serializers.Serializer):
 
 
 class PeriodReportSerializer(PeriodCountsSerializer):
-    audited = TallySerializer(help_text="Of the auto-accepted firms.")
-    unanswered_audits = serializers.IntegerField(help_text="Of auto-accepted firms.")
-    closes_with = texts(source="earlier", help_text="The earlier periods that are open.")
+    audited = TallySerializer(help_text="The audited accuracy of the auto-accepted firms.")
+    unanswered_audits = serializers.IntegerField(help_text="Unanswered audits of auto-accepted firms.")
+    closes_with = texts(source="earlier", help_text="Earlier open periods, which close with it.")
     unfinished = texts(help_text="What closing would do to each kind of unfinished firm.")
-    scored_by = serializers.SerializerMethodField(help_text="Model versions.")
-    next_version = text_or_null("next_version.number", "The first that was trained after it closed.")
+    scored_by = serializers.SerializerMethodField(help_text="The model versions that scored its firms.")
+    next_version = text_or_null("next_version.number", "The first version trained after it closed.")
 
     def get_scored_by(self, report: PeriodReport) -> list[str]:
         return [str(each.number) for each in report.scored_by]

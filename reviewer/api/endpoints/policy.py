@@ -41,7 +41,7 @@ def _settings(*, required: bool) -> dict[str, serializers.Field]:
 
 
 class PolicySerializer(serializers.Serializer):
-    suspended = serializers.BooleanField(help_text="Audits broke the target, so nothing new is accepted.")
+    suspended = serializers.BooleanField(help_text="Audits missed the target, so auto-accepting is paused.")
 
     def get_fields(self) -> dict[str, serializers.Field]:
         return _settings(required=True) | super().get_fields()
@@ -64,15 +64,15 @@ class PointSerializer(serializers.Serializer):
 class OutlookSerializer(serializers.Serializer):
     rate = serializers.FloatField()
     accepted = serializers.IntegerField(
-        help_text="Of the firms in open periods that nobody has decided or holds."
+        help_text="Firms that would be auto-accepted, of those in open periods that nobody decided or holds."
     )
     reopened = serializers.IntegerField(help_text="Auto-accepted firms that would go back to the queue.")
-    expected = TallySerializer(help_text="Their accuracy.")
-    from_audits = serializers.BooleanField(help_text="Whether that rests on audits, or on held-out firms.")
+    expected = TallySerializer(help_text="The expected accuracy of the auto-accepted firms.")
+    from_audits = serializers.BooleanField(help_text="True if `expected` is from audits, not held-out firms.")
     errors = serializers.ListField(
-        child=serializers.IntegerField(), allow_null=True, help_text="The estimate, the fewest and the most."
+        child=serializers.IntegerField(), allow_null=True, help_text="Wrong codes: estimate, low, high."
     )
-    answers_left = serializers.IntegerField(source="to_code", help_text="For people to give.")
+    answers_left = serializers.IntegerField(source="to_code", help_text="Answers that people must give.")
     hours = serializers.FloatField()
     certificate = text_or_null()
     nights_to_certify = serializers.IntegerField(

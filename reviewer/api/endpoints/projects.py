@@ -26,14 +26,14 @@ class ProjectSerializer(serializers.Serializer):
     name = serializers.CharField(source="project.name")
     scheme = serializers.CharField(source="project.scheme.name")
     level = serializers.IntegerField(source="project.level")
-    role = serializers.ChoiceField(models.Role.values, help_text="The caller's.")
+    role = serializers.ChoiceField(models.Role.values, help_text="The caller's role.")
     moved_to = text_or_null("project.moved_to.name", "The same project in a newer scheme.")
     created_at = serializers.DateTimeField(source="project.created_at")
 
 
 class NewProject(Input):
     name = serializers.CharField(max_length=100)
-    scheme = serializers.CharField(max_length=100, help_text="A loaded or a built-in one.")
+    scheme = serializers.CharField(max_length=100, help_text="The name of a loaded or built-in scheme.")
     level = serializers.IntegerField(min_value=1, help_text="Counted from the top of the tree.")
     production_rate = serializers.FloatField(min_value=0, max_value=100, default=float(DEFAULT_RATE))
 

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.base import Endpoint, operation
-from reviewer.api.endpoints.decisions import DecisionSerializer, lease_holder_id
+from reviewer.api.endpoints.decisions import DecisionSerializer, holder_id
 from reviewer.api.endpoints.firms import FilingSerializer
 from reviewer.api.endpoints.suggestions import SuggestionSerializer
 from reviewer.api.inputs import Input, RowId, optional_text
@@ -22,7 +22,7 @@ MAX_HELD = 100
 
 
 class SeenSerializer(serializers.Serializer):
-    """Send it back as it is with the decision, which then records what it rested on."""
+    """Send this back unchanged with the decision, so that it records what the coder saw."""
 
     assignment = text_or_null()
     prediction = text_or_null()
@@ -30,7 +30,7 @@ class SeenSerializer(serializers.Serializer):
 
 
 class ChangesSerializer(serializers.Serializer):
-    """Sentences that came and went since the firm's last filing."""
+    """Sentences added and removed since the firm's last filing."""
 
     added = texts()
     removed = texts()
@@ -51,26 +51,26 @@ class CardSerializer(serializers.Serializer):
     obstacle = serializers.CharField(help_text="Why the caller cannot decide it now.")
     warnings = texts()
     standing = FilingSerializer(source="sighted", allow_null=True)
-    old_code = text_or_null("sighted.old_industry.code", "In an older scheme.")
+    old_code = text_or_null("sighted.old_industry.code", "Its code in an older scheme.")
     suggestions = SuggestionSerializer(source="options", many=True)
     earlier = FilingSerializer(many=True, help_text="The firm's filings in earlier periods, latest first.")
     changes = ChangesSerializer(allow_null=True)
-    remarks = DecisionSerializer(many=True, help_text="What people have already said of it.")
+    remarks = DecisionSerializer(many=True, help_text="Earlier decisions and notes on this filing.")
     seen = SeenSerializer()
 
 
 class StandstillSerializer(serializers.Serializer):
     """Why a queue has nothing for the caller."""
 
-    held = serializers.IntegerField(help_text="By other people.")
+    held = serializers.IntegerField(help_text="Firms that other people hold.")
     next_free = serializers.DateTimeField(allow_null=True)
     passed = serializers.IntegerField(help_text="Skipped by the caller.")
-    answered = serializers.IntegerField(help_text="By the caller, and awaiting a second coder.")
+    answered = serializers.IntegerField(help_text="Firms that the caller coded, awaiting a second coder.")
     elsewhere = serializers.IntegerField(help_text="Waiting in other sectors.")
 
 
 class LeaseSerializer(serializers.Serializer):
-    """One of the two is null."""
+    """Either `card` or `standstill` is null."""
 
     card = CardSerializer(allow_null=True)
     standstill = StandstillSerializer(allow_null=True)
@@ -78,7 +78,7 @@ class LeaseSerializer(serializers.Serializer):
 
 class QueueSerializer(serializers.Serializer):
     waiting = serializers.IntegerField()
-    coded_today = serializers.IntegerField(help_text="By the caller.")
+    coded_today = serializers.IntegerField(help_text="Firms that the caller coded today.")
 
 
 class RenewalSerializer(serializers.Serializer):
@@ -92,9 +92,9 @@ class QueueQuery(Input):
 
 class Wanted(QueueQuery):
     order = serializers.ChoiceField(queue.Order.choices, default=queue.Order.USUAL.value)
-    filing = RowId(required=False, help_text="This one, and not the next; also one to correct.")
+    filing = RowId(required=False, help_text="Lease this filing instead of the next, as for a correction.")
     have = serializers.ListField(
-        child=RowId(), required=False, max_length=MAX_HELD, help_text="Filings not to give, to get one more."
+        child=RowId(), required=False, max_length=MAX_HELD, help_text="Filings you already have, to skip."
     )
 
 
@@ -105,7 +105,7 @@ class Held(Input):
 class Queue(Endpoint):
     @operation(Audience.CODER, query=QueueQuery, returns=QueueSerializer)
     def get(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
-        """Count what waits."""
+        """Count the firms in the queue."""
         return {
             "waiting": queue_for(request, **params).length,
             "coded_today": coded_today(request.project, request.user),
@@ -121,7 +121,7 @@ class Lease(Endpoint):
         """
         filing, have = params.pop("filing", None), params.pop("have", [])
         view = queue_for(request, **params)
-        card = lease_card(request, view, filing_id=filing, page=lease_holder_id(request), have=have)
+        card = lease_card(request, view, filing_id=filing, page=holder_id(request), have=have)
         return {"card": _shown(request, card)} if card else {"standstill": view.why_empty()}
 
 
@@ -129,20 +129,20 @@ class Renewal(Endpoint):
     @operation(Audience.CODER, body=Held, returns=RenewalSerializer)
     def post(self, request: ApiRequest, params: dict[str, Any]) -> dict[str, Any]:
         """Hold firms for five minutes from now."""
-        return {"lost": renew_leases(request, params["filings"], page=lease_holder_id(request))}
+        return {"lost": renew_leases(request, params["filings"], page=holder_id(request))}
 
 
 class LeaseRelease(Endpoint):
     @operation(Audience.CODER, status=204)
     def post(self, request: ApiRequest) -> None:
-        """Give back all that this token holds in the project."""
-        queue.release(coder=request.user, page=lease_holder_id(request))
+        """Release all of this token's leases in the project."""
+        queue.release(coder=request.user, page=holder_id(request))
 
 
 class Unskip(Endpoint):
     @operation(Audience.CODER, status=204)
     def post(self, request: ApiRequest) -> None:
-        """Be offered the firms that you skipped again."""
+        """Put the firms that you skipped back in your queue."""
         queue_for(request).forget_passes()
 
 

@@ -40,7 +40,7 @@ class NodeSerializer(IndustrySerializer):
 
 
 class ProfileSerializer(serializers.Serializer):
-    """An industry borrows examples and exclusions from those below it."""
+    """An industry's description. Its examples and exclusions include those of the industries below it."""
 
     code = serializers.CharField(source="industry.code")
     title = serializers.CharField(source="industry.title")

@@ -26,21 +26,21 @@ class SuggestionSerializer(serializers.Serializer):
     code = serializers.CharField()
     title = serializers.CharField(source="profile.industry.title")
     score = serializers.FloatField()
-    phrases = texts(help_text="Those of the text that speak for it.")
+    phrases = texts(help_text="Phrases in the text that support this code.")
     index_entries = texts()
-    similar_firms = SimilarFirmSerializer(many=True, help_text="That people coded.")
+    similar_firms = SimilarFirmSerializer(many=True, help_text="Similar firms that people coded.")
 
 
 class ClassificationSerializer(serializers.Serializer):
     model_version = serializers.CharField()
-    suggestions = SuggestionSerializer(many=True, help_text="Likeliest first; none for a text of no use.")
+    suggestions = SuggestionSerializer(many=True, help_text="Likeliest first. Empty if the text is unusable.")
 
 
 class BranchSerializer(serializers.Serializer):
     code = serializers.CharField(source="industry.code")
     title = serializers.CharField(source="industry.title")
     score = serializers.FloatField(allow_null=True, help_text="Null for a blind or an unscored filing.")
-    too_broad = serializers.BooleanField(source="opens", help_text="To be a firm's code.")
+    too_broad = serializers.BooleanField(source="opens", help_text="Too broad to be a firm's code.")
 
 
 class BranchesSerializer(serializers.Serializer):
@@ -52,7 +52,7 @@ class Description(Input):
 
 
 class BranchQuery(Input):
-    parent = optional_text("A code; else the top of the tree.")
+    parent = optional_text("An industry code. Default: the top of the tree.")
 
 
 class Classification(Endpoint):

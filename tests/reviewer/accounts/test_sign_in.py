@@ -84,7 +84,7 @@ def test_a_name_without_an_account_is_locked_alike(attempt):
 @pytest.mark.parametrize("arguments", [["coder"], ["--all"]])
 def test_an_administrator_can_unlock(attempt, arguments):
     lock(attempt)
-    assert call_command("unlock", *arguments) == "Forgot 5 wrong passwords."
+    assert call_command("unlock", *arguments) == "Unlocked. Cleared 5 wrong passwords."
     assert attempt().status_code == 302
 
 

@@ -125,8 +125,8 @@ def test_a_token_that_the_provider_did_not_sign_is_refused(provider, client, fau
 
 def test_an_answer_works_once_and_only_with_its_state(provider, client):
     back = way_back(client.get("/sso/")["Location"])
-    assert "not begun in this browser" in type(client)().get(back).text
-    assert "not begun in this browser" in client.get(back + "x").text
+    assert "not started in this browser" in type(client)().get(back).text
+    assert "not started in this browser" in client.get(back + "x").text
     assert [client.get(back).status_code for _ in range(2)] == [302, 403]
 
 

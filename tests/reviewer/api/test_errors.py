@@ -54,7 +54,11 @@ def test_an_error_of_http_has_the_shape(boss, settings, method, address, options
         ("decisions/", {"filing": "1", "seen": {"document": "x"}}, "seen.document: This is not an id"),
         ("imports/", {"rows": [{}, "x"]}, "rows[1]: Expected a dictionary"),
         ("imports/", {"rows": [{"text": ["x"]}]}, "rows[0].text: A cell is"),
-        ("jobs/", {"kind": "nightly", "model": "deepia"}, "model: This is for a job of the kind train."),
+        (
+            "jobs/",
+            {"kind": "nightly", "model": "deepia"},
+            "model: This applies only to a job of the kind train.",
+        ),
     ],
 )
 def test_a_bad_field_is_named(boss, address, body, message):

@@ -50,7 +50,7 @@ def test_tables_details_and_a_report_come_from_one_run(evaluate, tmp_path):
     printed = evaluate("--runs", 2, "--details", tmp_path / "all.json", "--report", tmp_path / "report.html")
     details = json.loads((tmp_path / "all.json").read_text())
     assert "Trained on 2020 (42 firms), tested on the firms new in 2021. Test firms: 14." in printed
-    assert "| tfidf-svm | 1.000 ±0.000 |" in printed
+    assert "| tfidf-svm | 100.0% ±0.0% |" in printed
     assert details["methods"]["tfidf-svm"]["metrics"]["accuracy"]["runs"] == [1, 1]
     assert "tfidf-svm is right on 100.0%" in (tmp_path / "report.html").read_text()
 
@@ -84,7 +84,7 @@ def test_bad_rows_are_named_or_skipped(evaluate):
 
 def test_a_fault_of_the_whole_table_is_named_before_its_rows(evaluate):
     repeated = [(firm[1:], text, code) for firm, _, _, text, code in ROWS]
-    with pytest.raises(CommandError, match=r"(?s)Firms repeat, and it has no periods.*in the table already"):
+    with pytest.raises(CommandError, match=r"(?s)appear twice, and no period column.*in the table already"):
         evaluate(rows=repeated, header=["id", "text", "code"])
     with pytest.raises(CommandError, match="None of its codes is in toy") as refusal:
         evaluate(rows=[(*row[:4], "5221") for row in ROWS])

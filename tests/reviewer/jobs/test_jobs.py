@@ -92,7 +92,7 @@ def test_work_that_keeps_killing_its_worker_fails_visibly(project):
     job = Job.objects.create(project=project, kind="train", state="running", attempts=runner.MAX_ATTEMPTS)
     tasks.run_job(job.pk)
     job.refresh_from_db()
-    assert (job.state, "worker was lost" in job.error) == ("failed", True)
+    assert (job.state, "its worker died" in job.error) == ("failed", True)
 
 
 @pytest.mark.django_db(transaction=True)
@@ -121,7 +121,7 @@ def test_a_plan_that_keeps_being_cut_off_fails_visibly(project, monkeypatch):
             tasks.run_job(job.pk)
     tasks.run_job(job.pk)
     job.refresh_from_db()
-    assert (job.state, "worker was lost" in job.error) == ("failed", True)
+    assert (job.state, "its worker died" in job.error) == ("failed", True)
 
 
 @pytest.fixture

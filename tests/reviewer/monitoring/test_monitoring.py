@@ -228,7 +228,7 @@ def test_beat_is_unhealthy_once_it_stops_ticking(settings, tmp_path):
     (tmp_path / "locks").mkdir()
     liveness.watch_beat()
     os.utime(tmp_path / "locks" / "beat.seen", (0, 0))
-    with pytest.raises(CommandError, match="has not ticked"):
+    with pytest.raises(CommandError, match="has not run"):
         call_command("health", "beat")
     after_task_publish.send("tick")
     after_task_publish.disconnect(liveness._mark_tick)

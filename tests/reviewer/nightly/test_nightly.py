@@ -128,7 +128,7 @@ def test_a_late_or_cut_index_is_not_taken_for_a_holiday(trained, edgar):
     edgar.publish(DAY + timedelta(1), [("F-1", 4, submission(4, BANK)), ("S-1", 1, submission(1, BANK))])
     edgar.publish(DAY + timedelta(3), [("S-1", 5, submission(5, BANK))])
     edgar.faults[index_path(DAY + timedelta(1))] = ["cut unannounced"]
-    assert "not a whole daily index" in nightly(trained)
+    assert "not a daily index" in nightly(trained)
     nightly(trained)
     assert (registrants(trained), Feed.objects.get().next_day) == ([1, 3, 4, 5], DAY + timedelta(4))
 
@@ -158,7 +158,7 @@ def test_clients_together_keep_under_ten_requests_a_second(settings):
 
 
 def test_a_feed_needs_a_contact(project):
-    with pytest.raises(Refusal, match="requires a name and an address"):
+    with pytest.raises(Refusal, match="requires a name and an email address"):
         subscribe(project=project, contact="someone")
 
 

@@ -6,11 +6,11 @@ from reviewer.core.commands import DeepIACommand
 
 
 class Command(DeepIACommand):
-    help = "Shut an account out at once, and keep its history."
+    help = "Deactivate an account at once. Its history is kept."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("name")
-        parser.add_argument("--undo", action="store_true", help="let it in again")
+        parser.add_argument("--undo", action="store_true", help="reactivate the account")
 
     def handle(self, *, name: str, undo: bool, **options: Any) -> str:
         set_active(user=user_named(name), active=undo)

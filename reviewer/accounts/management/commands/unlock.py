@@ -13,8 +13,8 @@ class Command(DeepIACommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         whom = parser.add_mutually_exclusive_group(required=True)
         whom.add_argument("name", nargs="?")
-        whom.add_argument("--all", action="store_true", help="every name and every address")
+        whom.add_argument("--all", action="store_true", help="unlock every username and address")
 
     def handle(self, *, name: str | None, **options: Any) -> str:
         failures = unlock(username=None if name is None else user_named(name).username)
-        return f"Forgot {counted(failures, 'wrong password')}."
+        return f"Unlocked. Cleared {counted(failures, 'wrong password')}."

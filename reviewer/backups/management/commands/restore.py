@@ -7,7 +7,7 @@ from reviewer.core.commands import DeepIACommand, progress_bar
 
 
 class Command(DeepIACommand):
-    help = "Fill an empty installation from a backup, which may be of the other kind of database."
+    help = "Restore a backup into an empty installation. SQLite and PostgreSQL backups work on both."
     migrates = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -34,16 +34,16 @@ class Command(DeepIACommand):
         )
         add("--runs", type=int, default=DEFAULT_RUNS, metavar="N", help="default %(default)s")
         add("--train-until", metavar="P", help="test on the period after P; default: the last with new firms")
-        add("--folds", type=int, metavar="N", help="use folds grouped by firm, as is done with one period")
+        add("--folds", type=int, metavar="N", help="cross-validate in N folds; the default with one period")
         add(
             "--set",
             action="append",
             default=[],
             dest="fixed",
             metavar="METHOD.SETTING=VALUE",
-            help="fix a setting, such as ulmfit.weights=FOLDER",
+            help="set a value instead of tuning it, such as ulmfit.weights=FOLDER",
         )
-        add("--amounts", metavar="COLUMN", help="add the misclassification cost on this column's amounts")
+        add("--amounts", metavar="COLUMN", help="report the cost of wrong codes, using this column's amounts")
         add(
             "--rates",
             type=Path,
@@ -103,7 +103,7 @@ def _settings(given: list[str]) -> dict[str, dict[str, str]]:
 
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    """Now, and not after hours of work."""
+    """Check that the output files can be written, before hours of work are spent."""
     taken = [path.resolve() for path in inputs if path]
     for path in filter(None, outputs):
         if path.resolve() in taken:
