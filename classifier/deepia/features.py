@@ -19,7 +19,7 @@ from classifier.text.learned import Learned
 from classifier.text.vectors import Vectoriser, Vectors
 from classifier.tree import IndustryTree
 
-EvidenceT = TypeVar("Kind", bound=Evidence)
+EvidenceT = TypeVar("EvidenceT", bound=Evidence)
 Source = Callable[[Hierarchy, Examples], Evidence]
 # A similarity is weaker evidence in a short text than in a long one, so features are scaled by length.
 TYPICAL_TERMS, LENGTH_POWER = 200, 0.1
