@@ -46,6 +46,11 @@ REMEDIES = {
         "Name its encoding under “Encoding”.",
         "Name its encoding in the field encoding.",
     ),
+    "wrong_encoding": (
+        "If not, name its encoding with --encoding.",
+        "If not, name its encoding under “Encoding”.",
+        "If not, name its encoding in the field encoding.",
+    ),
     "other_scheme": (
         "It is a {scheme} code; import it with --from-scheme {scheme}",
         "It is a {scheme} code; import it with “Codes are in” set to {scheme}",

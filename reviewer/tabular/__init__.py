@@ -1,0 +1,1 @@
+"""Read tables from files, without Django. Start at ``reading.read_tables``."""

@@ -1,4 +1,4 @@
-"""Bytes to text, in whatever encoding a file was saved."""
+"""Detect a file's encoding, and read it as text."""
 
 import codecs
 import io
@@ -12,7 +12,7 @@ from charset_normalizer import from_bytes
 from reviewer.core.errors import Refusal
 
 BLOCK = 1 << 20
-MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -35,10 +35,10 @@ _NOT_WESTERN = re.compile(
 
 
 def detect_encoding(file: IO[bytes], name: str) -> tuple[str, bool]:
-    """The encoding of a seekable file, and whether it is a guess among legacy code pages."""
+    """Return the encoding of a seekable file, and whether it is a guessed legacy code page."""
     head = file.read(4096)
     file.seek(0)
-    for mark, encoding in MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding, False
     if head.count(0) > len(head) / 8:
@@ -61,7 +61,7 @@ def detect_encoding(file: IO[bytes], name: str) -> tuple[str, bool]:
         return "utf-8", False
     if good >= len(sample):
         raise Refusal(
-            f"{name}, line {first_bad}: this line is not UTF-8, but others are. Save the file again."
+            f"{name}, line {first_bad}: this line is not UTF-8, but others are. Save the whole file as UTF-8."
         )
     return _code_page(b"".join(sample)), True
 
@@ -82,7 +82,7 @@ def _code_page(sample: bytes) -> str:
 
 
 def _best_fit(text: str, alphabets: str) -> float:
-    """The largest share of a text's special characters that one alphabet has."""
+    """Return the largest share of the text's non-ASCII letters that belong to a single alphabet."""
     special = Counter(each for each in text.lower() if not each.isascii() and each not in PUNCTUATION)
     return max(sum(special[each] for each in alphabet) for alphabet in alphabets.split()) / (
         special.total() or 1
@@ -90,7 +90,7 @@ def _best_fit(text: str, alphabets: str) -> float:
 
 
 def text_lines(file: IO[bytes], encoding: str, name: str) -> Generator[str]:
-    """The file's lines from its start, with their endings."""
+    """Yield the file's lines from its start, with their line endings."""
     file.seek(0)
     try:
         text = io.TextIOWrapper(file, encoding=encoding, newline="")

@@ -1,6 +1,6 @@
 """What every reader takes and gives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,17 +17,6 @@ class ReadOptions:
     header_sic: bool = False
     notes: list[str] = field(default_factory=list)
     """Readers add here what they had to assume, for the user to check."""
-
-
-class Table(NamedTuple):
-    name: str
-    rows: Iterator[list[str]]
-    first_row: int = 1
-    """0 where the header is not a row of the file."""
-
-
-class BadRow(list[str]):
-    """A row that could not be split into cells. Its one cell says why."""
 
 
 class FirmRow(NamedTuple):

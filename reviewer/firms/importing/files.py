@@ -8,10 +8,11 @@ from reviewer.core.errors import Refusal
 from reviewer.firms.importing import limits
 from reviewer.firms.importing.cells import clean_line, clean_text
 from reviewer.firms.importing.entries import FirmRow, ReadOptions
-from reviewer.firms.importing.formats import PARQUET, WORKBOOKS, tables_in
-from reviewer.firms.importing.tables import table_entries
-from reviewer.firms.importing.unpacking import plain_files, size_of
+from reviewer.firms.importing.tables import find_headers, table_entries
+from reviewer.firms.importing.unpacking import plain_files
 from reviewer.sec import looks_like_filing, read_filing
+from reviewer.tabular.limits import check_size, size_of
+from reviewer.tabular.reading import PARQUET, WORKBOOKS
 
 
 def read_entries(path: Path, options: ReadOptions) -> Iterator[FirmRow]:
@@ -23,8 +24,8 @@ def read_entries(path: Path, options: ReadOptions) -> Iterator[FirmRow]:
             if is_filing(file, name):
                 yield filing_entry(file, name, options)
             else:
-                for table in tables_in(file, name, options):
-                    yield from table_entries(table, options)
+                for header in find_headers(file, name, options):
+                    yield from table_entries(header, options)
         except Refusal as error:
             yield FirmRow("", problem=str(error).removesuffix("."))
 
@@ -36,7 +37,7 @@ def is_filing(file: IO[bytes], name: str) -> bool:
 
 
 def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> FirmRow:
-    limits.check_size(name, size_of(file), limits.MAX_FILING, "one filing")
+    check_size(name, size_of(file), limits.MAX_FILING, "one filing", "Give only its main document.")
     filing = read_filing(file.read(), name.removesuffix(".gz"))
     period = options.period or filing.year or options.default_period
     source = ", ".join(filter(None, [name, filing.form, filing.section]))

@@ -9,8 +9,7 @@ from reviewer.core.errors import Refusal
 from reviewer.firms.importing.columns import find_columns
 from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.files import is_filing, read_entries
-from reviewer.firms.importing.formats import tables_in
-from reviewer.firms.importing.tables import split_header
+from reviewer.firms.importing.tables import find_headers
 from reviewer.firms.importing.unpacking import plain_files
 
 ROWS = 6
@@ -29,7 +28,7 @@ def preview(paths: Sequence[Path], options: ReadOptions) -> Preview:
     for name, file, _ in plain_files(paths[0]):
         try:
             if file and not is_filing(file, name):
-                header, _rows = split_header(next(tables_in(file, name, options)), options)
+                header = find_headers(file, name, options)[0].cells
                 columns = find_columns(header, options.scheme, options.columns)
                 found.header = [cell for cell in header if cell.strip()]
                 found.columns = {each: header[position] for each, position in columns.items()}

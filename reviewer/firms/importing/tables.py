@@ -1,50 +1,76 @@
-"""The rows of a table, in any format, as entries."""
+"""Turn the rows of a table into firms."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
+from typing import IO, Any, NamedTuple
 
 from reviewer.core.errors import Refusal
+from reviewer.core.remedies import remedy
 from reviewer.firms.importing import cells
-from reviewer.firms.importing.columns import (
-    CODE_LIKE,
-    FIELDS,
-    REQUIRED,
-    check_columns,
-    find_columns,
-    simplify,
-)
-from reviewer.firms.importing.delimited import HEADER_SEARCH
-from reviewer.firms.importing.entries import BadRow, FirmRow, ReadOptions, Table
+from reviewer.firms.importing.columns import CODE_LIKE, REQUIRED, check_columns, find_columns, simplify
+from reviewer.firms.importing.entries import FirmRow, ReadOptions
+from reviewer.tabular.delimited import HEADER_SEARCH
+from reviewer.tabular.reading import read_tables
+from reviewer.tabular.table import BadRow, Table
 
 COMPLETE = 10
-"""The fit_score of a header that has every required column."""
+"""A header that has every required column scores at least this."""
 
 
-def header_score(row: list[str], options: ReadOptions) -> int:
+class Header(NamedTuple):
+    """A table's header row, and the rows below it that are not empty, each with its index."""
+
+    table: Table
+    cells: list[str]
+    score: int
+    rows: Iterator[tuple[int, list[str]]]
+
+
+def find_headers(file: IO[bytes], name: str, options: ReadOptions) -> list[Header]:
+    """Find each table of firms in a file. If there is none, return the closest, to report what it lacks."""
+    tables = read_tables(
+        file,
+        name,
+        encoding=options.encoding,
+        header_score=partial(_header_score, options=options),
+        warn=lambda message: options.notes.append(f"{message} {remedy('wrong_encoding')}"),
+    )
+    headers = [header for table in tables if (header := _find_header(table, options))]
+    if not headers:
+        raise Refusal(f"{name} is empty or has no table. Give a table with a header and a row for each firm.")
+    chosen = [each for each in headers if each.score >= COMPLETE] or [
+        max(headers, key=lambda each: each.score)
+    ]
+    if others := [each.table.name.removeprefix(f"{name}, ") for each in headers if each not in chosen]:
+        options.notes.append(
+            f"{name}: skipped {', '.join(others)}, where no firm id and text columns were found."
+        )
+    return chosen
+
+
+def _header_score(row: list[str], options: ReadOptions) -> int:
     found = find_columns([cell[:100] for cell in row], options.scheme, options.columns)
     return len(found) + COMPLETE * all(field in found for field in REQUIRED)
 
 
-def split_header(table: Table, options: ReadOptions) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
-    """The header, under any title rows, and the numbered rows below it that are not empty."""
-    numbered = (
-        (number, row) for number, row in enumerate(table.rows, table.first_row) if any(map(str.strip, row))
-    )
-    head: list[tuple[int, list[str]]] = []
-    for numbered_row in islice(numbered, HEADER_SEARCH):
-        head.append(numbered_row)
-        if header_score(numbered_row[1], options) >= COMPLETE:
+def _find_header(table: Table, options: ReadOptions) -> Header | None:
+    """The header may be below some title rows. An empty table has none."""
+    rows = ((index, row) for index, row in enumerate(table.stream) if any(map(str.strip, row)))
+    top, scores = [], []
+    for index, row in islice(rows, HEADER_SEARCH):
+        top.append((index, row))
+        scores.append((_header_score(row, options), sum(map(bool, row))))
+        if scores[-1][0] >= COMPLETE:
             break
-    if not head:
-        raise Refusal(f"{table.name} is empty.")
-    start = max(
-        range(len(head)), key=lambda at: (header_score(head[at][1], options), sum(map(bool, head[at][1])))
-    )
-    return head[start][1], chain(head[start + 1 :], numbered)
+    if not top:
+        return None
+    best = scores.index(max(scores))
+    return Header(table, top[best][1], scores[best][0], chain(top[best + 1 :], rows))
 
 
-def table_entries(table: Table, options: ReadOptions) -> Iterator[FirmRow]:
-    name, (header, rows) = table.name, split_header(table, options)
+def table_entries(found: Header, options: ReadOptions) -> Iterator[FirmRow]:
+    name, header = found.table.name, found.cells
     columns = find_columns(header, options.scheme, options.columns)
     check_columns(header, columns, options.columns, name)
     if "period" not in columns and not (options.period or options.default_period):
@@ -52,28 +78,29 @@ def table_entries(table: Table, options: ReadOptions) -> Iterator[FirmRow]:
     names = [simplify(cell) for cell in header]
     if renamed := [f"{header[at].strip()} as {f}" for f, at in columns.items() if names[at] != simplify(f)]:
         options.notes.append(f"{name}: read {', '.join(renamed)}.")
-    # In an export, a code that the model gave must not come back as an expert's. A corrected one may.
+    # When an export is imported again, the model's codes must not become expert codes, unless corrected.
     exported = [names.index(each) for each in ("status", "suggestedcode") if each in names]
     likely = [cell.strip() for cell in header if CODE_LIKE.search(simplify(cell))]
     if likely and "code" not in columns and "code" not in options.columns:
+        advice = remedy("choose_column", field="code")
         options.notes.append(
-            f"{name}: no codes were read. If {likely[0]} holds them, name it as the code column."
+            f"{name}: no codes were read, but the column {likely[0]} may hold them. {advice}"
         )
     needed = 1 + max(position for field, position in columns.items() if field != "code")
-    for number, row in rows:
+    for index, row in found.rows:
         if isinstance(row, BadRow):
-            yield FirmRow(f"{name}, row {number}", problem=row[0])
+            yield FirmRow(found.table.place(index), problem=row[0])
         if isinstance(row, BadRow) or row == header:
             continue
-        values = {field: row[at] if at < len(row) else "" for field, at in columns.items()}
+        values: dict[str, Any] = {field: row[at] if at < len(row) else "" for field, at in columns.items()}
         if [row[at] for at in exported if at < len(row)] == ["auto_accepted", values.get("code")]:
             values["code"] = ""
-        entry = FirmRow._make(
-            [f"{name}, row {number}", *(values.get(field, "") for field in FIELDS), *FirmRow("")[6:]]
-        )
+        entry = FirmRow(found.table.place(index), **values)
         if len(row) < needed or any(map(str.strip, row[len(header) :])):
-            cause = f"the row has {len(row)} cells and the header has {len(header)}"
-            yield entry._replace(problem=cause + (". Put the text in quotes" if len(row) > needed else ""))
+            advice = "Put the text in quotes" if len(row) > needed else "Add the missing cells"
+            yield entry._replace(
+                problem=f"the row has {len(row)} cells and the header has {len(header)}. {advice}"
+            )
         else:
             yield _cleaned(entry, options)
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from reviewer.core.errors import Refusal
-from reviewer.schemes.readers.tables import Table
+from reviewer.tabular.table import Table
 
 HEADER_ROWS = 40
 SCHEME_NAMES = r"naics|u?k?sic|isic|nace|gics"

@@ -10,7 +10,8 @@ from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.fitting import Column, code_columns, fit_score
 from reviewer.schemes.readers.listing import some
 from reviewer.schemes.readers.spelling import CodeNormaliser
-from reviewer.schemes.readers.tables import Table, read_tables
+from reviewer.schemes.readers.tables import load_tables
+from reviewer.tabular.table import Table
 
 
 class Concordance(NamedTuple):
@@ -24,7 +25,7 @@ def read_concordance(path: Path, old: IndustryTree, new: IndustryTree) -> Concor
     """The pairs in the two columns that fit the two schemes best, whichever comes first."""
     spellers = CodeNormaliser(old), CodeNormaliser(new)
     choices = []
-    for table in read_tables(path):
+    for table in load_tables(path):
         olds, news = (code_columns(table, speller) for speller in spellers)
         choices += [(table, *pair) for pair in product(olds, news) if pair[0].position != pair[1].position]
     if not choices:
@@ -81,7 +82,7 @@ def _pairs(table: Table, source: Column, target: Column) -> tuple[set[tuple[str,
             pairs.update(product(sides[0], sides[1]))
     return pairs, [
         f"{table.name}: left out {len(rows):,} {'row' if len(rows) == 1 else 'rows'} with {cause}: "
-        f"{some(f'row {index + 1}{detail}' for index, detail in rows.items())}."
+        f"{some(f'row {index + table.first_row}{detail}' for index, detail in rows.items())}."
         for cause, rows in left_out.items()
     ]
 

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from reviewer.core.errors import Refusal
 from reviewer.core.remedies import remedy
-from reviewer.schemes.readers.workbook import read_sheets
+from reviewer.schemes.readers.tables import load_tables
 
 DOWNLOADABLE = ("naics2017", "naics2022")
 WORKBOOKS = ("Descriptions", "Index_File", "Cross_References")
@@ -34,7 +34,7 @@ def download_scheme(name: str, folder: Path, base_url: str) -> list[Path]:
                 url = f"{base_url.rstrip('/')}/naics/{year}NAICS/{path.name}"
                 try:
                     path.write_bytes(_fetch(url))
-                    read_sheets(path)
+                    load_tables(path)
                 except Refusal as error:
                     raise Refusal(f"Could not download {url}: {error} {cure}") from error
             return [path.replace(folder / path.name) for path in paths]

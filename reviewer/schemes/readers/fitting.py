@@ -6,7 +6,7 @@ from itertools import compress
 
 from classifier import IndustryTree
 from reviewer.schemes.readers.spelling import CodeNormaliser
-from reviewer.schemes.readers.tables import Table
+from reviewer.tabular.table import Table
 
 MIN_FIT = 0.5
 MAX_COLUMNS = 100

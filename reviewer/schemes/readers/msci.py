@@ -8,7 +8,7 @@ from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.columns import HEADER_ROWS
 from reviewer.schemes.readers.listing import ListedIndustry, Structure, checked_tree
 from reviewer.schemes.readers.spelling import whole_number
-from reviewer.schemes.readers.tables import Table
+from reviewer.tabular.table import Table
 
 _CHANGE = (
     r"new|names?|codes?|definitions?|descriptions?|update[ds]?|change[ds]?|renamed|revised|moved"

@@ -13,7 +13,8 @@ from reviewer.schemes.readers.msci import gics_columns, read_gics
 from reviewer.schemes.readers.own import read_own
 from reviewer.schemes.readers.sec import is_sec_list, read_sec_list
 from reviewer.schemes.readers.sic import is_manual, read_manual
-from reviewer.schemes.readers.tables import Table, read_tables
+from reviewer.schemes.readers.tables import load_tables
+from reviewer.tabular.table import Table
 
 FORMATS = (
     (is_manual, read_manual),
@@ -29,7 +30,7 @@ _FIRMS = {"firm id", "cik", "gvkey", "ticker"}
 
 def read_file(path: Path) -> list[Structure | Supplement]:
     """What each of a file's tables says. Sheets of notes are passed over."""
-    tables = read_tables(path)
+    tables = load_tables(path)
     found: list[Structure | Supplement] = []
     concordance = None
     for table in tables:

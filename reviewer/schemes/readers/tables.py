@@ -1,131 +1,65 @@
-"""Any file as tables of strings: a workbook's sheets, a web page's tables or delimited text."""
+"""Load the tables of a scheme or concordance file into memory, with their cells cleaned."""
 
-import csv
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import replace
 from pathlib import Path
 
 from reviewer.core.errors import Refusal
-from reviewer.schemes.readers.webpage import read_page
-from reviewer.schemes.readers.workbook import read_named_sheets
-from reviewer.tabular.decoding import detect_encoding, text_lines
+from reviewer.tabular.limits import MIB, WorkbookLimits, check_size, size_of
+from reviewer.tabular.reading import read_tables
+from reviewer.tabular.table import BadRow, Table
 
-MAX_FILE_BYTES = 50 * 2**20
+MAX_FILE_BYTES = 50 * MIB
+MAX_UNPACKED_BYTES = 200 * MIB
 MAX_ROWS = 500_000
-DELIMITERS = ",;\t|"
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_NOT_TABLES = {b"%PDF": "a PDF", b"\x1f\x8b": "gzipped", b"PAR1": "a Parquet file", b"\x89PNG": "an image"}
-_PAGE = re.compile(r"\s*<(!doctype|!--|\?xml|html|head|body|meta|table|div)", re.IGNORECASE)
-_INVISIBLE = re.compile("[\u200b\u2060\ufeff\xad]|_x000D_")
+WORKBOOK_LIMITS = WorkbookLimits(MAX_UNPACKED_BYTES, cells=10_000_000)
+_WRONG_FILE = "Check that it is the right file."
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff\xad\ud800-\udfff]|_x000D_")
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([0-9][0-9.-]*)""")
 
 
-@dataclass(frozen=True)
-class Table:
-    """Rows as a spreadsheet numbers them, from row 1. ``name`` says where they are, for messages."""
-
-    name: str
-    rows: list[list[str]]
-
-    def place(self, index: int) -> str:
-        return f"{self.name}, row {index + 1}"
-
-
-def read_tables(path: Path) -> list[Table]:
-    """The tables of a file that hold anything. The format is told from the content."""
+def load_tables(path: Path) -> list[Table]:
+    """Return the file's tables that are not empty."""
     try:
-        found = _read(path)
+        with path.open("rb") as file:
+            check_size(path.name, size_of(file), MAX_FILE_BYTES, "a scheme file", _WRONG_FILE)
+            tables = list(_load(read_tables(file, path.name, workbook_limits=WORKBOOK_LIMITS), path.name))
     except OSError as error:
         raise Refusal(f"{path}: {error.strerror or error}.") from error
-    found = {label: rows for label, rows in found.items() if any(_tidy(cell) for row in rows for cell in row)}
-    if not found:
+    except Refusal as error:
+        # Loading a scheme has no encoding option.
+        if error.code == "give_encoding":
+            raise Refusal(f"{error.problem} Save it again as xlsx or UTF-8 CSV.") from error
+        raise
+    if not tables:
         raise Refusal(f"{path.name} holds no table. Give a CSV file or a workbook with a header and rows.")
-    if sum(map(len, found.values())) > MAX_ROWS:
-        raise Refusal(f"{path.name} has more than {MAX_ROWS:,} rows, which no scheme needs. Check the file.")
-    return [
-        Table(
-            f"{path.name}, {label}" if len(found) > 1 else path.name, [list(map(_tidy, row)) for row in rows]
-        )
-        for label, rows in found.items()
-    ]
+    return tables
 
 
-def _read(path: Path) -> dict[str, list[list[str]]]:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise Refusal(
-            f"{path.name} is larger than {MAX_FILE_BYTES >> 20} MB, which no scheme needs. Check the file."
-        )
-    with path.open("rb") as file:
-        head = file.read(4)
-        if head.startswith(_WORKBOOKS):
-            return {f"sheet {name}": rows for name, rows in read_named_sheets(path).items()}
-        for mark, kind in _NOT_TABLES.items():
-            if head.startswith(mark):
-                raise Refusal(f"{path.name} is {kind}. Give the table as plain CSV, xlsx or xls.")
-        file.seek(0)
-        encoding, _ = detect_encoding(file, path.name)
-        try:
-            lines = list(islice(text_lines(file, encoding, path.name), 4 * MAX_ROWS + 1))
-        except Refusal as error:
-            raise Refusal(
-                f"{path.name} is neither a workbook nor {encoding} text. Save it again as xlsx or UTF-8 CSV."
-            ) from error
-    if len(lines) > 4 * MAX_ROWS:
-        raise Refusal(f"{path.name} has more than {MAX_ROWS:,} rows, which no scheme needs. Check the file.")
-    if lines:
-        # Old exporters end a file with Ctrl-Z.
-        lines[-1] = lines[-1].rstrip("\x1a")
-    if _PAGE.match("".join(lines[:50])):
-        return {f"table {number}": rows for number, rows in enumerate(read_page("".join(lines)), start=1)}
-    return {"": _delimited(lines, path.name)}
-
-
-def _delimited(lines: list[str], name: str) -> list[list[str]]:
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
-    # Excel obeys a first line of "sep=;" and does not count it as a row.
-    if lines and (declared := re.fullmatch(r'"?sep=([,;|:~\t])"?\s*', lines[0], re.IGNORECASE)):
-        lines, delimiter = lines[1:], declared[1]
-    else:
-        delimiter = max(DELIMITERS, key=lambda each: _regularity(lines[:2000], each))
-    return list(islice(_records(lines, delimiter, name), MAX_ROWS + 1))
-
-
-def _regularity(lines: list[str], delimiter: str) -> float:
-    """High when rows split, split evenly, and leave no other delimiter in their first cell."""
-    rows = [row for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if any(row)]
-    split = [row for row in rows if len(row) > 1]
-    if not split:
-        return 0
-    even = Counter(map(len, split)).most_common(1)[0][1]
-    clean = sum(not set(row[0]) & set(DELIMITERS) for row in split)
-    return (len(split) + even + 2 * clean) / len(rows)
-
-
-def _records(lines: list[str], delimiter: str, name: str) -> Iterator[list[str]]:
-    # A lenient reader would let one unclosed quote swallow the rows after it.
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 0
-    while (start := reader.line_num) < len(lines):
-        number += 1
-        try:
-            yield next(reader)
-        except csv.Error as error:
-            if reader.line_num > start + 1 or lines[start].count('"') % 2:
+def _load(tables: list[Table], name: str) -> Iterator[Table]:
+    count, size = 0, 0
+    for table in tables:
+        rows = []
+        for index, row in enumerate(table.stream):
+            if isinstance(row, BadRow):
+                raise Refusal(f"{table.place(index)}: {row[0]}.")
+            count, size = count + 1, size + len(",".join(row))
+            if count > MAX_ROWS:
                 raise Refusal(
-                    f"{name}, row {number}: a quotation mark opens a cell and is not closed. "
-                    "Close it, or check that the file is whole."
-                ) from error
-            yield next(csv.reader([lines[start]], delimiter=delimiter, skipinitialspace=True))
+                    f"{name} has more than {MAX_ROWS:,} rows, the limit for a scheme. {_WRONG_FILE}"
+                )
+            check_size(name, size, MAX_UNPACKED_BYTES, "an unpacked scheme file", _WRONG_FILE)
+            rows.append(list(map(_clean_cell, row)))
+        if any(map(any, rows)):
+            yield replace(table, stream=rows)
 
 
-def _tidy(cell: str) -> str:
+def _clean_cell(cell: str) -> str:
     cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
     if cell.isdecimal():
-        # Full-width digits, from an East Asian keyboard.
+        # East Asian keyboards type full-width digits.
         return unicodedata.normalize("NFKC", cell)
     if kept := _KEPT_AS_TEXT.fullmatch(cell):
         return kept[1] or kept[2] or ""

@@ -17,13 +17,13 @@ from hypothesis import strategies as st
 from classifier import Industry, IndustryTree
 from reviewer.core.errors import Refusal
 from reviewer.firms.export import FORMATS, export_rows
-from reviewer.firms.importing import limits
 from reviewer.firms.importing.cells import clean_period, clean_text, guard_formula, unguard_formula
 from reviewer.firms.importing.codes import CodeReader
 from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.importing.files import read_entries
 from reviewer.firms.importing.service import import_firms
 from reviewer.projects.services import create_project
+from reviewer.tabular import archives
 from tests.building import HEADER, exported, import_rows
 
 ROWS = [
@@ -206,7 +206,7 @@ def test_a_file_that_cannot_be_read_is_named(project, tmp_path, data, cause):
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped(a=data)])
 def test_an_archive_that_unpacks_absurdly_is_refused(project, tmp_path, monkeypatch, pack):
-    monkeypatch.setattr(limits, "ANY_PACKING_BELOW", 2**20)
+    monkeypatch.setattr(archives, "ANY_RATIO_BELOW", 2**20)
     with pytest.raises(Refusal, match="unpacks to over 500 times"):
         import_bytes(project, tmp_path, pack(b"0" * 2**23))
 

@@ -7,7 +7,6 @@ import pytest
 from openpyxl import Workbook
 
 from reviewer.schemes.readers import listing, tables
-from reviewer.schemes.readers import workbook as workbooks
 from tests.reviewer.schemes.files import delimited, old_workbook, refusal, workbook
 
 ROWS = [("code", "parent", "title"), ("A", "", "a"), ("B", "A", "b")]
@@ -21,7 +20,7 @@ ROWS = [("code", "parent", "title"), ("A", "", "a"), ("B", "A", "b")]
         (gzip.compress(b"code,title"), "is gzipped"),
         (b"<html><body>Access denied</body></html>", "holds no table"),
         (b"<html><table><tr><td>SIC Code<td>Title<tr><td>100<td>Crops", "holds no table"),
-        (b"\xff\xfec\x00\x00\xd8d\x00", "is neither a workbook nor utf-16 text"),
+        (b"\xff\xfec\x00\x00\xd8d\x00", "is not utf-16 text"),
     ],
 )
 def test_what_is_not_a_table_is_refused(tmp_path, content, message):
@@ -48,9 +47,9 @@ def test_a_workbook_that_unpacks_to_an_absurd_size_is_refused(tmp_path):
         zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         archive.open("xl/padding.xml", "w") as part,
     ):
-        for _ in range(workbooks.MAX_UNPACKED_BYTES >> 20):
+        for _ in range(tables.MAX_UNPACKED_BYTES >> 20):
             part.write(bytes(2**20))
-    assert "big.xlsx unpacks to more than 200 MB" in refusal(path)
+    assert "big.xlsx is larger than 200 MiB, the limit for an unpacked workbook" in refusal(path)
 
 
 def test_a_stray_cell_in_the_far_corner_is_refused_before_the_sheet_is_built(tmp_path):

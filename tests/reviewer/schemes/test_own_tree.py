@@ -98,8 +98,8 @@ def test_parents_are_found_however_they_are_written(typed, text, expected):
         ("B,A,b\0", "row 3 holds a NUL"),
         ("B\aC,A,b", "row 3: the code 'B\\x07C' holds a control character"),
         ("B,A,bars, pubs", "row 3 has more cells than the header"),
-        ('B,A,"open\nC,A,c', "row 3: a quotation mark opens a cell and is not closed"),
-        ('B,A,"open\nC,A,"c"', "row 3: a quotation mark opens a cell and is not closed"),
+        ('B,A,"open\nC,A,c', "row 3: a quotation mark is not closed"),
+        ('B,A,"open\nC,A,"c"', "row 3: a quotation mark is not closed"),
         (
             "\n".join(f"{'A' * (n + 1)},{'A' * n},t" for n in range(1, 21)),
             f"row 22: {'A' * 21} lies more than 20",

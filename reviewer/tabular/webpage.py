@@ -1,11 +1,11 @@
-"""The tables of a saved web page."""
+"""Read the tables of a saved web page."""
 
 from contextlib import suppress
 from html.parser import HTMLParser
 
 
 def read_page(text: str) -> list[list[list[str]]]:
-    """Each table's rows. A table inside another is a table of its own."""
+    """Return each table's rows. A table inside another is returned separately."""
     parser = _TableParser()
     # The parser asserts on malformed declarations; the page is then treated as cut off there.
     with suppress(AssertionError):
@@ -17,7 +17,7 @@ def read_page(text: str) -> list[list[list[str]]]:
 class _TableParser(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
-        # Only tables that end are kept, so half a download cannot pass for the whole list.
+        # Only closed tables are kept, so that a partial download is not mistaken for the whole list.
         self.closed: list[list[list[list[str]]]] = []
         self.open: list[list[list[list[str]]]] = []
         self.in_script = False
