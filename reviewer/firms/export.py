@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Iterator
 from datetime import UTC
 from io import StringIO
+from itertools import chain
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from reviewer.core.errors import Refusal
 from reviewer.core.sql import bytewise
 from reviewer.firms.importing.cells import guard_formula
 from reviewer.projects.models import Period, Project
+from reviewer.projects.services import period_named
 
 SHEET_ROWS = 1_048_575
 CELL_CHARACTERS = 32_767
@@ -66,9 +68,7 @@ def as_csv(rows: Iterator[list[str]]) -> Iterator[bytes]:
 def as_json_lines(rows: Iterator[list[str]]) -> Iterator[bytes]:
     header = next(rows)
     for row in rows:
-        record: dict[str, str | float | None] = {
-            name: value or None for name, value in zip(header, row, strict=True)
-        }
+        record: dict[str, Any] = {name: value or None for name, value in zip(header, row, strict=True)}
         record["score"] = float(record["score"]) if record["score"] else None
         yield json.dumps(record, ensure_ascii=False).encode() + b"\n"
 
@@ -115,3 +115,10 @@ FORMATS = {
     "xlsx": Format(as_workbook, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     "jsonl": Format(as_json_lines, "application/jsonl"),
 }
+
+
+def export_file(project: Project, period: str, format: str, with_text: bool) -> Iterator[bytes]:
+    rows = export_rows(project, period=period_named(project, period) if period else None, with_text=with_text)
+    blocks = FORMATS[format].write(rows)
+    # Make the first block now, so that an error comes before a download starts or a file is overwritten.
+    return chain([next(blocks, b"")], blocks)

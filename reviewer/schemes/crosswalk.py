@@ -21,12 +21,8 @@ def load_concordance(*, old: Scheme, new: Scheme, path: Path) -> str:
     Succession.objects.bulk_create(
         Succession(old_id=old.industry_ids[a], new_id=new.industry_ids[b]) for a, b in pairs
     )
-    return "\n".join(
-        [
-            f"{old} to {new}: {counted(len(pairs), 'pair')}, for {len({a for a, _ in pairs}):,} old codes.",
-            *notes,
-        ]
-    )
+    olds = counted(len({code for code, _ in pairs}), "old code")
+    return "\n".join([f"Loaded {old} to {new}: {counted(len(pairs), 'pair')} for {olds}.", *notes])
 
 
 class Crosswalk:
@@ -36,19 +32,14 @@ class Crosswalk:
         self.old, self.tree, self.level = old, new.tree, level
         self._own: dict[str, set[str]] = defaultdict(set)
         self._below: dict[str, set[str]] = defaultdict(set)
-        for before, after in Succession.objects.filter(old__scheme=old, new__scheme=new).values_list(
-            "old__code", "new__code"
-        ):
+        successions = Succession.objects.filter(old__scheme=old, new__scheme=new)
+        for before, after in successions.values_list("old__code", "new__code"):
             self._own[before].add(after)
             for code in (*old.tree.ancestors(before), before):
                 self._below[code].add(after)
         if not self._own:
-            raise Refusal(
-                f"There is no concordance from {old} to {new}.",
-                "load_concordance",
-                old=old.name,
-                new=new.name,
-            )
+            problem = f"There is no concordance from {old} to {new}."
+            raise Refusal(problem, "load_concordance", old=old.name, new=new.name)
         self._focal = set(self.tree.codes_at(level))
 
     def successors(self, code: str) -> set[str]:
@@ -59,9 +50,8 @@ class Crosswalk:
     def candidates(self, code: str) -> list[str]:
         """The successors, as industries of the focal level."""
         rolled = {self.tree.roll_up(each, self.level) for each in self.successors(code)}
-        return sorted(
-            self._focal.intersection(rolled.union(*map(self.tree.descendants, rolled - self._focal)))
-        )
+        below = map(self.tree.descendants, rolled - self._focal)
+        return sorted(self._focal & rolled.union(*below))
 
     def carried(self, code: str) -> str | None:
         """The most exact new code that is certain, if the focal one is."""

@@ -15,8 +15,9 @@ from reviewer.core.formatting import counted
 from reviewer.core.remedies import remedy
 from reviewer.schemes.models import Industry, Scheme
 from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE, download_scheme, read_scheme
+from reviewer.schemes.readers.listing import TEXTS, first_difference
 
-TEXT_FIELDS = ("title", "definition", "examples", "index_entries", "exclusions")
+TEXT_FIELDS = ("title", *TEXTS)
 
 
 def load_scheme(*, name: str, paths: Sequence[Path] = (), download: bool = False) -> Scheme:
@@ -36,11 +37,10 @@ def store_scheme(*, name: str, tree: IndustryTree) -> Scheme:
     if not created:
         if scheme.tree == tree:
             return scheme
-        if _shape(scheme.tree) != _shape(tree):
+        if code := first_difference(scheme.tree, tree):
             try:
                 scheme.delete()
             except ProtectedError as error:
-                code, _ = min(_shape(scheme.tree) ^ _shape(tree), key=str)
                 raise Refusal(
                     f"A project uses {name}, and these files have other codes (such as {code}). "
                     "Load another edition under another name."
@@ -82,10 +82,6 @@ def describe(scheme: Scheme) -> str:
             f" have no definitions to read or index to search. {cure}"
         )
     return summary
-
-
-def _shape(tree: IndustryTree) -> set[tuple[str, str | None]]:
-    return {(industry.code, industry.parent) for industry in tree}
 
 
 def _write_industries(scheme: Scheme, tree: IndustryTree) -> None:

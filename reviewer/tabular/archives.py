@@ -11,13 +11,13 @@ from typing import IO, NamedTuple
 
 from reviewer.core.errors import Refusal
 from reviewer.tabular.limits import MAX_FILE, MIB, check_size, size_of
+from reviewer.tabular.workbook import WORKBOOK_MEMBERS
 
 MAX_NESTING = 3
 MAX_FILES = 500_000
 # Text compresses about five times. A far higher ratio is a zip bomb, unless the result is small anyway.
 MAX_RATIO, ANY_RATIO_BELOW = 500, 256 * MIB
 DAMAGE = (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError)
-WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 class UnpackedFile(NamedTuple):

@@ -84,9 +84,8 @@ def _code_page(sample: bytes) -> str:
 def _best_fit(text: str, alphabets: str) -> float:
     """Return the largest share of the text's non-ASCII letters that belong to a single alphabet."""
     special = Counter(each for each in text.lower() if not each.isascii() and each not in PUNCTUATION)
-    return max(sum(special[each] for each in alphabet) for alphabet in alphabets.split()) / (
-        special.total() or 1
-    )
+    most = max(sum(special[each] for each in alphabet) for alphabet in alphabets.split())
+    return most / (special.total() or 1)
 
 
 def text_lines(file: IO[bytes], encoding: str, name: str) -> Generator[str]:

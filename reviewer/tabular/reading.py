@@ -1,10 +1,10 @@
 """Find the tables in a file. The format is detected from the content, never from the name."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from functools import partial
-from typing import IO
+from typing import IO, Any
 
 from reviewer.core.errors import Refusal
 from reviewer.tabular.decoding import detect_encoding, text_lines
@@ -41,11 +41,7 @@ def read_tables(
     head = file.read(4)
     file.seek(0)
     if head in WORKBOOKS:
-        sheets = read_workbook(file, name, workbook_limits or WorkbookLimits())
-        return [
-            Table(f"{name}, sheet {title}" if len(sheets) > 1 else name, rows)
-            for title, rows in sheets.items()
-        ]
+        return _named(name, "sheet", read_workbook(file, name, workbook_limits or WorkbookLimits()))
     if head == PARQUET:
         return [Table(name, parquet_rows(file, name), first_row=0)]
     for signature, kind in NOT_TABLES.items():
@@ -67,11 +63,12 @@ def read_tables(
         return [Table(name, json_rows(open_lines, name, is_array), first_row=0)]
     if _PAGE.match(start):
         check_size(name, size_of(file), MAX_DOCUMENT, "a web page", "Save the table as CSV.")
-        if found := read_page("".join(open_lines())):
-            return [
-                Table(f"{name}, table {number}" if len(found) > 1 else name, rows)
-                for number, rows in enumerate(found, start=1)
-            ]
-        if not start.startswith("<!--"):
-            return []
+        found = read_page("".join(open_lines()))
+        # A CSV file may also start with an HTML comment.
+        if found or not start.startswith("<!--"):
+            return _named(name, "table", dict(enumerate(found, start=1)))
     return [Table(name, delimited_rows(open_lines(), name, header_score))]
+
+
+def _named(name: str, kind: str, parts: Mapping[Any, Iterable[list[str]]]) -> list[Table]:
+    return [Table(f"{name}, {kind} {key}" if len(parts) > 1 else name, rows) for key, rows in parts.items()]

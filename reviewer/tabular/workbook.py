@@ -12,6 +12,7 @@ from reviewer.core.errors import Refusal
 from reviewer.tabular.limits import MIB, WorkbookLimits, check_size, size_of
 from reviewer.tabular.table import cell_text
 
+WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE_ERRORS = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 _SAVE_LESS = "Save only the sheet that you need, or save it as CSV."
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
@@ -49,7 +50,7 @@ def _rows(sheet: CalamineSheet) -> Iterator[list[str]]:
 
 def _check_archive(file: IO[bytes], name: str, limits: WorkbookLimits) -> None:
     with zipfile.ZipFile(file) as archive:
-        if not {"[Content_Types].xml", "xl/workbook.xml", "content.xml"} & set(archive.namelist()):
+        if not WORKBOOK_MEMBERS & set(archive.namelist()):
             raise Refusal(f"{name} is a zip archive, not a workbook. Unpack it and give the files in it.")
         unpacked = sum(member.file_size for member in archive.infolist())
         check_size(name, unpacked, limits.unpacked_bytes, "an unpacked workbook", _SAVE_LESS)

@@ -42,9 +42,8 @@ def find_columns(header: list[str], scheme: str, chosen: Mapping[str, str]) -> d
         if field == "code":
             edition = f"{family}{''.join(filter(str.isdigit, scheme))}"
             candidates += [simplify(scheme), edition, *SCHEME_COLUMNS.get(family or "", "").split()]
-        candidates = (
-            [simplify(chosen[field])] if field in chosen else [c for c in candidates if c not in taken]
-        )
+        free = [candidate for candidate in candidates if candidate not in taken]
+        candidates = [simplify(chosen[field])] if field in chosen else free
         if match := next((candidate for candidate in candidates if candidate and candidate in names), None):
             found[field] = names.index(match)
     return found
@@ -56,11 +55,8 @@ def check_columns(header: list[str], found: Mapping[str, int], chosen: Mapping[s
         if name and field not in found:
             raise Refusal(f"{table} has no column named {name}. Its columns: {listed}.")
     if missing := [field for field in REQUIRED if field not in found]:
-        raise Refusal(
-            f"{table} has no {' or '.join(missing)} column. Its columns: {listed}.",
-            "choose_column",
-            field=missing[0],
-        )
+        problem = f"{table} has no {' or '.join(missing)} column. Its columns: {listed}."
+        raise Refusal(problem, "choose_column", field=missing[0])
     names = [simplify(cell) for cell in header]
     for position in found.values():
         if names.count(names[position]) > 1:

@@ -106,11 +106,8 @@ def import_firms(
         _reject_stray_periods(project, staging)
         repeated = staging.resolve_repeats()
         with transaction.atomic():
-            tally = (
-                _store(project, staging, user, crosswalk, report)
-                if skip_bad_rows or not staging.count(bad=True)
-                else Counter()
-            )
+            can_store = skip_bad_rows or not staging.count(bad=True)
+            tally = _store(project, staging, user, crosswalk, report) if can_store else Counter()
             tally.update(repeated=repeated, bad=staging.count(bad=True))
             result = ImportResult(tally, _problems(staging), options.notes, dry_run)
             if rejects and tally["bad"]:

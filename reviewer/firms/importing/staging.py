@@ -26,9 +26,8 @@ class Staging:
 
     def add(self, entries: Iterable[FirmRow]) -> None:
         insert = f"INSERT INTO entries VALUES ({', '.join('?' * len(FirmRow._fields))})"
-        self.rows += self.db.executemany(
-            insert, map(_storable, islice(entries, MAX_ROWS + 1 - self.rows))
-        ).rowcount
+        allowed = islice(entries, MAX_ROWS + 1 - self.rows)
+        self.rows += self.db.executemany(insert, map(_storable, allowed)).rowcount
         if self.rows > MAX_ROWS:
             raise Refusal(f"One import takes at most {MAX_ROWS:,} rows. Split the input.")
 
@@ -41,9 +40,8 @@ class Staging:
         return self.db.execute("SELECT count(*) FROM entries WHERE (problem != '') = ?", [bad]).fetchone()[0]
 
     def distinct(self, field: str) -> list[str]:
-        return [
-            value for (value,) in self.db.execute(f"SELECT DISTINCT {field} FROM entries WHERE problem = ''")
-        ]
+        rows = self.db.execute(f"SELECT DISTINCT {field} FROM entries WHERE problem = ''")
+        return [value for (value,) in rows]
 
     def resolve_codes(self, read: Callable[[str], str]) -> None:
         """Replace each code by its reading, or mark the row with why it has none."""
@@ -83,12 +81,10 @@ class Staging:
             FROM repeats JOIN entries AS earlier ON earlier.rowid = repeats.first
             WHERE entries.rowid = repeats.id AND (entries.text != earlier.text OR entries.code != earlier.code)"""
         )
-        return (
-            superseded
-            + self.db.execute(
-                "DELETE FROM entries WHERE problem = '' AND rowid IN (SELECT id FROM repeats)"
-            ).rowcount
+        cursor = self.db.execute(
+            "DELETE FROM entries WHERE problem = '' AND rowid IN (SELECT id FROM repeats)"
         )
+        return superseded + cursor.rowcount
 
     def reject(self, row: int, problem: str) -> None:
         self.db.execute("UPDATE entries SET problem = ? WHERE rowid = ?", [problem, row])

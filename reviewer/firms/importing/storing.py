@@ -48,18 +48,13 @@ class Store:
         self.project, self.periods, self.user, self.crosswalk = project, periods, user, crosswalk
         self.tree, self.industry_ids = project.scheme.tree, project.scheme.industry_ids
         self.tally: Counter[str] = Counter()
-        padded = project.firms.filter(identifier__gte="0", identifier__lt="1").values_list(
-            "identifier", flat=True
-        )
-        self.padded_widths = set(map(len, padded[:1000]))
+        padded = project.firms.filter(identifier__gte="0", identifier__lt="1")
+        self.padded_widths = set(map(len, padded.values_list("identifier", flat=True)[:1000]))
 
     def write(self, chunk: dict[int, FirmRow]) -> list[int]:
         """Return the rows that were left out because they would change a closed period."""
-        firms = dict(
-            self.project.firms.filter(identifier__in={entry.firm_id for entry in chunk.values()}).values_list(
-                "identifier", "pk"
-            )
-        )
+        stored = self.project.firms.filter(identifier__in={entry.firm_id for entry in chunk.values()})
+        firms = dict(stored.values_list("identifier", "pk"))
         # Locked, so that a coder's decision lands wholly before or wholly after this import.
         known = (
             Filing.objects.filter(firm__in=firms.values())
@@ -201,13 +196,8 @@ class Store:
 
     def _note_lost_zeros(self, new_ids: list[str]) -> None:
         """Ids are strings, so 1121 is not 001121. But a spreadsheet may have made one from the other."""
-        padded = {
-            each.zfill(width)
-            for each in new_ids
-            if each.isdecimal()
-            for width in self.padded_widths
-            if width > len(each)
-        }
+        numbers = [each for each in new_ids if each.isdecimal()]
+        padded = {each.zfill(width) for each in numbers for width in self.padded_widths if width > len(each)}
         self.tally["twins"] += self.project.firms.filter(identifier__in=padded).count()
 
     def _focal_id(self, code: str) -> int:

@@ -7,11 +7,11 @@ from classifier import IndustryTree
 from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.builtin import BUILT_IN
 from reviewer.schemes.readers.combining import combine
-from reviewer.schemes.readers.concordance import Concordance, read_concordance
+from reviewer.schemes.readers.concordance import read_concordance
 from reviewer.schemes.readers.download import DOWNLOADABLE, download_scheme
 from reviewer.schemes.readers.recognising import read_file
 
-__all__ = ["BUILT_IN", "DOWNLOADABLE", "Concordance", "download_scheme", "read_concordance", "read_scheme"]
+__all__ = ["BUILT_IN", "DOWNLOADABLE", "download_scheme", "read_concordance", "read_scheme"]
 
 
 def read_scheme(name: str, paths: Sequence[Path] = (), known: IndustryTree | None = None) -> IndustryTree:

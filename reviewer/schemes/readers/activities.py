@@ -22,35 +22,24 @@ def is_activities(sheet: Sheet) -> bool:
         return False
     if "index_entries" in sheet.roles:
         return False
+    if sheet.mentions("nace|isic|this item"):
+        return True
     if "parent" in sheet.roles:
-        return sheet.mentions("nace|isic|this item") or {"level", "includes"} <= sheet.roles.keys()
-    return (
-        sheet.mentions("nace|isic|this item")
-        or sheet.rows[0]["title"].lower().startswith("agricult")
-        or (sections >= 15)
-    )
+        return {"level", "includes"} <= sheet.roles.keys()
+    return sheet.rows[0]["title"].lower().startswith("agricult") or sections >= 15
 
 
 def read_activities(sheet: Sheet) -> Structure:
     codes = _with_zeros(_codes(sheet))
-    entries = [
-        ListedIndustry(row.place, _industry(row, code)) for row, code in zip(sheet.rows, codes, strict=True)
-    ]
-    texts = {
-        "definition": sheet.roles.keys() & {"definition", "includes"},
-        "examples": "examples" in sheet.roles,
-        "exclusions": "exclusions" in sheet.roles,
-    }
+    entries = list(map(_entry, sheet.rows, codes))
     tree = checked_tree(entries if "parent" in sheet.roles else linked_by_codes(entries))
-    return Structure(sheet.name, tree, tuple(text for text, given in texts.items() if given))
+    return Structure(sheet.name, tree, sheet.texts)
 
 
 def _codes(sheet: Sheet) -> list[str]:
     """ISIC's explanatory notes put the section's letter before each code: A0111."""
-    codes = [row["code"] for row in sheet.rows]
-    return (
-        [re.sub("^[A-Z](?=[0-9])", "", code) for code in codes] if sheet.mentions("with section") else codes
-    )
+    prefixed = sheet.mentions("with section")
+    return [re.sub("^[A-Z](?=[0-9])", "", row["code"]) if prefixed else row["code"] for row in sheet.rows]
 
 
 def _with_zeros(cells: list[str]) -> list[str]:
@@ -79,10 +68,10 @@ def _with_zeros(cells: list[str]) -> list[str]:
     return codes
 
 
-def _industry(row: Row, code: str) -> Industry:
+def _entry(row: Row, code: str) -> ListedIndustry:
     parent = code[:-1].rstrip(".") if len(code) > 2 else row["parent"]
     notes = row.every("definition") + row.every("includes")
-    return Industry(
+    industry = Industry(
         code,
         " ".join(row["title"].split()),
         parent=None if is_section(code) else parent or None,
@@ -90,6 +79,7 @@ def _industry(row: Row, code: str) -> Industry:
         examples=_items(row["examples"]),
         exclusions=_items(row["exclusions"]),
     )
+    return ListedIndustry(row.place, industry)
 
 
 def _items(note: str) -> tuple[str, ...]:

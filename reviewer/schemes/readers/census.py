@@ -2,8 +2,6 @@
 
 import html
 import re
-from collections.abc import Iterable
-from dataclasses import replace
 
 from classifier import Industry, IndustryTree
 from reviewer.core.errors import Refusal
@@ -52,38 +50,25 @@ def read_census(sheet: Sheet) -> Structure | Supplement:
             "Give the Descriptions workbook or the 2-6 digit Codes workbook."
         )
     descriptions = {_code(row): row["definition"] for row in rows}
-    industries = _linked(_industry(row, descriptions) for row in rows)
-    tree = checked_tree([ListedIndustry(row.place, each) for row, each in zip(rows, industries, strict=True)])
+    tree = naics_tree([ListedIndustry(row.place, _industry(row, descriptions)) for row in rows])
     return Structure(sheet.name, tree, ("definition", "examples") if "definition" in sheet.roles else ())
 
 
-def naics_tree(industries: Iterable[Industry]) -> IndustryTree:
-    return IndustryTree(_linked(industries))
-
-
-def _linked(industries: Iterable[Industry]) -> list[Industry]:
+def naics_tree(entries: list[ListedIndustry]) -> IndustryTree:
     """Link industries by their digits. A sector may span several prefixes, as 31-33 does."""
-    industries = list(industries)
-    sectors = {
-        str(prefix): industry.code
-        for industry in industries
-        if "-" in industry.code
-        for prefix in range(int(industry.code[:2]), int(industry.code[3:]) + 1)
-    }
+    spans = [industry.code for _, industry in entries if "-" in industry.code]
+    sectors = {str(prefix): span for span in spans for prefix in range(int(span[:2]), int(span[3:]) + 1)}
 
     def parent(code: str) -> str | None:
         return None if len(code) == 2 or "-" in code else sectors.get(code[:-1], code[:-1])
 
-    return [replace(industry, parent=parent(industry.code)) for industry in industries]
+    return checked_tree([entry.changed(parent=parent(entry.industry.code)) for entry in entries])
 
 
 def _coded(sheet: Sheet) -> list[Row]:
     # Index rows coded ****** only point at other entries.
-    return [
-        row
-        for row in sheet.rows
-        if any(row[role] for role in sheet.roles) and not row["code"].startswith("*")
-    ]
+    filled = [row for row in sheet.rows if any(row[role] for role in sheet.roles)]
+    return [row for row in filled if not row["code"].startswith("*")]
 
 
 def _code(row: Row) -> str:
@@ -112,10 +97,8 @@ def _entry(row: Row) -> ListedIndustry:
         text = re.sub(r"[;,]( and| or)?$", ".", " ".join(_plain(row[role]).split()))
         return (re.sub(r"--(?=are |is )", " ", text),) if text else ()
 
-    return ListedIndustry(
-        row.place,
-        Industry(_code(row), "", index_entries=cleaned("index_entries"), exclusions=cleaned("exclusions")),
-    )
+    texts = Industry(_code(row), "", index_entries=cleaned("index_entries"), exclusions=cleaned("exclusions"))
+    return ListedIndustry(row.place, texts)
 
 
 def _plain(text: str) -> str:

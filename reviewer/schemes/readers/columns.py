@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from reviewer.core.errors import Refusal
+from reviewer.schemes.readers.listing import TEXTS
 from reviewer.tabular.table import Table
 
 HEADER_ROWS = 40
@@ -48,6 +49,12 @@ class Sheet:
     header: list[str]
     roles: dict[str, list[int]]
     rows: list[Row]
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        """Which of ``TEXTS`` the sheet has columns for. An "includes" column is part of the definition."""
+        roles = {"definition" if role == "includes" else role for role in self.roles}
+        return tuple(text for text in TEXTS if text in roles)
 
     def mentions(self, pattern: str) -> bool:
         return any(re.search(rf"\b({pattern})\b", name) for name in self.header)

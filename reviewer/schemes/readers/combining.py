@@ -8,7 +8,7 @@ from typing import Any
 
 from classifier import IndustryTree
 from reviewer.core.errors import Refusal
-from reviewer.schemes.readers.listing import TEXTS, ListedIndustry, Structure, Supplement
+from reviewer.schemes.readers.listing import TEXTS, ListedIndustry, Structure, Supplement, first_difference
 from reviewer.schemes.readers.sec import explained_by_manual, is_sec_variant, is_sic
 from reviewer.schemes.readers.spelling import CodeNormaliser
 
@@ -41,19 +41,17 @@ def _as_supplement(table: Structure | Supplement, known: IndustryTree | None) ->
     if known is None or isinstance(table, Supplement) or table.tree.depth > 1 or not table.texts:
         return None
     if all(code in known and known.level(code) > 1 for code in table.tree.codes):
-        return Supplement(
-            table.source, [ListedIndustry(table.source, each) for each in table.tree], table.texts
-        )
+        entries = [ListedIndustry(table.source, each) for each in table.tree]
+        return Supplement(table.source, entries, table.texts)
     return None
 
 
 def _structure(structures: list[Structure], known: IndustryTree | None) -> IndustryTree | None:
     for structure in structures:
-        links = [{(each.code, each.parent) for each in one.tree} for one in (structures[0], structure)]
-        if differences := links[0] ^ links[1]:
+        if code := first_difference(structures[0].tree, structure.tree):
             raise Refusal(
-                f"{structures[0].source} and {structure.source} list different industries (such as "
-                f"{min(code for code, _ in differences)}). Give files of one edition."
+                f"{structures[0].source} and {structure.source} list different industries "
+                f"(such as {code}). Give files of one edition."
             )
         known = _keeping_texts(structure, known) if known else structure.tree
     return known

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from classifier import IndustryTree
 from reviewer.core.errors import Refusal
-from reviewer.schemes.readers.fitting import Column, code_columns, fit_score
+from reviewer.schemes.readers.code_columns import Column, code_columns, fit_score
 from reviewer.schemes.readers.listing import some
 from reviewer.schemes.readers.spelling import CodeNormaliser
 from reviewer.schemes.readers.tables import load_tables
@@ -93,11 +93,10 @@ def _restored(column: Column) -> list[str]:
         for cell, codes in sorted(column.readings.items())
         if cell in column.tree and len(codes) == 1 and cell not in codes
     ]
-    if not changed:
-        return []
-    return [
-        f"Restored a zero to match the rest of the column, though the code is valid without it: {some(changed)}."
-    ]
+    note = (
+        f"Added a zero to match the rest of the column, though the code is valid without it: {some(changed)}."
+    )
+    return [note] if changed else []
 
 
 def _gaps(pairs: set[tuple[str, str]], old: IndustryTree) -> list[str]:

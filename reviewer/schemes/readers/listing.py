@@ -1,8 +1,8 @@
 """What one table says about a scheme, and the checks that make it a tree."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from classifier import Industry, IndustryTree
 from reviewer.core.errors import Refusal
@@ -16,6 +16,9 @@ TEXTS = ("definition", "examples", "index_entries", "exclusions")
 class ListedIndustry(NamedTuple):
     place: str
     industry: Industry
+
+    def changed(self, **fields: Any) -> "ListedIndustry":
+        return ListedIndustry(self.place, replace(self.industry, **fields))
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,12 @@ class Supplement:
 def some(items: Iterable[str], most: int = 10) -> str:
     items = list(items)
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def first_difference(one: IndustryTree, other: IndustryTree) -> str | None:
+    """Return the first code that only one tree has, or that has a different parent in each."""
+    links = [{(each.code, each.parent) for each in tree} for tree in (one, other)]
+    return min((code for code, _ in links[0] ^ links[1]), default=None)
 
 
 def checked_tree(entries: Sequence[ListedIndustry]) -> IndustryTree:

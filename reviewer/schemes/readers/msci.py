@@ -1,7 +1,6 @@
 """MSCI's GICS workbook: a code and a name for each of four levels, across the page."""
 
 import re
-from dataclasses import replace
 
 from classifier import Industry
 from reviewer.core.errors import Refusal
@@ -60,11 +59,10 @@ def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
             if length == 8:
                 awaiting = code
         if awaiting and not row[columns[-1]] and (text := row[leaf_name]):
-            place, industry = found[awaiting]
             if text.lower().lstrip("(").startswith("discontinued"):
                 discontinued.add(found.pop(awaiting).industry.code)
             else:
-                found[awaiting] = ListedIndustry(place, replace(industry, definition=_untagged(text)))
+                found[awaiting] = found[awaiting].changed(definition=_untagged(text))
             awaiting = None
     entries = _current(found, discontinued - found.keys()) + repeated
     if not entries:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.listing import ListedIndustry
@@ -23,12 +22,12 @@ def linked_by_codes(entries: Sequence[ListedIndustry]) -> list[ListedIndustry]:
         _check_regular(entries, parents)
     section = None
     linked = []
-    for (place, industry), parent in zip(entries, parents, strict=True):
-        if is_section(industry.code):
-            section = industry.code
-        elif parent is None and industry.code[:1].isdigit():
+    for entry, code, parent in zip(entries, codes, parents, strict=True):
+        if is_section(code):
+            section = code
+        elif parent is None and code[:1].isdigit():
             parent = section
-        linked.append(ListedIndustry(place, replace(industry, parent=parent)))
+        linked.append(entry.changed(parent=parent))
     used = {entry.industry.parent for entry in linked}
     for entry in linked:
         if is_section(entry.industry.code) and entry.industry.code not in used and used != {None}:

@@ -3,12 +3,11 @@
 import html
 import re
 from collections import defaultdict
-from dataclasses import replace
 
 from classifier import Industry
 from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.columns import Row, Sheet
-from reviewer.schemes.readers.listing import TEXTS, ListedIndustry, Structure, Supplement, checked_tree
+from reviewer.schemes.readers.listing import ListedIndustry, Structure, Supplement, checked_tree
 from reviewer.schemes.readers.outline import linked_by_codes
 from reviewer.schemes.readers.spelling import as_number
 
@@ -19,27 +18,22 @@ _STYLE = re.compile(r"</?(b|i|u|em|strong|span|font|a|p|div|ul|ol|li)( \w+=[^<>]
 
 
 def read_own(sheet: Sheet) -> Structure | Supplement:
-    roles = sheet.roles.keys() | ({"definition"} if "includes" in sheet.roles else set())
-    texts = tuple(text for text in TEXTS if text in roles)
     entries = [ListedIndustry(row.place, _industry(row)) for row in sheet.rows]
-    if "title" not in roles:
-        if "parent" in roles or not texts:
+    if "title" not in sheet.roles:
+        if "parent" in sheet.roles or not sheet.texts:
             raise Refusal(
                 f"{sheet.name} has no title column. Name the columns code, parent, title, definition."
             )
-        return Supplement(sheet.name, entries, texts)
+        return Supplement(sheet.name, entries, sheet.texts)
     # A data frame writes whole numbers as 11.0.
     if all(re.fullmatch(r"[0-9]+\.0", entry.industry.code) for entry in entries):
-        entries = [ListedIndustry(place, replace(each, code=each.code[:-2])) for place, each in entries]
+        entries = [entry.changed(code=entry.industry.code[:-2]) for entry in entries]
     if (column := _parent_column(sheet)) is None:
-        return Structure(sheet.name, checked_tree(linked_by_codes(entries)), texts)
+        return Structure(sheet.name, checked_tree(linked_by_codes(entries)), sheet.texts)
     cells = _without_ids(sheet, [row.cells[column] for row in sheet.rows])
     parents = _parents(cells, {entry.industry.code for entry in entries})
-    linked = [
-        ListedIndustry(place, replace(industry, parent=parent))
-        for (place, industry), parent in zip(entries, parents, strict=True)
-    ]
-    return Structure(sheet.name, checked_tree(linked), texts)
+    linked = [entry.changed(parent=parent) for entry, parent in zip(entries, parents, strict=True)]
+    return Structure(sheet.name, checked_tree(linked), sheet.texts)
 
 
 def _parent_column(sheet: Sheet) -> int | None:
@@ -58,11 +52,8 @@ def _parent_column(sheet: Sheet) -> int | None:
 
 def _without_ids(sheet: Sheet, cells: list[str]) -> list[str]:
     """A database's export names each parent by its ``id``, which is not its code."""
-    if {"id", "code", "parent id", "parent code", "parent"} & set(sheet.header) != {
-        "id",
-        "code",
-        "parent id",
-    }:
+    header = set(sheet.header)
+    if not {"id", "code", "parent id"} <= header or header & {"parent code", "parent"}:
         return cells
     codes = {as_number(row.cells[sheet.header.index("id")]): row["code"] for row in sheet.rows}
     return [codes.get(as_number(cell), cell) if cell else "" for cell in cells]

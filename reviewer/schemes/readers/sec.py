@@ -7,7 +7,7 @@ from dataclasses import replace
 from classifier import Industry, IndustryTree
 from reviewer.schemes.readers.columns import Sheet
 from reviewer.schemes.readers.listing import ListedIndustry, Structure, checked_tree
-from reviewer.schemes.readers.sic import sic1987, sic_code, sic_lineage, sic_parent
+from reviewer.schemes.readers.sic import sic1987, sic_entry, sic_lineage, sic_parent
 from reviewer.schemes.readers.spelling import whole_number
 
 
@@ -17,18 +17,12 @@ def is_sec_list(sheet: Sheet) -> bool:
         return False
     codes = [whole_number(row["code"]) for row in sheet.rows]
     industries = sum(bool(re.fullmatch("[0-9]{3,4}", code)) for code in codes)
-    return industries > len(codes) / 2 and not any(
-        re.fullmatch("[0-9]{1,2}|[0-9]{5,}", code) for code in codes
-    )
+    other_levels = any(re.fullmatch("[0-9]{1,2}|[0-9]{5,}", code) for code in codes)
+    return industries > len(codes) / 2 and not other_levels
 
 
 def read_sec_list(sheet: Sheet) -> Structure:
-    entries = []
-    for row in sheet.rows:
-        code = sic_code(row, row["code"])
-        entries.append(
-            ListedIndustry(row.place, Industry(code, " ".join(row["title"].split()), parent=code[:3]))
-        )
+    entries = [sic_entry(row, row["code"], row["title"]) for row in sheet.rows]
     upper = _upper_levels([entry.industry for entry in entries], sic1987())
     return Structure(sheet.name, checked_tree(entries + [ListedIndustry(sheet.name, each) for each in upper]))
 

@@ -10,9 +10,8 @@ from classifier import IndustryTree
 def whole_number(cell: str) -> str:
     """``522110`` for ``522110.0``, as a data frame writes it, and for ``522,110`` and ``5.22110E+05``."""
     # An exponent is undone only if no digit was rounded away.
-    if (number := re.fullmatch(r"([1-9])[.,]([0-9]+)[eE]\+?0?([1-9])", cell)) and len(number[2]) >= int(
-        number[3]
-    ):
+    number = re.fullmatch(r"([1-9])[.,]([0-9]+)[eE]\+?0?([1-9])", cell)
+    if number and len(number[2]) >= int(number[3]):
         return f"{float(cell.replace(',', '.')):.15g}"
     if re.fullmatch(r"[1-9][0-9]{0,2}([., \xa0\u202f'][0-9]{3})+", cell):
         return re.sub(r"\D", "", cell)

@@ -1,13 +1,12 @@
 import sys
 from argparse import ArgumentParser
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from reviewer.core.commands import DeepIACommand
 from reviewer.core.errors import Refusal
-from reviewer.firms.export import FORMATS, export_rows
-from reviewer.projects.services import period_named, project_named
+from reviewer.firms.export import FORMATS, export_file
+from reviewer.projects.services import project_named
 
 
 class Command(DeepIACommand):
@@ -20,24 +19,16 @@ class Command(DeepIACommand):
         parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
         parser.add_argument("--format", choices=list(FORMATS), help="default: by the file's name, or csv")
 
-    def handle(
-        self, *, project: str, period: str | None, with_text: bool, output: Path | None, **options: Any
-    ) -> None:
-        source = project_named(project)
-        rows = export_rows(
-            source, period=period_named(source, period) if period else None, with_text=with_text
-        )
+    def handle(self, *, project: str, period: str | None, output: Path | None, **options: Any) -> None:
         suffix = output.suffix.lower().removeprefix(".") if output else ""
         name = options["format"] or (suffix if suffix in FORMATS else "csv")
-        blocks = FORMATS[name].write(rows)
+        if name == "xlsx" and not output:
+            raise Refusal("A workbook cannot be written to the terminal. Add --output FILE.xlsx.")
+        blocks = export_file(project_named(project), period or "", name, options["with_text"])
         if output:
-            # Whatever can be refused is refused before an existing file is overwritten.
-            first = next(blocks, b"")
             with output.open("wb") as file:
-                file.writelines(chain([first], blocks))
+                file.writelines(blocks)
             return
-        if name == "xlsx":
-            raise Refusal("A workbook needs a file. Add --output FILE.xlsx.")
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
         for block in blocks:

@@ -93,9 +93,5 @@ def fit_score(source: Column, target: Column) -> tuple[float, int, int, bool]:
     earlier, later = _YEAR.search(source.header), _YEAR.search(target.header)
     if earlier and later:
         said += (earlier[0] < later[0]) - (earlier[0] > later[0])
-    return (
-        source.fit + target.fit,
-        said,
-        len(source.known) + len(target.known),
-        source.position < target.position,
-    )
+    known = len(source.known) + len(target.known)
+    return source.fit + target.fit, said, known, source.position < target.position
