@@ -51,6 +51,21 @@ REMEDIES = {
         "If not, name its encoding under “Encoding”.",
         "If not, name its encoding in the field encoding.",
     ),
+    "after_dry_run": (
+        "To import, run the command again without --dry-run.",
+        "To import, go back to the upload and press “Import”.",
+        "To import, send the files again without dry_run.",
+    ),
+    "train_after_import": (
+        "Next, train a model on the coded firms with deepia train.",
+        "Next, press “Train” on the overview to train a model on the coded firms.",
+        "Next, start a job of the kind train to train a model on the coded firms.",
+    ),
+    "classify_after_import": (
+        "Next, code the waiting firms with deepia classify.",
+        "Next, press “Classify” on the overview to code the waiting firms.",
+        "Next, start a job of the kind classify to code the waiting firms.",
+    ),
     "other_scheme": (
         "It is a {scheme} code; import it with --from-scheme {scheme}",
         "It is a {scheme} code; import it with “Codes are in” set to {scheme}",

@@ -1,4 +1,4 @@
-"""Reading the two inputs of the misclassification cost: rates by industry, and amounts by firm."""
+"""Read the two inputs of the misclassification cost: rates by industry, and amounts by firm."""
 
 import math
 import re
@@ -26,20 +26,20 @@ def read_amounts(
     encoding: str = "",
     skip_bad_rows: bool = False,
 ) -> dict[tuple[str, str], float]:
-    """By firm id and period, which is "" where the table has none. An empty cell is no amount."""
+    """Return amounts by firm id and period. The period is "" if there is none. Empty cells are skipped."""
     chosen = {field: name for field, name in (columns or {}).items() if field in ("firm_id", "period")}
     amounts: dict[tuple[str, str], float] = {}
-    for entry in _pairs(path, chosen | {"text": column}, encoding, skip_bad_rows):
+    for entry in _keyed_rows(path, chosen | {"text": column}, encoding, skip_bad_rows):
         if entry.text.casefold() not in NO_CODE:
             amount, period = _number(entry, entry.text), "" if entry.period == "-" else entry.period
             if amounts.setdefault((entry.firm_id, period), amount) != amount:
-                raise Refusal(f"{entry.source}: firm {entry.firm_id} already has another amount.")
+                raise Refusal(f"{entry.source}: firm {entry.firm_id} already has another amount. Keep one.")
     return amounts
 
 
 def read_rates(path: Path, scheme: Scheme) -> dict[str, float]:
-    """A table with the columns ``code`` and ``rate``. A rate is a share, or a percentage with its sign."""
-    entries = list(_pairs(path, {"firm_id": "code", "text": "rate", "period": ""}))
+    """Read a table with the columns ``code`` and ``rate``. A rate is written as 0.25 or 25%."""
+    entries = list(_keyed_rows(path, {"firm_id": "code", "text": "rate", "period": ""}))
     codes = CodeReader(scheme.name, scheme.tree, 1, {entry.firm_id for entry in entries})
     rates: dict[str, float] = {}
     for entry in entries:
@@ -49,13 +49,13 @@ def read_rates(path: Path, scheme: Scheme) -> dict[str, float]:
             raise Refusal(f"{entry.source}: {error}.") from error
         rate = _number(entry, entry.text.removesuffix("%")) / (100 if entry.text.endswith("%") else 1)
         if not code:
-            raise Refusal(f"{entry.source}: the code is missing.")
+            raise Refusal(f"{entry.source}: the code is missing. Fill it in, or delete the row.")
         if not -1 <= rate <= 1:
             raise Refusal(f"{entry.source}: write the rate {entry.text} as a share, or with a % sign.")
         if rates.setdefault(code, rate) != rate:
-            raise Refusal(f"{entry.source}: {code} already has another rate.")
+            raise Refusal(f"{entry.source}: {code} already has another rate. Keep one.")
     if not rates:
-        raise Refusal(f"{path.name} has no rates under its header.")
+        raise Refusal(f"{path.name} has no rates under its header. Add a row for each industry.")
     return rates
 
 
@@ -65,10 +65,10 @@ def built_in_rates(scheme: Scheme) -> dict[str, float]:
     return TAX_RATES_2013
 
 
-def _pairs(
+def _keyed_rows(
     path: Path, columns: dict[str, str], encoding: str = "", skip_bad_rows: bool = False
 ) -> Iterator[FirmRow]:
-    """Any format that an import reads: the key stands as the firm id, and the number as the text."""
+    """Read a table as an import does. Each row's key is returned as ``firm_id``, and its number as ``text``."""
     options = ReadOptions(
         "", default_period="-", encoding=encoding, columns=columns | {"name": "", "code": ""}
     )
@@ -81,7 +81,7 @@ def _pairs(
 
 
 def _number(entry: FirmRow, cell: str) -> float:
-    """``1,234`` is a thousand and more; any other comma is a decimal one."""
+    """A comma before three digits, as in ``1,234``, separates thousands. Any other is a decimal comma."""
     plain = re.sub(r"[\s$€£]", "", unicodedata.normalize("NFKC", cell)).replace("−", "-")
     if plain.startswith("(") and plain.endswith(")"):
         plain = f"-{plain[1:-1]}"

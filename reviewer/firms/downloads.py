@@ -1,4 +1,4 @@
-"""A project's export as a download."""
+"""Send a project's export as a download."""
 
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header

@@ -1,4 +1,4 @@
-"""A project's result as a table: a row for each filing."""
+"""Export a project as a table, with a row for each filing."""
 
 import csv
 import json
@@ -37,7 +37,7 @@ COLUMNS = {
 def export_rows(
     project: Project, *, period: Period | None = None, with_text: bool = False
 ) -> Iterator[list[str]]:
-    """The header, then the filings by period and firm id."""
+    """Yield the header, then the filings, sorted by period and firm id."""
     columns = COLUMNS | ({"text": "document__text"} if with_text else {})
     if project.filings.filter(old_industry__isnull=False).exists():
         columns["old_code"] = "old_industry__code"

@@ -1,4 +1,4 @@
-"""Importing uploaded files as a job."""
+"""Import uploaded files in a background job."""
 
 from io import TextIOWrapper
 from tempfile import TemporaryFile
@@ -15,7 +15,7 @@ from reviewer.schemes.services import scheme_named
 
 
 def rejects_of(job: Job) -> str:
-    """The stored name of an import's rejected rows, if it had any."""
+    """Return the storage name for an import's rejected rows. The file exists only if it had some."""
     return f"{upload_folder(str(job.project_id), job.options['upload'])}/rejected-{job.pk}.csv"
 
 

@@ -1,4 +1,4 @@
-"""A project's firms, searched and filtered, a page at a time."""
+"""Search and filter a project's firms, a page at a time."""
 
 import re
 from itertools import groupby
@@ -15,8 +15,9 @@ from reviewer.projects.models import Project
 
 PAGE = 50
 RARE = 1000
+"""A code is rare if at most this many filings have it."""
 NEAR, NEAR_AMONG_FEW = 50_000, 500
-"""How far a filtered search walks: in firms or, where few have the status, in those filings."""
+"""How many firms a filtered search scans in id order or, if few have the status, how many such filings."""
 IDENTIFIER = F("identifier")
 
 
@@ -25,16 +26,16 @@ class ListedFirm(NamedTuple):
     identifier: str
     name: str
     period: str
-    """The latest in which it has a filing that passes the filters."""
+    """The latest period in which the firm has a filing that passes the filters."""
     blind: bool
     filings: list[Filing]
-    """Those that pass the filters, latest first. A firm that is being coded blind shows none."""
+    """The filings that pass the filters, latest first. A firm that is being coded blind shows none."""
 
 
 class Page(NamedTuple):
     firms: list[ListedFirm]
     after: str
-    """What to ask for the next page with; empty on the last."""
+    """Pass this as ``after`` to get the next page. It is empty on the last page."""
 
 
 def list_firms(
@@ -48,31 +49,31 @@ def list_firms(
     after: str = "",
     size: int = PAGE,
 ) -> Page:
-    """Paged by id, not by offset, so that the last page of a million firms costs what the first does.
+    """Return one page. Paging is by id, not offset, so the last page is as fast as the first.
 
-    ``hidden`` is the filings that the reader is not to see yet, and ``q`` part of a name or an id.
+    ``hidden`` holds the filings that the user may not see yet. ``q`` is part of a name or an id.
     """
     firms = project.firms.filter(_matching(q) if q else Q())
     wanted, few = _in_period_and_status(project, period, status)
-    # Few are searched in the status's index alone, which does not hold the project. Their periods imply it.
+    # A rare status is searched in the status index, which has no project column. The periods imply the project.
     wanted &= Q() if few and q else Q(project=project)
     passing = Filing.objects.filter(wanted, Q(identifier__in=firms.values("identifier")) if q else Q())
     if code:
         coded = _coded(project, code)
         wanted, passing = wanted & coded, passing.filter(_listed_if_rare(coded))
     if status or code:
-        # A firm that is being coded blind must not show up by what the model gave it.
+        # A firm that is being coded blind must be left out, or the filter would reveal the model's answer.
         passing = passing.filter(~Exists(hidden.filter(project=project, identifier=OuterRef("identifier"))))
     filtered = period or status or code
     source = (passing if filtered else firms).filter(identifier__gt=after)
     if q and filtered:
         among, steps = (Filing.objects.filter(wanted), NEAR_AMONG_FEW) if few else (project.firms.all(), NEAR)
         ahead = among.filter(identifier__gt=after).order_by("identifier").values_list("identifier", flat=True)
-        found = _near_or_all(source, size + 1, last=ahead[steps : steps + 1].first())
+        found = _first_matching_ids(source, size + 1, last=ahead[steps : steps + 1].first())
     else:
         found = _first_ids(source, size + 1)
     listed = Q(project=project, identifier__in=found[:size])
-    # As a CASE, the filters cannot draw the planner away from the index on the ids.
+    # Wrapping the filters in CASE makes the query planner use the index on the ids.
     shown = Filing.objects.filter(listed, Case(When(wanted, then=True), default=False)).select_related(
         "firm", "period", "assignment__industry", "prediction__industry"
     )
@@ -87,11 +88,11 @@ def list_firms(
 
 
 def _in_period_and_status(project: Project, period: str, status: str) -> tuple[Q, bool]:
-    """The condition, and whether it is known that few filings meet it."""
+    """Return the filter, and whether few filings are known to match it."""
     wanted = Q(period__in=list(project.periods.filter(name=period))) if period else Q()
     if not status:
         return wanted, False
-    # Naming the periods that have the status opens an index in which a rare one is found at once.
+    # Listing the periods that have this status lets the database use an index, which finds a rare status quickly.
     counts = FilingCount.objects.filter(wanted, project=project, status=status)
     having = dict(counts.values_list("period").annotate(Sum("firms")))
     return Q(status=status, period__in=list(having)), sum(having.values()) <= NEAR
@@ -101,21 +102,21 @@ def _first_ids(rows: QuerySet, count: int, key: F | Concat = IDENTIFIER) -> list
     return list(rows.annotate(key=key).order_by("key").values_list("key", flat=True).distinct()[:count])
 
 
-def _near_or_all(rows: QuerySet, count: int, *, last: str | None) -> list[str]:
-    """The first ids that pass both a search and a filter.
+def _first_matching_ids(rows: QuerySet, count: int, *, last: str | None) -> list[str]:
+    """Return the first ids that pass both a search and a filter.
 
-    The planner takes the two for independent, and walks the ids expecting to fill a page soon. For
-    "pharma" among banks it walks them all. So it may walk only to ``last``, and must then find every match.
+    The query planner assumes that the two are independent, and scans ids in order to fill the page. For
+    "pharma" among banks it would scan them all. So scan only up to ``last``, then find all matches and sort.
     """
     found = _first_ids(rows.filter(identifier__lte=last) if last else rows, count)
     if last is None or len(found) == count:
         return found
-    # No index is in the order of this key.
+    # Sorting by an expression with no index stops the planner from scanning in id order.
     return _first_ids(rows, count, Concat("identifier", Value("")))
 
 
 def _matching(part: str) -> Q:
-    # One or two letters are inside most names, and the index finds them only at the start.
+    # One or two letters occur in most names, and the index can only find them as a prefix.
     if len(part) < 3 and part.isascii():
         return Q(name__istartswith=part) | Q(identifier__istartswith=part)
     # SQLite's LIKE ignores case only in ASCII.
@@ -127,12 +128,12 @@ def _matching(part: str) -> Q:
 def _coded(project: Project, code: str) -> Q:
     scheme = project.scheme
     if code not in scheme.tree:
-        raise Refusal(f"{code} is not a {scheme} code.")
+        raise Refusal(f"{code} is not a {scheme} code. Check it, or clear the filter.")
     ids = [scheme.industry_ids[each] for each in (code, *scheme.tree.descendants(code))]
     return Q(given_industry__in=ids)
 
 
 def _listed_if_rare(coded: Q) -> Q:
-    """The planner takes a rare code for an average one, and would walk all the firms to fill a page."""
+    """Filter a rare code by primary keys. Otherwise the query planner scans all firms to fill a page."""
     found = Filing.objects.filter(coded).order_by("given_industry").values_list("pk", flat=True)[: RARE + 1]
     return Q(pk__in=list(found)) if len(found) <= RARE else coded

@@ -1,4 +1,4 @@
-"""An upload's options and its rejected rows, for the pages and the API alike."""
+"""Read an upload's options and serve its rejected rows, for both the pages and the API."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -25,7 +25,7 @@ class ImportForm(forms.Form):
 
 
 def chosen_columns(sent: Mapping[str, Any]) -> dict[str, str]:
-    """A column that the preview only guessed stays a guess, so that other files can name it otherwise."""
+    """Return the columns that the user chose. Unchanged guesses are left out, as other files may differ."""
     named = {field: str(sent[f"column_{field}"]) for field in FIELDS if f"column_{field}" in sent}
     return {
         field: name.replace("\0", "") for field, name in named.items() if name != sent.get(f"guess_{field}")
@@ -33,7 +33,7 @@ def chosen_columns(sent: Mapping[str, Any]) -> dict[str, str]:
 
 
 def read_options(project: Project, options: Mapping[str, Any], columns: Mapping[str, str]) -> ReadOptions:
-    """How an import with these options would read its files."""
+    """Convert the form's options to those that the import would read its files with."""
     scheme = options["from_scheme"] or project.scheme.name
     return ReadOptions(
         scheme, clean_period(options["period"]), "", options["encoding"], columns, options["header_sic"]

@@ -1,4 +1,4 @@
-"""From an old scheme's codes to a new one's, by a concordance."""
+"""Convert an old scheme's codes to a new scheme's, using a concordance."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -15,7 +15,7 @@ from reviewer.schemes.models import Scheme, Succession
 def load_concordance(*, old: Scheme, new: Scheme, path: Path) -> str:
     """Replace the concordance from one scheme to another, and describe it."""
     if old == new:
-        raise Refusal("A concordance joins two different schemes.")
+        raise Refusal(f"The old and the new scheme are both {old}. Name two different schemes.")
     pairs, notes = readers.read_concordance(path, old.tree, new.tree)
     Succession.objects.filter(old__scheme=old, new__scheme=new).delete()
     Succession.objects.bulk_create(
@@ -26,7 +26,7 @@ def load_concordance(*, old: Scheme, new: Scheme, path: Path) -> str:
 
 
 class Crosswalk:
-    """Answers for a project that codes at ``level`` of the new scheme."""
+    """Converts old codes for a project that codes at ``level`` of the new scheme."""
 
     def __init__(self, old: Scheme, new: Scheme, level: int) -> None:
         self.old, self.tree, self.level = old, new.tree, level
@@ -43,18 +43,18 @@ class Crosswalk:
         self._focal = set(self.tree.codes_at(level))
 
     def successors(self, code: str) -> set[str]:
-        """Where an old industry's parts went or, if the concordance stops above it, where its parent did."""
+        """Return the new codes for an old industry and those below it, or else for its nearest listed ancestor."""
         above = (self._own[each] for each in reversed(self.old.tree.ancestors(code)))
         return self._below[code] or next(filter(None, above), set())
 
     def candidates(self, code: str) -> list[str]:
-        """The successors, as industries of the focal level."""
+        """Return the successors as industries at the focal level."""
         rolled = {self.tree.roll_up(each, self.level) for each in self.successors(code)}
         below = map(self.tree.descendants, rolled - self._focal)
         return sorted(self._focal & rolled.union(*below))
 
     def carried(self, code: str) -> str | None:
-        """The most exact new code that is certain, if the focal one is."""
+        """Return the deepest new code that all successors share, or None if they differ at the focal level."""
         candidates = self.candidates(code)
         if len(candidates) != 1:
             return None

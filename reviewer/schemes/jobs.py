@@ -1,4 +1,4 @@
-"""Downloading a scheme as a job."""
+"""Download a scheme in a background job."""
 
 from reviewer.core.commands import Report
 from reviewer.jobs.kinds import KINDS, Kind

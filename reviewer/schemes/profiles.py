@@ -1,4 +1,4 @@
-"""All that a scheme says about one industry, gathered for a page."""
+"""Gather everything that a scheme says about one industry, for display."""
 
 import re
 from dataclasses import dataclass
@@ -17,14 +17,14 @@ class Profile:
     parts: list[Industry]
     examples: list[str]
     exclusions: list[list[tuple[str, bool]]]
-    """Each as pieces of text, with whether the piece is a code of the scheme."""
+    """Each exclusion is split into (text, is a code) pieces, so that the codes can be links."""
 
 
 def profile(tree: IndustryTree, code: str) -> Profile:
-    """Publishers write most of their text at the leaves, so an industry borrows from those below it."""
+    """Publishers write most of their text at the lowest level, so include text from the industries below."""
     family = [tree[each] for each in (code, *tree.descendants(code))]
     inside = {each.code for each in family}
-    # An only child is the same industry under a longer code.
+    # An industry's only child is the same industry with a longer code, so its definition applies.
     lowest, definition = code, tree[code].definition
     while len(children := tree.children(lowest)) == 1:
         lowest = children[0]
@@ -37,7 +37,7 @@ def profile(tree: IndustryTree, code: str) -> Profile:
         mentioned = {piece for piece, is_code in pieces if is_code}
         if not mentioned or mentioned - inside:
             exclusions.append(pieces)
-    # Taken in turn from each part, so that the first few show the industry's range.
+    # Take examples from each sub-industry in turn, so that the first few show the industry's range.
     examples = zip_longest(*(each.examples or each.index_entries[:5] for each in family))
     return Profile(
         industry=tree[code],

@@ -17,6 +17,7 @@ from classifier import IndustryTree
 from classifier.text.words import words
 from reviewer.schemes.models import Scheme
 
+# How much a match counts, by where it is found and by how closely the word was typed.
 TITLE, LOWER_TITLE, ENTRY, UPPER_TITLE, DEFINITION = 1.3, 1.1, 1.0, 0.6, 0.55
 COMPLETED, MISTYPED = 0.8, 0.6
 MAX_WORDS = 12
@@ -33,7 +34,7 @@ class Hit(NamedTuple):
 
 
 class SearchIndex:
-    """Finds the industries of one level by any passage of theirs, their descendants' or their ancestors'."""
+    """Finds the industries of one level by their own text, their descendants' text or their ancestors' titles."""
 
     def __init__(self, tree: IndustryTree, level: int | None) -> None:
         self.tree, self.level = tree, level
@@ -88,10 +89,10 @@ class SearchIndex:
         typed = words(query)[:MAX_WORDS]
         scores, matched = np.zeros((2, len(self.passages)))
         for place, word in enumerate(typed):
-            readings = self._readings(word, unfinished=place == len(typed) - 1 and not query.endswith(" "))
+            stems = self._stem_weights(word, unfinished=place == len(typed) - 1 and not query.endswith(" "))
             quality = np.zeros(len(self.passages))
-            for stem, worth in sorted(readings.items(), key=lambda reading: reading[1]):
-                quality[self.postings[stem]] = worth
+            for stem, weight in sorted(stems.items(), key=lambda item: item[1]):
+                quality[self.postings[stem]] = weight
             scores += quality * np.log1p(len(quality) / (1 + np.count_nonzero(quality)))
             matched += quality > 0
         scores *= self.weights * matched
@@ -109,26 +110,28 @@ class SearchIndex:
         hits = [Hit(code, self.tree[code].title, self.passages[best[code]]) for code in found]
         return [hit._replace(match="") if hit.match == hit.title else hit for hit in hits]
 
-    def _readings(self, word: str, unfinished: bool) -> dict[str, float]:
-        """The stems that a typed word may mean, and what a match on each is worth."""
-        readings = {}
+    def _stem_weights(self, word: str, unfinished: bool) -> dict[str, float]:
+        """Return the stems that a typed word may mean, each with its weight."""
+        stems = {}
         if len(word) >= 4 and word not in self.stems:
-            slips = 1 if len(word) < 8 else 2
-            near = process.extract(word, self.vocabulary, scorer=OSA.distance, score_cutoff=slips, limit=8)
-            # People rarely get the first letter wrong: "plumber" is not a slip for "lumber".
-            readings = {
+            max_typos = 1 if len(word) < 8 else 2
+            near = process.extract(
+                word, self.vocabulary, scorer=OSA.distance, score_cutoff=max_typos, limit=8
+            )
+            # People rarely get the first letter wrong: "plumber" is not a typo for "lumber".
+            stems = {
                 self.stems[other]: MISTYPED ** (distance + (other[0] != word[0]))
                 for other, distance, _ in reversed(near)
             }
-            # The stemmer does not take a trade's name to its activity, as "roofer" to "roofing".
+            # The stemmer does not link a trade to its activity, such as "roofer" to "roofing".
             root = re.sub(r"(?<=\w{4})(er|or|ist|ian)s?$", "", word)
-            readings |= self._starting_with(root) if root != word else {}
+            stems |= self._starting_with(root) if root != word else {}
         if unfinished:
-            readings |= self._starting_with(word)
+            stems |= self._starting_with(word)
         # A stemmer holds state, so threads cannot share one.
         if (stem := Stemmer("english").stemWord(word)) in self.postings:
-            readings[stem] = 1
-        return readings
+            stems[stem] = 1
+        return stems
 
     def _starting_with(self, prefix: str) -> dict[str, float]:
         start, stop = (bisect_left(self.vocabulary, prefix + end) for end in ("", "\uffff"))
@@ -136,8 +139,8 @@ class SearchIndex:
 
 
 def search(scheme: Scheme, query: str, *, level: int | None = None, limit: int = 10) -> list[Hit]:
-    """The best industries at a level, or at any."""
-    # Each key of a first query would otherwise build the index for itself.
+    """Return the best matches at one level, or at any level if none is given."""
+    # Without the lock, each keystroke of the first query would build its own index.
     with _building:
         index = _index(scheme, scheme.revision, level)
     return index.search(query[:200], limit)

@@ -1,4 +1,4 @@
-"""Loading schemes into the database."""
+"""Load schemes into the database."""
 
 import uuid
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ TEXT_FIELDS = ("title", *TEXTS)
 
 
 def load_scheme(*, name: str, paths: Sequence[Path] = (), download: bool = False) -> Scheme:
-    """Load a built-in scheme or files. Files for a scheme that is already here add to it."""
+    """Load a built-in scheme or files. If the scheme is already loaded, the files add to it."""
     if not 0 < len(name.strip()) <= 100:
         raise Refusal("A scheme's name must have 1 to 100 characters.")
     existing = Scheme.objects.filter(name=name).first()
@@ -43,7 +43,7 @@ def store_scheme(*, name: str, tree: IndustryTree) -> Scheme:
             except ProtectedError as error:
                 raise Refusal(
                     f"A project uses {name}, and these files have other codes (such as {code}). "
-                    "Load another edition under another name."
+                    "To load a different edition, give it a different name."
                 ) from error
             scheme = Scheme.objects.create(name=name)
     _write_industries(scheme, tree)
@@ -53,7 +53,7 @@ def store_scheme(*, name: str, tree: IndustryTree) -> Scheme:
 
 
 def scheme_named(name: str) -> Scheme:
-    """A loaded scheme. A built-in one is loaded on first use."""
+    """Return a loaded scheme. A built-in one is loaded on first use."""
     if scheme := Scheme.objects.filter(name=name).first():
         return scheme
     if name in BUILT_IN:
@@ -67,21 +67,20 @@ def describe(scheme: Scheme) -> str:
     sizes = "/".join(f"{(tree.levels == level).sum():,}" for level in range(1, tree.depth + 1))
     definitions = sum(bool(each.definition) for each in tree)
     entries = sum(len(each.index_entries) for each in tree)
-    summary = (
-        f"{scheme.name}: {sizes} industries by level, {counted(definitions, 'definition')}, "
-        f"{counted(entries, 'index entry')}, {counted(sum(len(each.exclusions) for each in tree), 'exclusion')}."
+    exclusions = sum(len(each.exclusions) for each in tree)
+    contents = (
+        f"It has {counted(len(tree), 'industry')} ({sizes} by level), {counted(definitions, 'definition')}, "
+        f"{counted(entries, 'index entry')} and {counted(exclusions, 'exclusion')}."
     )
-    if not definitions and not entries:
-        cure = (
-            remedy("download_scheme", scheme=scheme.name)
-            if scheme.name in DOWNLOADABLE
-            else "Add the publisher's files."
-        )
-        summary += (
-            " With titles only, suggestions are less accurate, most of all while few firms are coded, and coders"
-            f" have no definitions to read or index to search. {cure}"
-        )
-    return summary
+    if definitions or entries:
+        return f"{scheme.name} is loaded, and ready to use in a project. {contents}"
+    downloadable = scheme.name in DOWNLOADABLE
+    advice = remedy("download_scheme", scheme=scheme.name) if downloadable else "Add the publisher's files."
+    return (
+        f"{scheme.name} is loaded and can be used in a project, but has titles only. {advice}\n"
+        "Without definitions and an index, suggestions are less accurate, especially while few firms are "
+        f"coded, and coders have less to read and search. {contents}"
+    )
 
 
 def _write_industries(scheme: Scheme, tree: IndustryTree) -> None:

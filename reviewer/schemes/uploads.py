@@ -1,4 +1,4 @@
-"""Schemes and concordances from uploaded files, which are not kept."""
+"""Load schemes and concordances from uploaded files. The files are not kept."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -25,7 +25,7 @@ def load_uploaded_concordance(*, old: str, new: str, files: Iterable[UploadedFil
 
 @contextmanager
 def temporary_upload(files: Iterable[UploadedFile]) -> Iterator[list[Path]]:
-    """Uploaded files as paths, which are deleted afterwards."""
+    """Yield the uploaded files as paths, and delete them afterwards."""
     names = uploaded_names("passing", store_upload("passing", files))
     try:
         with local_copies(names) as paths:

@@ -1,1 +1,1 @@
-"""Importing firms: read every row, stage and check them all, then store them in one transaction."""
+"""Import firms: read every row, check them all together, then store them in one transaction."""

@@ -1,4 +1,4 @@
-"""A cell's value, whatever a spreadsheet or a web page did to it."""
+"""Clean cell values, undoing the changes that spreadsheets and web pages make."""
 
 import html
 import re
@@ -35,16 +35,16 @@ _UNCLEAR_DATE = re.compile(rf"[0-9]{{1,2}}[-/.]\w{{1,3}}[-/.][0-9]{{2}}{_TIME}|[
 
 
 def clean_text(cell: str) -> str:
-    """Decode entities, and mend text that was once read in the wrong encoding. Cleaning again changes nothing."""
+    """Decode HTML entities, and fix text that was once read in the wrong encoding. This is idempotent."""
     if len(cell) > MAX_TEXT:
-        raise Refusal(f"a cell has {len(cell):,} characters, and the limit is {MAX_TEXT:,}")
+        raise Refusal(f"a cell has {len(cell):,} characters, and the limit is {MAX_TEXT:,}. Shorten it")
     before = None
     while cell != before:
         before = cell
         cell = _ENTITY.sub(_decode_entity, cell)
         if not cell.isascii() and _MOJIBAKE.search(cell):
             cell = fix_encoding(cell)
-        cell = _CONTROL.sub(_mend_control, cell)
+        cell = _CONTROL.sub(_fix_control, cell)
         cell = unicodedata.normalize("NFC", cell.replace("\r\n", "\n").replace("\r", "\n")).strip()
     return cell
 
@@ -54,7 +54,7 @@ def clean_line(cell: str) -> str:
 
 
 def guard_formula(value: str) -> str:
-    """Keep a spreadsheet from running a cell. ``unguard_formula`` gives the value back."""
+    """Stop a spreadsheet from running the value as a formula. ``unguard_formula`` reverses this."""
     return f"'{value}" if value.lstrip("'").startswith(FORMULA_STARTS) else value
 
 
@@ -67,17 +67,17 @@ def unguard_formula(cell: str) -> str:
 def clean_firm_id(cell: str) -> str:
     identifier = clean_line(cell)
     if not identifier:
-        raise Refusal("the firm id is empty")
+        raise Refusal("the firm id is empty. Fill it in, or delete the row")
     if len(identifier) > 100:
-        raise Refusal("the firm id is longer than 100 characters")
+        raise Refusal("the firm id is longer than 100 characters. Shorten it")
     if re.fullmatch(r"[0-9]([.,][0-9]+)?E\+[0-9]+", identifier, re.IGNORECASE):
         raise Refusal(f"a spreadsheet has rounded the firm id to {identifier}. Format the column as text")
-    # A column with one empty cell comes back from a data frame as floats.
+    # pandas saves whole numbers as floats if their column has an empty cell.
     return identifier.removesuffix(".0") if re.fullmatch(r"[1-9][0-9]*\.0", identifier) else identifier
 
 
 def clean_period(cell: str) -> str:
-    """A date stands for its year. Any other label, such as 2024-Q1, is a period of its own."""
+    """Convert a date to its year. Any other label, such as 2024-Q1, is kept as the period's name."""
     period = unicodedata.normalize("NFKC", clean_line(cell))
     if formatted := _FORMATTED_YEAR.fullmatch(period):
         return formatted[1] + formatted[2].ljust(3, "0")
@@ -87,7 +87,7 @@ def clean_period(cell: str) -> str:
     if _UNCLEAR_DATE.fullmatch(period):
         raise Refusal(f"the period {period} is a date whose year is unclear. Write the year in four digits")
     if len(period) > 40:
-        raise Refusal("the period is longer than 40 characters")
+        raise Refusal("the period is longer than 40 characters. Shorten it")
     return whole[1] if (whole := _WHOLE_NUMBER.fullmatch(period)) else period
 
 
@@ -95,7 +95,7 @@ def _decode_entity(match: re.Match[str]) -> str:
     return html.unescape(match[0]) if match[1].startswith("#") else html5.get(f"{match[1]};", match[0])
 
 
-def _mend_control(match: re.Match[str]) -> str:
+def _fix_control(match: re.Match[str]) -> str:
     # Windows punctuation that was once read as Latin-1 arrives as control characters.
     if "\x80" <= match[0] <= "\x9f":
         return match[0].encode("latin-1").decode("cp1252", errors="ignore")

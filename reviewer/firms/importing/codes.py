@@ -1,4 +1,4 @@
-"""Industry codes as spreadsheets leave them."""
+"""Read industry codes that a spreadsheet may have changed, such as 111 for 0111."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 
 
 class CodeReader:
-    """Reads the codes of one import. What the whole column looks like settles some doubtful cells."""
+    """Reads the codes of one import. The rest of the column helps to resolve an ambiguous cell."""
 
     def __init__(
         self,
@@ -39,7 +39,7 @@ class CodeReader:
         self.width = max([*written, *map(len, tree.codes_at(level))])
 
     def read(self, cell: str) -> str:
-        """The code that a cell means, or "" if it holds none."""
+        """Return the code in a cell, or "" if it has none."""
         marked_as_text, cell = cell.startswith("'"), cell.removeprefix("'")
         if cell in self.tree and (marked_as_text or self.kept_as_text or not _NUMBER.fullmatch(cell)):
             return cell
@@ -48,27 +48,27 @@ class CodeReader:
         plain = unicodedata.normalize("NFKC", cell)
         if re.fullmatch(r"[0-9][.,][0-9]+E\+?[0-9]{1,2}", plain, re.IGNORECASE):
             plain = f"{_number(plain):.10g}"
-        readings = self._readings(plain)
-        if len(readings) > 1:
-            options = " or ".join(f"“{code} {self.tree[code].title}”" for code in readings)
+        candidates = self._candidates(plain)
+        if len(candidates) > 1:
+            options = " or ".join(f"“{code} {self.tree[code].title}”" for code in candidates)
             raise Refusal(
                 f"{cell} is ambiguous, as spreadsheets drop zeros. Write it with its title: {options}"
             )
-        if not readings:
+        if not candidates:
             other = next((each for each in self.others if cell in each.tree), None)
             problem = f"{cell[:50]} is not a {self.scheme} code"
             raise Refusal(f"{problem}.", "other_scheme", scheme=other.name) if other else Refusal(problem)
-        return readings[0]
+        return candidates[0]
 
-    def _readings(self, cell: str) -> list[str]:
-        readings = self.by_number.get(_number(cell), []) if _NUMBER.fullmatch(cell) else []
+    def _candidates(self, cell: str) -> list[str]:
+        candidates = self.by_number.get(_number(cell), []) if _NUMBER.fullmatch(cell) else []
         # A column of two-digit codes cannot have lost the zero of a three-digit one.
-        readings = [code for code in readings if len(code) <= self.width] or readings
+        candidates = [code for code in candidates if len(code) <= self.width] or candidates
         # "5221.10" is not 522110, but "522,110" is, and "0111" is NACE's 01.11.
-        if readings or re.fullmatch(r"[0-9]{4,}[.,][0-9]+|[0-9]+[.,][0-9]", cell):
-            return readings
-        if readings := self.by_characters.get(_characters(cell), []):
-            return readings
+        if candidates or re.fullmatch(r"[0-9]{4,}[.,][0-9]+|[0-9]+[.,][0-9]", cell):
+            return candidates
+        if candidates := self.by_characters.get(_characters(cell), []):
+            return candidates
         code, _, title = cell.partition(" ")
         titled = code in self.tree and _characters(title) == _characters(self.tree[code].title)
         return [code] if titled else []

@@ -1,11 +1,11 @@
-"""Which column of a table holds what."""
+"""Find which column of a table of firms holds each field."""
 
 import re
 from collections.abc import Mapping
 
 from reviewer.core.errors import Refusal
 
-# Compared without case, spaces or punctuation. Where a table has several, the earliest here wins.
+# Compared without case, spaces or punctuation. Where a table has several, the first in this list is used.
 USUAL_NAMES = {
     "firm_id": "firmid companyid businessid entityid gvkey cik lei duns permco permno id ticker symbol",
     "name": "name firmname companyname businessname legalname entityname conm conml company firm",
@@ -16,7 +16,7 @@ USUAL_NAMES = {
 }
 FIELDS = tuple(USUAL_NAMES)
 REQUIRED = ("firm_id", "text")
-# A table may carry codes of several schemes, so only the columns of the project's own count.
+# A table may have codes from several schemes. Only the columns for the project's scheme are read.
 SCHEME_COLUMNS = {
     "naics": "naics naicscode naicsh hnaics",
     "gics": "gics gicscode gsubind gind ggroup gsector",
@@ -32,7 +32,7 @@ def simplify(name: str) -> str:
 
 
 def find_columns(header: list[str], scheme: str, chosen: Mapping[str, str]) -> dict[str, int]:
-    """The position of each field that the header has. ``chosen`` names columns by hand; "" means none."""
+    """Return each field's position. ``chosen`` has the user's own choices, where "" ignores a field."""
     names = [simplify(cell) for cell in header]
     family = next((each for each in SCHEME_COLUMNS if each in scheme.casefold()), None)
     taken = {simplify(name) for name in chosen.values()}
@@ -53,7 +53,7 @@ def check_columns(header: list[str], found: Mapping[str, int], chosen: Mapping[s
     listed = ", ".join(cell.strip()[:30] for cell in header[:30] if cell.strip())
     for field, name in chosen.items():
         if name and field not in found:
-            raise Refusal(f"{table} has no column named {name}. Its columns: {listed}.")
+            raise Refusal(f"{table} has no column named {name}. Choose one of its columns: {listed}.")
     if missing := [field for field in REQUIRED if field not in found]:
         problem = f"{table} has no {' or '.join(missing)} column. Its columns: {listed}."
         raise Refusal(problem, "choose_column", field=missing[0])

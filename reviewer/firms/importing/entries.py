@@ -1,4 +1,4 @@
-"""What every reader takes and gives."""
+"""The options for reading firms, and the row that results."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,16 +11,16 @@ class ReadOptions:
     period: str = ""
     """The period of everything in this import."""
     default_period: str = ""
-    """The period of whatever names none."""
+    """The period of a row or filing that gives none."""
     encoding: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
     header_sic: bool = False
     notes: list[str] = field(default_factory=list)
-    """Readers add here what they had to assume, for the user to check."""
+    """Assumptions made while reading, for the user to check."""
 
 
 class FirmRow(NamedTuple):
-    """A firm's filing as read. One with a ``problem`` is a bad row, and keeps its cells as they were."""
+    """A firm's filing as read. If it has a ``problem``, it is a bad row and its cells are not cleaned."""
 
     source: str
     firm_id: str = ""
@@ -37,4 +37,5 @@ class FirmRow(NamedTuple):
 
     @property
     def error_message(self) -> str:
-        return f"{self.source}: {self.problem}." if self.source else f"{self.problem}."
+        problem = self.problem.removesuffix(".")
+        return f"{self.source}: {problem}." if self.source else f"{problem}."

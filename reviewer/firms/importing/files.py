@@ -1,4 +1,4 @@
-"""From a path to its entries."""
+"""Read the firms in the tables and SEC filings at a path."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,7 +16,7 @@ from reviewer.tabular.reading import PARQUET, WORKBOOKS
 
 
 def read_entries(path: Path, options: ReadOptions) -> Iterator[FirmRow]:
-    """A file that cannot be read is one bad entry, so that it does not stop those beside it."""
+    """An unreadable file becomes one bad row, so that the other files are still read."""
     for name, file, problem in plain_files(path):
         try:
             if file is None:

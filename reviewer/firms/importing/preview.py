@@ -1,4 +1,4 @@
-"""The first rows of some files as an import would read them, so that columns can be mapped by hand."""
+"""Preview the first rows of an import, so that the user can check and choose the columns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -33,6 +33,6 @@ def preview(paths: Sequence[Path], options: ReadOptions) -> Preview:
                 found.header = [cell for cell in header if cell.strip()]
                 found.columns = {each: header[position] for each, position in columns.items()}
         except Refusal:
-            pass  # The entries already name the cause.
+            pass  # The entries already report this error.
         break
     return found

@@ -1,4 +1,4 @@
-"""An import from start to end."""
+"""Run an import of firms, and describe its result."""
 
 import re
 from collections import Counter
@@ -22,24 +22,25 @@ from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.files import read_entries
 from reviewer.firms.importing.staging import Staging
 from reviewer.firms.importing.storing import Store
+from reviewer.firms.models import Status
 from reviewer.projects.models import Project
 from reviewer.projects.services import ensure_periods, lock_project, log
 from reviewer.schemes.crosswalk import Crosswalk
 from reviewer.schemes.models import Scheme
 
-NAMED_PROBLEMS = 100
+MAX_LISTED = 100
 MAX_PERIODS = 500
 REMARKS = {
-    "uncoded": "for classify to score",
-    "empty": "with no text, which a coder will see",
-    "shallow": "coded above the focal level, kept as given",
-    "kept": "with a code other than a coder's decision, which stands",
-    "answered": "with a code that was not taken, as a coder's blind answer awaits a second person",
-    "repeated": "repeated or superseded in the input, read once",
-    "unclear": "with no business section found, which a coder will see",
-    "outranked": "left out, as a later or better filing is already stored",
-    "split": "with an old code that has several successors or none, for classify to settle",
-    "twins": "with a new id that is a known one less its leading zeros. Did a spreadsheet drop them?",
+    "uncoded": "had no code, and will be classified.",
+    "empty": "had no text, and will go to a coder.",
+    "shallow": "had a code above the project's level. The code was kept as given.",
+    "kept": "had a code that differs from a coder's decision. The coder's decision was kept.",
+    "answered": "had a code that was ignored, because a coder's blind answer is waiting for a second person.",
+    "repeated": "repeated another row or had a better filing in this import. Only one copy was read.",
+    "unclear": "had no business section that we could find, and will go to a coder.",
+    "superseded": "did not replace the stored filing, which is later or has a better text.",
+    "split": "had an old code with several successors or none, and will be classified.",
+    "lost_zeros": "had a new id that matches a known id without its leading zeros. Did a spreadsheet drop them?",
 }
 
 
@@ -49,23 +50,21 @@ class ImportResult:
     problems: list[str]
     notes: list[str]
     dry_run: bool
+    next_step: str
 
     def __str__(self) -> str:
-        tally = self.tally
-        remarks = [
-            f"{counted(tally[key], 'row')} {remark}{'.' * (remark[-1] != '?')}"
-            for key, remark in REMARKS.items()
-            if tally[key]
-        ]
-        skipped = [f"Skipped {counted(tally['bad'], 'bad row')}:", *self.problems] if tally["bad"] else []
-        return "\n".join([self.headline, *remarks, *dict.fromkeys(self.notes[:NAMED_PROBLEMS]), *skipped])
+        tally, lead = self.tally, [self.headline]
+        if tally["bad"]:
+            lead.append(f"Skipped {counted(tally['bad'], 'bad row')}, listed below for you to fix.")
+        remarks = [f"{counted(tally[key], 'row')} {remark}" for key, remark in REMARKS.items() if tally[key]]
+        notes = dict.fromkeys(self.notes[:MAX_LISTED])
+        return "\n".join(filter(None, [*lead, self.next_step, *remarks, *notes, *self.problems]))
 
     @property
     def headline(self) -> str:
-        return (
-            f"{'A dry run: would import' if self.dry_run else 'Imported'} {counted(self.tally['new'], 'new filing')}; "
-            f"{self.tally['updated']:,} updated, {self.tally['unchanged']:,} unchanged."
-        )
+        verb = "Nothing was saved in this dry run. It would import" if self.dry_run else "Imported"
+        new = counted(self.tally["new"], "new filing")
+        return f"{verb} {new}; {self.tally['updated']:,} updated, {self.tally['unchanged']:,} unchanged."
 
 
 def import_firms(
@@ -103,19 +102,19 @@ def import_firms(
             scheme.name, scheme.tree, min(project.level, scheme.tree.depth), staging.distinct("code"), others
         )
         staging.resolve_codes(codes.read)
-        _reject_stray_periods(project, staging)
+        _reject_mistyped_years(project, staging)
         repeated = staging.resolve_repeats()
         with transaction.atomic():
             can_store = skip_bad_rows or not staging.count(bad=True)
             tally = _store(project, staging, user, crosswalk, report) if can_store else Counter()
             tally.update(repeated=repeated, bad=staging.count(bad=True))
-            result = ImportResult(tally, _problems(staging), options.notes, dry_run)
+            next_step = remedy("after_dry_run") if dry_run else _next_step(project)
+            result = ImportResult(tally, _problems(staging), options.notes, dry_run, next_step)
             if rejects and tally["bad"]:
                 staging.write_bad_entries(rejects)
             if tally["bad"] and not skip_bad_rows:
-                cure = remedy("bad_rows")
-                headline = f"Nothing was imported, because of {counted(tally['bad'], 'bad row')}. {cure}"
-                raise Refusal("\n".join([headline, *result.problems]))
+                headline = f"Nothing was imported, because of {counted(tally['bad'], 'bad row')}."
+                raise Refusal("\n".join([f"{headline} {remedy('bad_rows')}", *result.problems]))
             if tally["new"] or tally["updated"]:
                 log(project, f"{', '.join(path.name for path in paths[:5])}: {result.headline}", user)
             transaction.set_rollback(dry_run)
@@ -124,11 +123,11 @@ def import_firms(
 
 @transaction.atomic
 def import_entry(project: Project, entry: FirmRow) -> bool:
-    """Store one uncoded filing, and say whether it was new."""
+    """Store one uncoded filing, and return whether it was new."""
     lock_project(project)
     store = Store(project, ensure_periods(project, [entry.period]), None, None)
     if store.write({0: entry}):
-        raise Refusal(f"Period {entry.period} is closed.")
+        raise Refusal(f"Period {entry.period} is closed. Import the firm into a later period.")
     return bool(store.tally["new"])
 
 
@@ -153,17 +152,23 @@ def _store(
     return store.tally
 
 
-def _reject_stray_periods(project: Project, staging: Staging) -> None:
+def _next_step(project: Project) -> str:
+    if not project.model_versions.exists():
+        return remedy("train_after_import")
+    return remedy("classify_after_import") if project.filings.filter(status=Status.PENDING).exists() else ""
+
+
+def _reject_mistyped_years(project: Project, staging: Staging) -> None:
     """A period cannot be removed again, so a mistyped year must not become one."""
     known, named = set(project.periods.values_list("name", flat=True)), set(staging.distinct("period"))
     years = {name for name in known | named if re.fullmatch("(19|20)[0-9]{2}", name)}
     for name in named - known - years if years else ():
         if name.isdecimal():
-            staging.reject_period(name, f"the period {name} is not a year, as the others are")
+            staging.reject_period(name, f"the period {name} is not a year, as the others are. Correct it")
 
 
 def _problems(staging: Staging) -> list[str]:
-    lines = [entry.error_message for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
+    lines = [entry.error_message for entry in islice(staging.bad_entries(), MAX_LISTED)]
     if more := staging.count(bad=True) - len(lines):
         lines.append(f"... and {more:,} more. {remedy('list_rejects')}")
     return lines

@@ -1,4 +1,4 @@
-"""An import's rows in a scratch database, where they are checked together without filling memory."""
+"""Hold an import's rows in a temporary database, to check them together without filling memory."""
 
 import csv
 import sqlite3
@@ -32,7 +32,7 @@ class Staging:
             raise Refusal(f"One import takes at most {MAX_ROWS:,} rows. Split the input.")
 
     def refuse_if_unreadable(self) -> None:
-        """Where the whole input is one file that could not be read, it is no matter of bad rows."""
+        """If the only input is an unreadable file, report its error directly instead of as a bad row."""
         if self.rows == 1 and (bad := next(self.bad_entries(), None)) and not bad.source:
             raise Refusal(bad.error_message)
 
@@ -44,7 +44,7 @@ class Staging:
         return [value for (value,) in rows]
 
     def resolve_codes(self, read: Callable[[str], str]) -> None:
-        """Replace each code by its reading, or mark the row with why it has none."""
+        """Replace each code with the result of ``read``, or mark the row as bad if that fails."""
         self.db.execute("CREATE TABLE readings (cell PRIMARY KEY, code, problem)")
         for cell in self.distinct("code"):
             try:
@@ -60,7 +60,7 @@ class Staging:
     def resolve_repeats(self) -> int:
         """Drop and count rows that repeat an earlier one; mark those that contradict one.
 
-        Of a firm's SEC filings in one period, the latest that has a business section stands.
+        Of a firm's SEC filings in one period, the latest that has a business section is kept.
         """
         superseded = self.db.execute(
             """DELETE FROM entries WHERE rowid IN (SELECT id FROM (
@@ -77,7 +77,7 @@ class Staging:
         )
         self.db.execute(
             """UPDATE entries SET problem = 'firm ' || entries.firm_id || ' is in ' || entries.period
-                || ' already, with another text or code, at ' || earlier.source
+                || ' already, with another text or code, at ' || earlier.source || '. Keep only one'
             FROM repeats JOIN entries AS earlier ON earlier.rowid = repeats.first
             WHERE entries.rowid = repeats.id AND (entries.text != earlier.text OR entries.code != earlier.code)"""
         )
@@ -93,7 +93,7 @@ class Staging:
         self.db.execute("UPDATE entries SET problem = ? WHERE period = ? AND problem = ''", [problem, period])
 
     def chunks(self) -> Iterator[dict[int, FirmRow]]:
-        """The good entries by row, in order."""
+        """Yield the good entries in order, a chunk at a time, keyed by row number."""
         last = 0
         while True:
             chunk, size = {}, 0
@@ -114,7 +114,7 @@ class Staging:
             yield FirmRow(*fields)
 
     def write_bad_entries(self, file: IO[str]) -> None:
-        """As a table that can be mended and imported."""
+        """Write the bad rows as a CSV table that the user can fix and import again."""
         fields = ("firm_id", "name", "period", "text", "code", "source", "problem")
         writer = csv.writer(file)
         writer.writerow(fields)
@@ -124,7 +124,7 @@ class Staging:
 
 
 def _storable(entry: FirmRow) -> FirmRow:
-    """A bad row keeps its cells uncleaned, and JSON can spell halves of characters that SQLite refuses."""
+    """Replace lone surrogates, which JSON allows and SQLite rejects. Good rows are already clean."""
     if not entry.problem:
         return entry
     return FirmRow._make(

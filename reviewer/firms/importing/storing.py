@@ -1,4 +1,4 @@
-"""Writing checked entries into a project, a chunk at a time."""
+"""Write checked entries into a project, a chunk at a time."""
 
 from collections import Counter
 from hashlib import blake2b
@@ -30,7 +30,7 @@ def _digest(text: str) -> str:
     return blake2b(text.encode(), digest_size=16).hexdigest()
 
 
-def _yields_to(entry: FirmRow, stored: Document) -> bool:
+def _stored_is_better(entry: FirmRow, stored: Document) -> bool:
     """A filing with no business section never replaces a good text, nor an earlier filing a later one."""
     stored_is_good = not stored.problem and stored.digest != _digest("")
     if bool(entry.warning) == stored_is_good:
@@ -39,7 +39,7 @@ def _yields_to(entry: FirmRow, stored: Document) -> bool:
 
 
 class Store:
-    """Counts what it does in ``tally``. The caller has locked the project."""
+    """Stores entries, and counts the outcomes in ``tally``. The caller must have locked the project."""
 
     def __init__(
         self, project: Project, periods: dict[str, Period], user: User | None, crosswalk: Crosswalk | None
@@ -52,10 +52,10 @@ class Store:
         self.padded_widths = set(map(len, padded.values_list("identifier", flat=True)[:1000]))
 
     def write(self, chunk: dict[int, FirmRow]) -> list[int]:
-        """Return the rows that were left out because they would change a closed period."""
+        """Store a chunk. Return the rows that were skipped because they would change a closed period."""
         stored = self.project.firms.filter(identifier__in={entry.firm_id for entry in chunk.values()})
         firms = dict(stored.values_list("identifier", "pk"))
-        # Locked, so that a coder's decision lands wholly before or wholly after this import.
+        # Locked, so that a coder's decision is saved entirely before or entirely after this import.
         known = (
             Filing.objects.filter(firm__in=firms.values())
             .select_related("document", "assignment")
@@ -63,14 +63,14 @@ class Store:
             .select_for_update(of=["self"], no_key=True)
         )
         filings = {(filing.firm_id, filing.period_id): filing for filing in known}
-        # The firms that the chunk brings join ``firms`` meanwhile.
+        # ``_write`` adds new firms to ``firms``, so they are counted too.
         with counting(lambda: Filing.objects.filter(firm__in=firms.values())):
             return self._write(chunk, firms, filings)
 
     def _write(
         self, chunk: dict[int, FirmRow], firms: dict[str, int], filings: dict[tuple[int, int], Filing]
     ) -> list[int]:
-        new, coded, frozen, renamed = [], [], [], set()
+        new, coded, in_closed_period, renamed = [], [], [], set()
         for row, entry in chunk.items():
             old_id = None
             if self.crosswalk and entry.code:
@@ -83,7 +83,7 @@ class Store:
             if not changes:
                 self.tally["unchanged"] += 1
             elif period.closed_at:
-                frozen.append(row)
+                in_closed_period.append(row)
             elif filing is None:
                 new.append((entry, old_id))
             else:
@@ -96,16 +96,16 @@ class Store:
         latest = Filing.objects.filter(firm=OuterRef("pk")).order_by("-period__position").values("name")
         renamed_ids = [firms[identifier] for identifier in renamed if identifier in firms]
         Firm.objects.filter(pk__in=renamed_ids).update(name=Subquery(latest[:1]))
-        return frozen
+        return in_closed_period
 
     def _changes(self, filing: Filing, entry: FirmRow, old_id: int | None) -> set[str]:
-        """An empty cell never erases what is stored."""
+        """Return what the entry would change. An empty cell never erases a stored value."""
         changes = set()
         if entry.name and entry.name != filing.name:
             changes.add("name")
         if entry.text and _digest(entry.text) != filing.document.digest:
-            if _yields_to(entry, filing.document):
-                self.tally["outranked"] += 1
+            if _stored_is_better(entry, filing.document):
+                self.tally["superseded"] += 1
                 return set()
             changes.add("text")
         if old_id not in (None, filing.old_industry_id):
@@ -131,7 +131,7 @@ class Store:
             document.save()
             filing.document = document
         if changes & {"text", "old code"}:
-            # Its score no longer holds. A coder who has it open can still decide it.
+            # Its score is out of date. A coder who has it open can still decide it.
             (row.undecided() | row.filter(status=Status.CARRIED_FORWARD, lane=Lane.NONE)).update(
                 status=Status.PENDING,
                 lane=Lane.NONE,
@@ -198,7 +198,7 @@ class Store:
         """Ids are strings, so 1121 is not 001121. But a spreadsheet may have made one from the other."""
         numbers = [each for each in new_ids if each.isdecimal()]
         padded = {each.zfill(width) for each in numbers for width in self.padded_widths if width > len(each)}
-        self.tally["twins"] += self.project.firms.filter(identifier__in=padded).count()
+        self.tally["lost_zeros"] += self.project.firms.filter(identifier__in=padded).count()
 
     def _focal_id(self, code: str) -> int:
         return self.project.scheme.rolled_up_id(code, self.project.level)

@@ -82,9 +82,8 @@ def table_entries(found: Header, options: ReadOptions) -> Iterator[FirmRow]:
     exported = [names.index(each) for each in ("status", "suggestedcode") if each in names]
     likely = [cell.strip() for cell in header if CODE_LIKE.search(simplify(cell))]
     if likely and "code" not in columns and "code" not in options.columns:
-        advice = remedy("choose_column", field="code")
         options.notes.append(
-            f"{name}: no codes were read, but the column {likely[0]} may hold them. {advice}"
+            f"{name}: no codes were read. If {likely[0]} holds them, name it as the code column."
         )
     needed = 1 + max(position for field, position in columns.items() if field != "code")
     for index, row in found.rows:

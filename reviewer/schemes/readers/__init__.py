@@ -1,4 +1,4 @@
-"""Schemes and concordances from their publishers' files and from packages. Nothing here needs Django."""
+"""Read schemes and concordances from their publishers' files and from packages. Nothing here needs Django."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,7 +15,7 @@ __all__ = ["BUILT_IN", "DOWNLOADABLE", "download_scheme", "read_concordance", "r
 
 
 def read_scheme(name: str, paths: Sequence[Path] = (), known: IndustryTree | None = None) -> IndustryTree:
-    """A scheme from files, in any order. They add to ``known``, or else to the built-in of that name."""
+    """Read a scheme from files in any order. They add to ``known``, or else to the built-in of that name."""
     tables = [table for path in paths for table in read_file(path)]
     if known is None and name in BUILT_IN:
         known = BUILT_IN[name]()

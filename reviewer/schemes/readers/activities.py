@@ -1,4 +1,4 @@
-"""ISIC and NACE: lettered sections over numbered divisions, groups and classes."""
+"""Read ISIC and NACE, which have lettered sections above numbered divisions, groups and classes."""
 
 import re
 
@@ -43,7 +43,7 @@ def _codes(sheet: Sheet) -> list[str]:
 
 
 def _with_zeros(cells: list[str]) -> list[str]:
-    """Undo a spreadsheet's work. It leaves 01.5 and 01.50 both as 1.5, so only their order tells them apart."""
+    """Restore zeros that a spreadsheet dropped. 01.5 and 01.50 both become 1.5, so row order tells them apart."""
     if not any(re.fullmatch("[1-9]([.,]0)?", cell) for cell in cells):
         return cells
     dotted = any("." in as_number(cell) for cell in cells)
@@ -56,13 +56,13 @@ def _with_zeros(cells: list[str]) -> list[str]:
             if dotted:
                 whole, _, fraction = number.partition(".")
                 lengths = range(len(fraction), 3)
-                readings = [f"{whole:0>2}.{fraction:0<{length}}".rstrip(".") for length in lengths]
+                candidates = [f"{whole:0>2}.{fraction:0<{length}}".rstrip(".") for length in lengths]
             else:
-                readings = [f"0{number}", number]
+                candidates = [f"0{number}", number]
                 # 12 is group 012 only while the rows are still in division 01.
-                if len(number) > 1 and not (codes and codes[-1].startswith(readings[0][:-1])):
-                    readings.pop(0)
-            code = next((each for each in readings if each not in seen and len(each) > 1), readings[-1])
+                if len(number) > 1 and not (codes and codes[-1].startswith(candidates[0][:-1])):
+                    candidates.pop(0)
+            code = next((each for each in candidates if each not in seen and len(each) > 1), candidates[-1])
         codes.append(code)
         seen.add(code)
     return codes
@@ -83,7 +83,7 @@ def _entry(row: Row, code: str) -> ListedIndustry:
 
 
 def _items(note: str) -> tuple[str, ...]:
-    """A note's paragraphs and list items, each with its sub-items run in."""
+    """Split a note into paragraphs and list items. Sub-items are joined to their item."""
     items: list[str] = []
     for line in (" ".join(line.split()) for line in note.splitlines()):
         if items and (mark := _SUB_ITEM.match(line)):

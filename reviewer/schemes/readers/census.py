@@ -1,4 +1,4 @@
-"""The US Census Bureau's NAICS workbooks, as published."""
+"""Read the US Census Bureau's NAICS workbooks, as published."""
 
 import html
 import re
@@ -12,11 +12,11 @@ from reviewer.schemes.readers.spelling import whole_number
 _CODE = re.compile(r"[0-9]{2,6}|[0-9]{2}-[0-9]{2}")
 _TAG = re.compile(r"</?[a-z][a-z0-9]*(\s[^<>]*)?/?>", re.IGNORECASE)
 _BREAK = re.compile(r"<br\s*/?>|</(p|li|dt|dd|tr|td|div)>", re.IGNORECASE)
-_STUB = re.compile(r"^Cross-References\b.*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
+_CROSS_REFERENCES = re.compile(r"^Cross-References\b.*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
 _EXAMPLES = re.compile(r"^Illustrative Examples:?", re.IGNORECASE | re.MULTILINE)
-_POINTER = re.compile(r"See industry description for ([0-9]+)", re.IGNORECASE)
-# A glued T is a footnote mark: the United States, Canada and Mexico agree on the industry.
-_AGREED = re.compile(r"(?<=[a-z).]) ?T$")
+_SEE_OTHER = re.compile(r"See industry description for ([0-9]+)", re.IGNORECASE)
+# A T at the end of a title is a footnote mark: the United States, Canada and Mexico agree on the industry.
+_FOOTNOTE_MARK = re.compile(r"(?<=[a-z).]) ?T$")
 
 
 def is_census(sheet: Sheet) -> bool:
@@ -35,7 +35,7 @@ def is_census(sheet: Sheet) -> bool:
 
 
 def read_census(sheet: Sheet) -> Structure | Supplement:
-    """A Descriptions, Codes, Structure, Index or Cross References workbook."""
+    """Read a Descriptions, Codes, Structure, Index or Cross References workbook."""
     rows = _coded(sheet)
     for row in rows:
         if not _CODE.fullmatch(_code(row)):
@@ -77,15 +77,15 @@ def _code(row: Row) -> str:
 
 def _industry(row: Row, descriptions: dict[str, str]) -> Industry:
     description = row["definition"]
-    if pointer := _POINTER.match(description):
-        description = descriptions.get(pointer[1], "")
+    if other := _SEE_OTHER.match(description):
+        description = descriptions.get(other[1], "")
     text = "" if description == "NULL" else _plain(description)
     definition, *examples = _EXAMPLES.split(
-        _STUB.sub("", text).removeprefix("The Sector as a Whole"), maxsplit=1
+        _CROSS_REFERENCES.sub("", text).removeprefix("The Sector as a Whole"), maxsplit=1
     )
     return Industry(
         _code(row),
-        _AGREED.sub("", " ".join(_plain(row["title"]).split())),
+        _FOOTNOTE_MARK.sub("", " ".join(_plain(row["title"]).split())),
         definition=definition.strip(),
         examples=tuple(filter(None, "".join(examples).splitlines())),
     )

@@ -1,4 +1,4 @@
-"""Finding the columns of a concordance, by how their cells fit a scheme."""
+"""Find a concordance's code columns, by how well their cells match a scheme."""
 
 import re
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Column:
 
     position: int
     cells: list[list[str]]
-    readings: dict[str, set[str]]
+    candidates: dict[str, set[str]]
     start: int
     header: str
     fit: float
@@ -32,66 +32,66 @@ class Column:
 
     @property
     def known(self) -> set[str]:
-        return {cell for cell, codes in self.readings.items() if codes}
+        return {cell for cell, codes in self.candidates.items() if codes}
 
 
-def code_columns(table: Table, speller: CodeNormaliser) -> list[Column]:
+def code_columns(table: Table, normaliser: CodeNormaliser) -> list[Column]:
     columns = []
     for position in range(min(max(map(len, table.rows)), MAX_COLUMNS)):
         texts = [row[position] if position < len(row) else "" for row in table.rows]
-        split = {text: _codes_in(text, speller) for text in set(texts)}
+        split = {text: _codes_in(text, normaliser) for text in set(texts)}
         cells = [split[text] for text in texts]
-        first = next((i for i, cell in enumerate(cells) if any(map(speller.readings, cell))), None)
+        first = next((i for i, cell in enumerate(cells) if any(map(normaliser.candidates, cell))), None)
         if first is None:
             continue
         start = _start(table, texts[:first])
-        readings = speller.column(code for cell in cells[start:] for code in cell)
+        candidates = normaliser.column(code for cell in cells[start:] for code in cell)
         codes = [code for cell in cells[start:] for code in cell]
         header = " ".join(texts[start - 1].split()) if start else ""
-        fit = sum(bool(readings[code]) for code in codes) / len(codes)
-        if _belongs(readings, fit, speller.tree) and not _NOT_CODES.match(header):
+        fit = sum(bool(candidates[code]) for code in codes) / len(codes)
+        if _belongs(candidates, fit, normaliser.tree) and not _NOT_CODES.match(header):
             if fit < MIN_FIT:
-                # The column is of a finer scheme, whose 0131 without its zero is not this one's group 131.
-                leaves = set(compress(speller.tree.codes, speller.tree.is_leaf))
-                readings = {cell: codes & leaves for cell, codes in readings.items()}
-            columns.append(Column(position, cells, readings, start, header, fit, speller.tree))
+                # The column is from a more detailed scheme. Its 131 may be 0131, so match only leaves.
+                leaves = set(compress(normaliser.tree.codes, normaliser.tree.is_leaf))
+                candidates = {cell: codes & leaves for cell, codes in candidates.items()}
+            columns.append(Column(position, cells, candidates, start, header, fit, normaliser.tree))
     return columns
 
 
-def _belongs(readings: dict[str, set[str]], fit: float, tree: IndustryTree) -> bool:
-    """Most of the column is in the scheme, or most of the scheme is in the column."""
-    # Without their dots, two thirds of ISIC's codes would pass for NACE's, and mean other things.
-    if "." in tree.codes[-1] and not any(re.search("[.,][0-9]*[1-9]", cell) for cell in readings):
+def _belongs(candidates: dict[str, set[str]], fit: float, tree: IndustryTree) -> bool:
+    """Whether most of the column is in the scheme, or most of the scheme is in the column."""
+    # Without their dots, two thirds of ISIC's codes look like NACE codes with different meanings.
+    if "." in tree.codes[-1] and not any(re.search("[.,][0-9]*[1-9]", cell) for cell in candidates):
         return fit >= 0.9
-    return max(fit, sum(map(bool, readings.values())) / tree.is_leaf.sum()) >= MIN_FIT
+    return max(fit, sum(map(bool, candidates.values())) / tree.is_leaf.sum()) >= MIN_FIT
 
 
-def _codes_in(text: str, speller: CodeNormaliser) -> list[str]:
-    """A cell's code without its mark for "part of", or its codes if it lists several."""
-    if speller.readings(text):
+def _codes_in(text: str, normaliser: CodeNormaliser) -> list[str]:
+    """Return the code or codes in a cell, without any mark for "part of"."""
+    if normaliser.candidates(text):
         return [text]
     parts = [_PART.sub("", part.strip()) for part in re.split(r"[,;|/\n]", text[:2000]) if part.strip()]
-    if any(map(speller.readings, parts)) and not any(" " in part for part in parts):
+    if any(map(normaliser.candidates, parts)) and not any(" " in part for part in parts):
         return parts
     return [text] if text else []
 
 
 def _start(table: Table, above: list[str]) -> int:
-    """The row after the header, given a column's cells above its first known code."""
-    worded = [i for i, text in enumerate(above) if re.search(r"[^\W\d]", text) or _YEAR.fullmatch(text)]
-    wide = [i for i in worded if sum(map(bool, table.rows[i])) > 1]
+    """Return the index of the row after the header, given a column's cells above its first known code."""
+    with_words = [i for i, text in enumerate(above) if re.search(r"[^\W\d]", text) or _YEAR.fullmatch(text)]
+    wide = [i for i in with_words if sum(map(bool, table.rows[i])) > 1]
     named = [i for i in wide if any(each.search(above[i]) for each in (_HEADING, _OLD, _NEW, _YEAR))]
-    return (named[-1:] or wide[:1] or worded[-1:] or [-1])[0] + 1
+    return (named[-1:] or wide[:1] or with_words[-1:] or [-1])[0] + 1
 
 
 def fit_score(source: Column, target: Column) -> tuple[float, int, int, bool]:
-    """Codes decide. Headers, and then the order of the columns, settle what they leave open."""
-    said = sum(
+    """Rank a pair of columns by how well their codes match. Headers, then column order, break ties."""
+    header_hints = sum(
         bool(right.search(column.header)) - bool(wrong.search(column.header))
         for column, right, wrong in ((source, _OLD, _NEW), (target, _NEW, _OLD))
     )
     earlier, later = _YEAR.search(source.header), _YEAR.search(target.header)
     if earlier and later:
-        said += (earlier[0] < later[0]) - (earlier[0] > later[0])
+        header_hints += (earlier[0] < later[0]) - (earlier[0] > later[0])
     known = len(source.known) + len(target.known)
-    return source.fit + target.fit, said, known, source.position < target.position
+    return source.fit + target.fit, header_hints, known, source.position < target.position

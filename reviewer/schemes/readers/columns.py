@@ -1,4 +1,4 @@
-"""Finding a table's header, and what each of its columns holds."""
+"""Find a scheme table's header, and the role of each column."""
 
 import re
 from collections import defaultdict
@@ -10,7 +10,7 @@ from reviewer.tabular.table import Table
 
 HEADER_ROWS = 40
 SCHEME_NAMES = r"naics|u?k?sic|isic|nace|gics"
-# A header takes the first role that its words match.
+# A column gets the first role whose pattern matches its name.
 ROLES = {
     "ignored": r".*\b(parent (title|name|label|description)|reference to|part of)\b.*",
     "parent": r".*\b(parent ?(code|id)?|broader)\b.*",
@@ -34,7 +34,7 @@ class Row:
     roles: dict[str, list[int]]
 
     def __getitem__(self, role: str) -> str:
-        """The cell in the likeliest column for a role; empty if there is none."""
+        """Return the cell in the best column for a role, or "" if there is none."""
         return self.cells[self.roles[role][0]] if role in self.roles else ""
 
     def every(self, role: str) -> list[str]:
@@ -43,7 +43,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table under a header that has a code column."""
+    """A table whose header has been found and has a code column."""
 
     name: str
     header: list[str]
@@ -68,7 +68,7 @@ def words(cell: str) -> str:
 
 
 def find_sheet(table: Table) -> Sheet | None:
-    """The rows under the header, without empty rows, repeats of the header and closing notes."""
+    """Find the header and the rows below it. Skip empty rows, repeated headers and footnotes."""
     headers = [(index, _roles(row)) for index, row in enumerate(table.rows[:HEADER_ROWS])]
     headers = [(index, roles) for index, roles in headers if "code" in roles and len(roles) > 1]
     if not headers:
@@ -82,14 +82,14 @@ def find_sheet(table: Table) -> Sheet | None:
     ]
     while rows and _is_note(rows[-1]):
         rows.pop()
-    # A bare "index" is as often a data frame's row number.
+    # An "index" column of numbers is a data frame's row number, not index entries.
     if all(row["index_entries"].isdigit() for row in rows):
         roles.pop("index_entries", None)
     return Sheet(table.name, list(map(words, header)), roles, rows)
 
 
 def check_rows(sheet: Sheet) -> None:
-    """Refuse a sheet whose cells cannot be trusted to lie under their headers."""
+    """Refuse a sheet that has no rows, or whose cells may be in the wrong columns."""
     if not sheet.rows:
         raise Refusal(f"{sheet.name} has a header but no rows. Add a row for each industry.")
     for role in ("code", "parent", "title", "definition"):
@@ -122,7 +122,7 @@ def _roles(header: list[str]) -> dict[str, list[int]]:
 
 
 def _rank(role: str, name: str) -> tuple[bool, ...]:
-    """Among a role's columns: ``code`` before ``ISIC code`` before ``id``, and "includes" before "also includes"."""
+    """Order a role's columns: ``code``, ``ISIC code``, then ``id``; "includes", then "also includes"."""
     return name != role, "code" not in name, "section" in name, "also" in name
 
 

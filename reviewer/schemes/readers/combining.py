@@ -1,4 +1,4 @@
-"""One tree from several tables and from what is already known."""
+"""Combine several tables, and the scheme that is already loaded, into one tree."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from reviewer.schemes.readers.spelling import CodeNormaliser
 
 
 def combine(tables: Sequence[Structure | Supplement], known: IndustryTree | None) -> IndustryTree:
-    """Whatever the tables do not give is kept from ``known``."""
+    """Anything that the tables do not provide is kept from ``known``."""
     tables = [_as_supplement(table, known) or table for table in tables]
     for first, second in combinations(tables, 2):
         shared = [text for text in first.texts if text in second.texts]
@@ -37,7 +37,7 @@ def combine(tables: Sequence[Structure | Supplement], known: IndustryTree | None
 
 
 def _as_supplement(table: Structure | Supplement, known: IndustryTree | None) -> Supplement | None:
-    """A flat list of some of a known scheme's lower codes annotates them. It is not a new structure."""
+    """Treat a flat list of a known scheme's lower codes as extra text for them, not as a new structure."""
     if known is None or isinstance(table, Supplement) or table.tree.depth > 1 or not table.texts:
         return None
     if all(code in known and known.level(code) > 1 for code in table.tree.codes):
@@ -79,14 +79,14 @@ def _sec_with_manual(structures: list[Structure], known: IndustryTree | None) ->
 
 
 def _supplemented(tree: IndustryTree, supplement: Supplement) -> IndustryTree:
-    readings = CodeNormaliser(tree).column(entry.industry.code for entry in supplement.entries)
+    candidates = CodeNormaliser(tree).column(entry.industry.code for entry in supplement.entries)
     rows = defaultdict(list)
     for place, industry in supplement.entries:
-        codes = sorted(readings[industry.code])
+        codes = sorted(candidates[industry.code])
         if not codes:
             raise Refusal(
                 f"{place}: {industry.code[:50] or 'an empty code'} is not in this scheme. "
-                "Are the files of one edition?"
+                "Check that all the files are of one edition."
             )
         if len(codes) > 1:
             raise Refusal(f"{place}: {industry.code} may be {' or '.join(codes)}. Write the code in full.")

@@ -1,4 +1,4 @@
-"""Concordances: tables that say which codes of one scheme become which of another."""
+"""Read concordances: tables that map the codes of one scheme to those of another."""
 
 from collections import defaultdict
 from itertools import product
@@ -8,25 +8,25 @@ from typing import NamedTuple
 from classifier import IndustryTree
 from reviewer.core.errors import Refusal
 from reviewer.schemes.readers.code_columns import Column, code_columns, fit_score
-from reviewer.schemes.readers.listing import some
+from reviewer.schemes.readers.listing import short_list
 from reviewer.schemes.readers.spelling import CodeNormaliser
 from reviewer.schemes.readers.tables import load_tables
 from reviewer.tabular.table import Table
 
 
 class Concordance(NamedTuple):
-    """Distinct (old code, new code) pairs in order, and what the file had that they leave out."""
+    """Sorted, distinct (old code, new code) pairs, and notes on what was skipped or changed."""
 
     pairs: list[tuple[str, str]]
     notes: list[str]
 
 
 def read_concordance(path: Path, old: IndustryTree, new: IndustryTree) -> Concordance:
-    """The pairs in the two columns that fit the two schemes best, whichever comes first."""
-    spellers = CodeNormaliser(old), CodeNormaliser(new)
+    """Read the pairs from the two columns that best match the two schemes, in either order."""
+    normalisers = CodeNormaliser(old), CodeNormaliser(new)
     choices = []
     for table in load_tables(path):
-        olds, news = (code_columns(table, speller) for speller in spellers)
+        olds, news = (code_columns(table, normaliser) for normaliser in normalisers)
         choices += [(table, *pair) for pair in product(olds, news) if pair[0].position != pair[1].position]
     if not choices:
         raise Refusal(
@@ -34,25 +34,25 @@ def read_concordance(path: Path, old: IndustryTree, new: IndustryTree) -> Concor
             f"another of the new scheme's (such as {new.codes[-1]}). Check the file and the two schemes."
         )
     table, source, target = max(choices, key=lambda choice: fit_score(*choice[1:]))
-    _check_editions(table, source, spellers[1], "old")
-    _check_editions(table, target, spellers[0], "new")
+    _check_editions(table, source, normalisers[1], "old")
+    _check_editions(table, target, normalisers[0], "new")
     pairs, notes = _pairs(table, source, target)
     if not pairs:
         raise Refusal(f"{table.name}: no row has a code of each scheme. Put each pair on one row.")
     if others := sorted({other.name for other, *_ in choices} - {table.name}):
         notes.append(f"Only {table.name} was read, not {'; '.join(others)}.")
-    return Concordance(sorted(pairs), notes + _restored(source) + _restored(target) + _gaps(pairs, old))
+    notes += _restored_zeros(source) + _restored_zeros(target) + _missing_successors(pairs, old)
+    return Concordance(sorted(pairs), notes)
 
 
 def _check_editions(table: Table, column: Column, other: CodeNormaliser, side: str) -> None:
-    """Editions share most codes, so the concordance of two other editions would fit well enough."""
-    theirs = sum(bool(other.readings(cell)) for cell in column.readings)
-    if theirs - len(column.known) >= 10:
-        strangers = [cell for cell in column.readings if cell not in column.known and other.readings(cell)]
+    """Refuse a concordance for other editions. Editions share most codes, so it would seem to match."""
+    in_other = {cell for cell in column.candidates if other.candidates(cell)}
+    if len(in_other) - len(column.known) >= 10:
         raise Refusal(
             f"{table.name}: no column holds the {side} scheme's codes. The nearest, "
             f"{column.header or f'column {column.position + 1}'}, has codes of another edition "
-            f"({some(sorted(strangers))}). Give the concordance between these two schemes."
+            f"({short_list(sorted(in_other - column.known))}). Give the concordance between these two schemes."
         )
 
 
@@ -68,7 +68,7 @@ def _pairs(table: Table, source: Column, target: Column) -> tuple[set[tuple[str,
             if not column.cells[index]:
                 left_out[f"no {side} code"][index] = ""
             for cell in column.cells[index]:
-                codes = sorted(column.readings.get(cell, ()))
+                codes = sorted(column.candidates.get(cell, ()))
                 if len(codes) == 1:
                     sides[-1] += codes
                 elif codes:
@@ -82,27 +82,27 @@ def _pairs(table: Table, source: Column, target: Column) -> tuple[set[tuple[str,
             pairs.update(product(sides[0], sides[1]))
     return pairs, [
         f"{table.name}: left out {len(rows):,} {'row' if len(rows) == 1 else 'rows'} with {cause}: "
-        f"{some(f'row {index + table.first_row}{detail}' for index, detail in rows.items())}."
+        f"{short_list(f'row {index + table.first_row}{detail}' for index, detail in rows.items())}."
         for cause, rows in left_out.items()
     ]
 
 
-def _restored(column: Column) -> list[str]:
+def _restored_zeros(column: Column) -> list[str]:
     changed = [
         f"{cell} as {min(codes)}"
-        for cell, codes in sorted(column.readings.items())
+        for cell, codes in sorted(column.candidates.items())
         if cell in column.tree and len(codes) == 1 and cell not in codes
     ]
-    note = (
-        f"Added a zero to match the rest of the column, though the code is valid without it: {some(changed)}."
-    )
+    note = f"Added a zero to match the rest of the column, though the code is valid without it: {short_list(changed)}."
     return [note] if changed else []
 
 
-def _gaps(pairs: set[tuple[str, str]], old: IndustryTree) -> list[str]:
+def _missing_successors(pairs: set[tuple[str, str]], old: IndustryTree) -> list[str]:
     sources = {code for code, _ in pairs}
     leaves = [code for code, is_leaf in zip(old.codes, old.is_leaf, strict=True) if is_leaf]
     gaps = [code for code in leaves if sources.isdisjoint([code, *old.ancestors(code)])]
     if not gaps:
         return []
-    return [f"No successor for {len(gaps):,} of the old scheme's {len(leaves):,} lowest codes: {some(gaps)}."]
+    return [
+        f"No successor for {len(gaps):,} of the old scheme's {len(leaves):,} lowest codes: {short_list(gaps)}."
+    ]

@@ -1,4 +1,4 @@
-"""Fetching the Census Bureau's NAICS workbooks."""
+"""Download the Census Bureau's NAICS workbooks."""
 
 import time
 from pathlib import Path
@@ -25,7 +25,7 @@ def download_scheme(name: str, folder: Path, base_url: str) -> list[Path]:
             scheme=name,
         )
     year = name.removeprefix("naics")
-    cure = f"Try again, or fetch the workbooks in a browser. {remedy('give_scheme_files', scheme=name)}"
+    advice = f"Try again, or fetch the workbooks in a browser. {remedy('give_scheme_files', scheme=name)}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=folder) as staging:
@@ -36,7 +36,7 @@ def download_scheme(name: str, folder: Path, base_url: str) -> list[Path]:
                     path.write_bytes(_fetch(url))
                     load_tables(path)
                 except Refusal as error:
-                    raise Refusal(f"Could not download {url}: {error} {cure}") from error
+                    raise Refusal(f"Could not download {url}: {error} {advice}") from error
             return [path.replace(folder / path.name) for path in paths]
     except OSError as error:
         raise Refusal(f"Cannot write to {folder}: {error.strerror or error}. Check the folder.") from error
@@ -54,7 +54,7 @@ def _fetch(url: str) -> bytes:
         ) as reply:
             if reply.status_code != 200:
                 raise Refusal(f"the server answered {reply.status_code} {reply.reason}.")
-            # read1 returns whatever has arrived, so a trickle cannot outlast the deadline.
+            # read1 returns whatever has arrived, so a slow reply cannot run past the deadline.
             while block := reply.raw.read1(2**16, decode_content=True):
                 body += block
                 if len(body) > MAX_BYTES:
@@ -64,7 +64,7 @@ def _fetch(url: str) -> bytes:
     except (requests.Timeout, urllib3.exceptions.TimeoutError) as error:
         raise Refusal(f"the server was silent for {SILENCE_SECONDS:g} seconds.") from error
     except requests.exceptions.SSLError as error:
-        raise Refusal("no secure connection. Behind a proxy, set REQUESTS_CA_BUNDLE.") from error
+        raise Refusal("no seadvice connection. Behind a proxy, set REQUESTS_CA_BUNDLE.") from error
     except requests.ConnectionError as error:
         raise Refusal("no connection to the server. Check the network and any proxy.") from error
     except (requests.RequestException, ValueError) as error:

@@ -1,4 +1,4 @@
-"""What one table says about a scheme, and the checks that make it a tree."""
+"""The industries that one table lists, and the checks that they form a valid tree."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ class ListedIndustry(NamedTuple):
 
 @dataclass(frozen=True)
 class Structure:
-    """A table that lists the industries. ``texts`` are the fields that it gives beside their titles."""
+    """A table that lists the industries. ``texts`` names the fields that it has besides the title."""
 
     source: str
     tree: IndustryTree
@@ -39,7 +39,7 @@ class Supplement:
     texts: tuple[str, ...]
 
 
-def some(items: Iterable[str], most: int = 10) -> str:
+def short_list(items: Iterable[str], most: int = 10) -> str:
     items = list(items)
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
@@ -51,57 +51,57 @@ def first_difference(one: IndustryTree, other: IndustryTree) -> str | None:
 
 
 def checked_tree(entries: Sequence[ListedIndustry]) -> IndustryTree:
-    """The tree, or a refusal that names each faulty row."""
+    """Build the tree, or raise an error that lists the rows to fix."""
     if len(entries) > MAX_INDUSTRIES:
         raise Refusal(
             f"{entries[MAX_INDUSTRIES].place}: a scheme can have at most {MAX_INDUSTRIES:,} industries. "
             "Leave out its lowest level."
         )
-    faults = _row_faults(entries) or _link_faults(entries)
-    if faults:
-        rest = [f"And {len(faults) - 10:,} more."] if len(faults) > 10 else []
-        raise Refusal("\n".join(faults[:10] + rest))
+    errors = _row_errors(entries) or _link_errors(entries)
+    if errors:
+        rest = [f"And {len(errors) - 10:,} more."] if len(errors) > 10 else []
+        raise Refusal("\n".join(errors[:10] + rest))
     return IndustryTree(entry.industry for entry in entries)
 
 
-def _row_faults(entries: Sequence[ListedIndustry]) -> list[str]:
-    faults = []
+def _row_errors(entries: Sequence[ListedIndustry]) -> list[str]:
+    errors = []
     for place, industry in entries:
         code = industry.code
         if not code:
-            faults.append(f"{place} has no code. Give it one, or delete the row.")
+            errors.append(f"{place} has no code. Give it one, or delete the row.")
         elif len(code) > MAX_CODE_LENGTH:
-            faults.append(
+            errors.append(
                 f"{place}: the code {code[:20]!r}... has more than {MAX_CODE_LENGTH} characters. Shorten it."
             )
         elif not code.isprintable():
-            faults.append(f"{place}: the code {code!r} holds a control character. Type it again.")
+            errors.append(f"{place}: the code {code!r} holds a control character. Type it again.")
         elif not industry.title:
-            faults.append(f"{place}: {code} has no title. Give it one.")
-    return faults
+            errors.append(f"{place}: {code} has no title. Give it one.")
+    return errors
 
 
-def _link_faults(entries: Sequence[ListedIndustry]) -> list[str]:
-    faults = []
+def _link_errors(entries: Sequence[ListedIndustry]) -> list[str]:
+    errors = []
     first: dict[str, ListedIndustry] = {}
     for entry in entries:
         code = entry.industry.code
         if first.setdefault(code, entry) is not entry:
-            faults.append(
+            errors.append(
                 f"{entry.place}: the code {code} is a duplicate of {_row(first[code])}. Keep one of them; "
                 "if a spreadsheet has dropped zeros, format the column as text."
             )
     for place, industry in entries:
         if industry.parent is not None and industry.parent not in first:
-            faults.append(
-                f"{place}: {industry.code} is an orphan: it has the parent {industry.parent[:60]}, which is "
+            errors.append(
+                f"{place}: {industry.code} has the parent {industry.parent[:60]}, which is "
                 f"not in the file. Add a row for the parent, or correct it."
             )
-    return faults + _path_faults(first)
+    return errors + _path_errors(first)
 
 
-def _path_faults(entries: dict[str, ListedIndustry]) -> list[str]:
-    faults = []
+def _path_errors(entries: dict[str, ListedIndustry]) -> list[str]:
+    errors = []
     depths: dict[str | None, int] = {}
     for start in entries:
         path: dict[str, None] = {}
@@ -111,18 +111,18 @@ def _path_faults(entries: dict[str, ListedIndustry]) -> list[str]:
             code = entries[code].industry.parent
         if code is not None and code in path:
             cycle = list(path)[list(path).index(code) :]
-            faults.append(
+            errors.append(
                 f"{entries[code].place}: {code} is its own ancestor, in a cycle of parents: "
-                f"{some(f'{each} ({_row(entries[each])})' for each in cycle)}. "
+                f"{short_list(f'{each} ({_row(entries[each])})' for each in cycle)}. "
                 "Correct a parent; a top-level industry has none."
             )
         for depth, each in enumerate(reversed(path), start=depths.get(code, 0) + 1):
             depths[each] = depth
             if depth == MAX_DEPTH + 1:
-                faults.append(
-                    f"{entries[each].place}: {each} lies more than {MAX_DEPTH} levels deep. Check its parents."
+                errors.append(
+                    f"{entries[each].place}: {each} is more than {MAX_DEPTH} levels deep. Check its parents."
                 )
-    return faults
+    return errors
 
 
 def _row(entry: ListedIndustry) -> str:

@@ -1,4 +1,4 @@
-"""MSCI's GICS workbook: a code and a name for each of four levels, across the page."""
+"""Read MSCI's GICS workbook, which has a code column and a name column for each of four levels."""
 
 import re
 
@@ -19,7 +19,7 @@ _DISCONTINUED = re.compile(r"(^|[(\[–—-])\s*discontinued\b|\bdiscontinued\W*
 
 
 def gics_columns(table: Table) -> tuple[int, list[int]] | None:
-    """The row where the first branch (10, 1010, 101010, 10101010) starts, and its four code columns."""
+    """Find the row where the first branch (10, 1010, 101010, 10101010) starts, and its four code columns."""
     seen: dict[str, tuple[int, int]] = {}
     for index, row in enumerate(table.rows[:HEADER_ROWS]):
         cells = list(map(whole_number, row[:200]))
@@ -38,7 +38,7 @@ def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
     leaf_name, after = columns[-1] + step, max(columns) + max(step, 0) + 1
     found: dict[str, ListedIndustry] = {}
     repeated, discontinued = [], set()
-    awaiting = None
+    needs_definition = None
     for index, cells in enumerate(table.rows[start:], start=start):
         row = [" ".join(cell.replace("\0", "").split()) for cell in cells] + [""] * (after + 1)
         for length, column in zip((2, 4, 6, 8), columns, strict=True):
@@ -46,24 +46,24 @@ def read_gics(table: Table, start: int, columns: list[int]) -> Structure:
             if not _is_code(code, length, name, table.place(index)):
                 continue
             if length == 8:
-                awaiting = None
+                needs_definition = None
             if _DISCONTINUED.search(name):
                 discontinued.add(code)
                 continue
             title = _untagged(_HISTORY.sub("", name))
             definition = _untagged(row[after]) if length == 8 else ""
             entry = ListedIndustry(table.place(index), Industry(code, title, code[:-2] or None, definition))
-            # Tables that are filled down repeat their parents.
+            # Some tables repeat the parents on every row. Only a different title counts as a duplicate.
             if found.setdefault(code, entry).industry.title != entry.industry.title:
                 repeated.append(entry)
             if length == 8:
-                awaiting = code
-        if awaiting and not row[columns[-1]] and (text := row[leaf_name]):
+                needs_definition = code
+        if needs_definition and not row[columns[-1]] and (text := row[leaf_name]):
             if text.lower().lstrip("(").startswith("discontinued"):
-                discontinued.add(found.pop(awaiting).industry.code)
+                discontinued.add(found.pop(needs_definition).industry.code)
             else:
-                found[awaiting] = found[awaiting].changed(definition=_untagged(text))
-            awaiting = None
+                found[needs_definition] = found[needs_definition].changed(definition=_untagged(text))
+            needs_definition = None
     entries = _current(found, discontinued - found.keys()) + repeated
     if not entries:
         raise Refusal(f"{table.name} has only discontinued industries. Give the current GICS structure.")
@@ -85,7 +85,7 @@ def _untagged(text: str) -> str:
 
 
 def _current(found: dict[str, ListedIndustry], discontinued: set[str]) -> list[ListedIndustry]:
-    """Without what lies under a discontinued code, or has nothing else under it."""
+    """Drop industries under a discontinued code, and parents whose children are all discontinued."""
     live = {code for code in found if discontinued.isdisjoint(code[:end] for end in (2, 4, 6))}
     above_live = {code[:end] for code in live if len(code) == 8 for end in (2, 4, 6)}
     emptied = {code[:end] for code in discontinued for end in (2, 4, 6)} - above_live

@@ -1,4 +1,4 @@
-"""Parents for a table that has no parent column, where the codes themselves show the tree."""
+"""Work out parents from the codes, for a table that has no parent column."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ def is_section(code: str) -> bool:
 
 
 def linked_by_codes(entries: Sequence[ListedIndustry]) -> list[ListedIndustry]:
-    """Put each code under the longest code that begins it, or else under the letter above it."""
+    """Put each code under its longest prefix, or else under the section letter in the rows above."""
     codes = [entry.industry.code for entry in entries]
     known = set(codes)
     if _is_numbered_outline(codes):
@@ -48,7 +48,7 @@ def _longest_prefix(code: str, known: set[str]) -> str | None:
 
 
 def _check_regular(entries: Sequence[ListedIndustry], parents: list[str | None]) -> None:
-    """In a list numbered 1 to 12, the code 12 begins with 1 by chance."""
+    """Refuse prefixes that may be accidents: in a list numbered 1 to 12, 1 is not the parent of 12."""
     used = set(parents)
     if used == {None}:
         return

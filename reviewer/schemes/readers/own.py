@@ -1,4 +1,4 @@
-"""A user's own tree: ``code, parent, title, definition``, and lists of examples, index entries and exclusions."""
+"""Read a user's own tree: ``code, parent, title, definition``, and optional lists such as examples."""
 
 import html
 import re
@@ -11,7 +11,7 @@ from reviewer.schemes.readers.listing import ListedIndustry, Structure, Suppleme
 from reviewer.schemes.readers.outline import linked_by_codes
 from reviewer.schemes.readers.spelling import as_number
 
-# How exports say "no parent". A code of the same spelling wins.
+# How exports say "no parent". If the scheme has such a code, it is read as that code.
 _NO_PARENT = {"", "-", "–", "—", "0", "-1", "null", "none", "nan", "na", "n/a", "#n/a", "\\n", "root", "top"}
 _BREAK = re.compile(r"<br ?/?>|</(p|li|div)>", re.IGNORECASE)
 _STYLE = re.compile(r"</?(b|i|u|em|strong|span|font|a|p|div|ul|ol|li)( \w+=[^<>]*)?>", re.IGNORECASE)
@@ -37,7 +37,7 @@ def read_own(sheet: Sheet) -> Structure | Supplement:
 
 
 def _parent_column(sheet: Sheet) -> int | None:
-    """The column of parents, known by its header or by holding other rows' codes."""
+    """Find the parent column, by its header or because it holds other rows' codes."""
     if "parent" in sheet.roles:
         return sheet.roles["parent"][0]
     codes = {row["code"] for row in sheet.rows}
@@ -51,7 +51,7 @@ def _parent_column(sheet: Sheet) -> int | None:
 
 
 def _without_ids(sheet: Sheet, cells: list[str]) -> list[str]:
-    """A database's export names each parent by its ``id``, which is not its code."""
+    """Convert parent ids to codes, for a database export that refers to parents by ``id``."""
     header = set(sheet.header)
     if not {"id", "code", "parent id"} <= header or header & {"parent code", "parent"}:
         return cells
@@ -60,7 +60,7 @@ def _without_ids(sheet: Sheet, cells: list[str]) -> list[str]:
 
 
 def _parents(cells: list[str], codes: set[str]) -> list[str | None]:
-    """A spreadsheet may keep the codes as text and take the parents for numbers, or the other way round."""
+    """Match parents to codes, even if a spreadsheet stored one column as text and the other as numbers."""
     spellings = defaultdict(list)
     for code in codes:
         spellings[as_number(code)].append(code)
@@ -68,8 +68,8 @@ def _parents(cells: list[str], codes: set[str]) -> list[str | None]:
     def parent(cell: str) -> str | None:
         if cell and cell in codes:
             return cell
-        if cell and len(readings := spellings[as_number(cell)]) == 1:
-            return readings[0]
+        if cell and len(candidates := spellings[as_number(cell)]) == 1:
+            return candidates[0]
         return None if as_number(cell).lower() in _NO_PARENT else cell
 
     return [parent(cell.replace("\xa0", " ")) for cell in cells]
@@ -88,7 +88,7 @@ def _industry(row: Row) -> Industry:
 
 
 def _items(cells: list[str]) -> tuple[str, ...]:
-    """A cell's items are its lines, or else are parted by bars, or else by semicolons."""
+    """Split each cell at line breaks if it has any, otherwise at bars, otherwise at semicolons."""
     items = []
     for text in map(_plain, cells):
         separator = next((each for each in "\n|" if each in text), ";")
@@ -98,6 +98,6 @@ def _items(cells: list[str]) -> tuple[str, ...]:
 
 def _plain(text: str) -> str:
     text = _STYLE.sub("", _BREAK.sub("\n", text))
-    # Only whole entities: html.unescape would also turn "print&copy shops" into a sign.
+    # Only whole entities: html.unescape would also turn "print&copy shops" into "print© shops".
     text = re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
     return "\n".join(" ".join(line.split()) for line in text.splitlines()).strip()

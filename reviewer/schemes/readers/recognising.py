@@ -1,4 +1,4 @@
-"""Which format a file is in, told from its content."""
+"""Recognise which publisher's layout a scheme file has, and call the reader for it."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from reviewer.core.remedies import remedy
 from reviewer.schemes.readers.activities import is_activities, read_activities
 from reviewer.schemes.readers.census import is_census, read_census
 from reviewer.schemes.readers.columns import HEADER_ROWS, SCHEME_NAMES, Sheet, check_rows, find_sheet, words
-from reviewer.schemes.readers.listing import Structure, Supplement, some
+from reviewer.schemes.readers.listing import Structure, Supplement, short_list
 from reviewer.schemes.readers.msci import gics_columns, read_gics
 from reviewer.schemes.readers.own import read_own
 from reviewer.schemes.readers.sec import is_sec_list, read_sec_list
@@ -16,7 +16,7 @@ from reviewer.schemes.readers.sic import is_manual, read_manual
 from reviewer.schemes.readers.tables import load_tables
 from reviewer.tabular.table import Table
 
-FORMATS = (
+LAYOUTS = (
     (is_manual, read_manual),
     (is_sec_list, read_sec_list),
     (is_census, read_census),
@@ -29,7 +29,7 @@ _FIRMS = {"firm id", "cik", "gvkey", "ticker"}
 
 
 def read_file(path: Path) -> list[Structure | Supplement]:
-    """What each of a file's tables says. Sheets of notes are passed over."""
+    """Read each table in a file. Sheets that hold only notes are skipped."""
     tables = load_tables(path)
     found: list[Structure | Supplement] = []
     concordance = None
@@ -44,7 +44,7 @@ def read_file(path: Path) -> list[Structure | Supplement]:
             concordance = concordance or table
         elif sheet and (sheet.rows or len(tables) == 1):
             check_rows(sheet)
-            found.append(next((read for fits, read in FORMATS if fits(sheet)), read_own)(sheet))
+            found.append(next((read for fits, read in LAYOUTS if fits(sheet)), read_own)(sheet))
     if found:
         return found
     if concordance:
@@ -56,7 +56,7 @@ def read_file(path: Path) -> list[Structure | Supplement]:
     first = next(row for row in max(tables, key=lambda table: len(table.rows)).rows if any(row))
     raise Refusal(
         f"{path.name} is not a NAICS, SIC, NACE, ISIC or GICS table, and has no header with code and title "
-        f"columns (it begins {some((repr(cell[:30]) for cell in first if cell), 4)}). "
+        f"columns (it begins {short_list((repr(cell[:30]) for cell in first if cell), 4)}). "
         "For your own tree, name the columns code, parent, title, definition."
     )
 

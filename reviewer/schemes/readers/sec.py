@@ -1,4 +1,4 @@
-"""The SEC's variant of SIC. It adds codes of its own, and pads groups with zeros to stand for what it omits."""
+"""Read the SEC's variant of SIC. It adds its own codes, and uses codes like 2830 to cover a whole group."""
 
 import re
 from collections import defaultdict
@@ -12,7 +12,7 @@ from reviewer.schemes.readers.spelling import whole_number
 
 
 def is_sec_list(sheet: Sheet) -> bool:
-    """Any list of four-digit SIC codes and titles, without the levels above them."""
+    """Whether this is a list of four-digit SIC codes and titles, without the levels above them."""
     if not sheet.mentions("sic") or sheet.roles.keys() != {"code", "title"}:
         return False
     codes = [whole_number(row["code"]) for row in sheet.rows]
@@ -35,12 +35,12 @@ def is_sic(tree: IndustryTree) -> bool:
 
 
 def is_sec_variant(tree: IndustryTree) -> bool:
-    """No industry of SIC 1987 ends in a zero."""
+    """Only the SEC's variant has four-digit codes that end in zero."""
     return is_sic(tree) and any(len(code) == 4 and code.endswith("0") for code in tree.codes)
 
 
 def explained_by_manual(sec: IndustryTree, manual: IndustryTree) -> IndustryTree:
-    """The SEC's codes and titles, with the texts of the 1987 industries that each stands for."""
+    """Give each SEC code the texts of the SIC 1987 industries that it covers."""
     covered = defaultdict(list)
     for industry in manual.industries[manual.span(4)]:
         spellings = (industry.code, industry.code[:3] + "0", industry.code[:2] + "00")
@@ -53,7 +53,7 @@ def explained_by_manual(sec: IndustryTree, manual: IndustryTree) -> IndustryTree
                 leaf,
                 definition=members[0].definition if len(members) == 1 else summary,
                 index_entries=tuple(dict.fromkeys(item for each in members for item in each.index_entries)),
-                # Several members' exclusions mostly point at one another.
+                # If it covers several industries, their exclusions mostly refer to each other.
                 exclusions=members[0].exclusions if len(members) == 1 else (),
             )
         leaves.append(leaf)

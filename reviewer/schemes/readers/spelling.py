@@ -1,4 +1,4 @@
-"""Codes as spreadsheets and people spell them, matched to a scheme's own."""
+"""Match codes to a scheme, however a spreadsheet or a person wrote them."""
 
 import re
 from collections import Counter, defaultdict
@@ -19,14 +19,14 @@ def whole_number(cell: str) -> str:
 
 
 def as_number(code: str) -> str:
-    """What is left of a code that a spreadsheet took for a number: ``0111`` is ``111``, ``01.10`` is ``1.1``."""
+    """Write a code as a spreadsheet would write a number: ``0111`` becomes ``111``, ``01.10`` becomes ``1.1``."""
     if not (number := re.fullmatch(r"([0-9]+)(?:[.,]([0-9]+))?", code)):
         return code
     return f"{number[1].lstrip('0') or 0}.{(number[2] or '').rstrip('0')}".rstrip(".")
 
 
 class CodeNormaliser:
-    """Finds the codes of one tree."""
+    """Finds which codes of a scheme a cell may mean."""
 
     def __init__(self, tree: IndustryTree) -> None:
         self.tree = tree
@@ -36,8 +36,8 @@ class CodeNormaliser:
             for spelling in (code, code.casefold(), as_number(code), undotted, as_number(undotted)):
                 self._codes[spelling].add(code)
 
-    def readings(self, cell: str) -> set[str]:
-        """Every code that the cell may stand for."""
+    def candidates(self, cell: str) -> set[str]:
+        """Return every code that the cell may mean."""
         cell = re.sub("[–—]", "-", cell)
         for spelling in (cell, cell.casefold(), whole_number(cell), cell.replace(",", ".")):
             if spelling in self._codes:
@@ -45,12 +45,12 @@ class CodeNormaliser:
         return set()
 
     def column(self, cells: Iterable[str]) -> dict[str, set[str]]:
-        """The readings of each cell, narrowed by the rest of its column.
+        """Return each cell's possible codes, narrowed down by the rest of its column.
 
         In SIC, ``131`` is a group, or industry ``0131`` without its zero. It is the industry in a column
         whose other codes are industries, unless that column has kept its zeros.
         """
-        found = {cell: self.readings(cell) for cell in set(cells)}
+        found = {cell: self.candidates(cell) for cell in set(cells)}
         certain = {cell: min(codes) for cell, codes in found.items() if len(codes) == 1}
         levels = Counter(map(self.tree.level, certain.values()))
         usual = next((level for level, count in levels.items() if count >= 0.9 * len(certain)), None)

@@ -67,7 +67,7 @@ def test_a_bad_row_is_named_and_nothing_changes(project, row, cause):
     assert not project.periods.exists()
 
 
-def test_bad_rows_can_be_skipped_and_taken_away_to_mend(project):
+def test_bad_rows_can_be_skipped_and_saved_for_fixing(project):
     rejects = io.StringIO()
     result = import_rows(project, [*ROWS, *(row for row, _ in BAD)], skip_bad_rows=True, rejects=rejects)
     assert (result.tally["new"], result.tally["bad"]) == (2, len(BAD))
@@ -149,3 +149,19 @@ def test_a_code_that_is_corrected_in_an_export_is_imported(trained, tmp_path):
     (tmp_path / "e.csv").write_bytes(table.replace(b"auto_accepted,A11", b"auto_accepted,C", 1))
     assert import_firms(project=trained, paths=[tmp_path / "e.csv"]).tally["updated"] == 1
     assert filing_of(trained, "n0000").assignment.industry.code == "C"
+
+
+def test_the_result_leads_with_what_happened_and_what_to_do_next(project):
+    lines = str(import_rows(project, [*ROWS, BAD[0][0]], skip_bad_rows=True)).splitlines()
+    assert lines[0].startswith("Imported 2 new filings")
+    assert lines[1].startswith("Skipped 1 bad row")
+    assert "deepia train" in lines[2]
+
+
+def test_a_trained_project_is_told_to_classify_its_new_firms(trained):
+    assert "deepia classify" in str(import_rows(trained, [("new", "", "2021", "oats", "")])).splitlines()[1]
+
+
+def test_a_rows_message_ends_with_one_full_stop(project):
+    with pytest.raises(Refusal, match=r"--period 2025\.$"):
+        import_rows(project, [("x", "", "", "t", "")])

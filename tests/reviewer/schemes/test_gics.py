@@ -74,7 +74,7 @@ def test_only_the_first_sheet_of_several_editions_is_read(tmp_path):
     ("code", "message"),
     [
         (1510101, "'1510101' is not a GICS code of 8"),
-        (20101010, "20101010 is an orphan"),
+        (20101010, "20101010 has the parent 201010, which is not"),
         (15101010, "the code 15101010 is a duplicate"),
     ],
 )

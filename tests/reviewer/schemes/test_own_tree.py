@@ -46,7 +46,7 @@ def test_a_file_as_people_save_it_gives_the_same_tree(tmp_path, save, header):
     assert read_scheme("mine", [SAVES[save](tmp_path / "any.name", rows)]) == TREE
 
 
-def test_lists_are_parted_by_lines_bars_or_semicolons(typed):
+def test_lists_are_separated_by_lines_bars_or_semicolons(typed):
     path = typed(
         'code,parent,title,examples,index_entries,exclusions\nA,,<b>R&amp;D</b>,"- a; b\n- c",d|e; f,g; h\n'
     )
@@ -54,7 +54,7 @@ def test_lists_are_parted_by_lines_bars_or_semicolons(typed):
     assert read_scheme("mine", [path])["A"] == expected
 
 
-def test_a_second_sheet_adds_index_entries_and_a_sheet_of_notes_is_passed_over(tmp_path):
+def test_a_second_sheet_adds_index_entries_and_a_sheet_of_notes_is_skipped(tmp_path):
     index = [("Code", "Index entry"), (2, "Bagels"), (2, "Buns")]
     path = workbook(tmp_path / "mine.xlsx", [("Read me first",)], tree=[HEADER, *ROWS], index=index)
     assert read_scheme("mine", [path])["02"].index_entries == ("Bagels", "Buns")
@@ -89,7 +89,7 @@ def test_parents_are_found_however_they_are_written(typed, text, expected):
     ("rows", "message"),
     [
         ("B,A,b\nB,A,c", "row 4: the code B is a duplicate of row 3"),
-        ("B,Z,b", "row 3: B is an orphan: it has the parent Z"),
+        ("B,Z,b", "row 3: B has the parent Z, which is not in the file"),
         ("D,B,d\nB,C,b\nC,B,c", "row 4: B is its own ancestor, in a cycle of parents: B (row 4), C (row 5)."),
         ("B,B,b", "row 3: B is its own ancestor"),
         (",A,b", "row 3 has no code"),
@@ -102,7 +102,7 @@ def test_parents_are_found_however_they_are_written(typed, text, expected):
         ('B,A,"open\nC,A,"c"', "row 3: a quotation mark is not closed"),
         (
             "\n".join(f"{'A' * (n + 1)},{'A' * n},t" for n in range(1, 21)),
-            f"row 22: {'A' * 21} lies more than 20",
+            f"row 22: {'A' * 21} is more than 20",
         ),
     ],
 )
@@ -112,7 +112,7 @@ def test_a_faulty_row_is_named(typed, rows, message):
 
 def test_several_faults_are_named_at_once(typed):
     message = refusal(typed("code,parent,title\nA,,a\n" + "".join(f"B{n},Z,b\n" for n in range(12))))
-    assert (message.count("is an orphan"), message.splitlines()[-1]) == (10, "And 2 more.")
+    assert (message.count("has the parent Z"), message.splitlines()[-1]) == (10, "And 2 more.")
 
 
 @pytest.mark.parametrize(
@@ -182,3 +182,9 @@ def test_damaged_bytes_give_a_tree_or_a_refusal_that_names_the_file(tmp_path, in
         assert "hurt" in str(error)
     else:
         assert all(each.title and each.code.isprintable() for each in tree)
+
+
+def test_a_tree_can_be_json_lines_and_a_broken_line_is_named(typed):
+    text = '{"code": "A", "title": "a"}\n{"code": "B", "parent": "A", "title": "b"}\n'
+    assert links(read_scheme("mine", [typed(text)])) == {"A": None, "B": "A"}
+    assert "mine.csv, row 3: it is not valid JSON" in refusal(typed(text + '{"code":'))

@@ -12,7 +12,7 @@ from reviewer.schemes.services import scheme_named
 
 
 class Command(DeepIACommand):
-    help = "Import firms. A row with a code is an expert assignment; one without awaits classify."
+    help = "Import firms. A row with a code is an expert assignment; one without is left for classify."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("project")
@@ -21,8 +21,8 @@ class Command(DeepIACommand):
         )
         parser.add_argument("--period", default="", metavar="P", help="the period of every row and filing")
         add_table_options(parser)
-        parser.add_argument("--from-scheme", metavar="NAME", help="the codes are this older scheme's")
-        parser.add_argument("--header-sic", action="store_true", help="take a filing's own SIC as its code")
+        parser.add_argument("--from-scheme", metavar="NAME", help="the older scheme that the codes are from")
+        parser.add_argument("--header-sic", action="store_true", help="use the SIC code in a filing's header")
         parser.add_argument("--dry-run", action="store_true", help="check and count, but change nothing")
         parser.add_argument("--rejects", type=Path, metavar="FILE", help="write the bad rows here, as CSV")
 

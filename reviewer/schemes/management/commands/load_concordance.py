@@ -8,7 +8,7 @@ from reviewer.schemes.services import scheme_named
 
 
 class Command(DeepIACommand):
-    help = "Load the table that says where an old scheme's codes went in a new one."
+    help = "Load a concordance: a table that maps an old scheme's codes to a new scheme's."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("old", metavar="old_scheme")
