@@ -73,11 +73,11 @@ def describe(scheme: Scheme) -> str:
         f"{counted(entries, 'index entry')} and {counted(exclusions, 'exclusion')}."
     )
     if definitions or entries:
-        return f"{scheme.name} is loaded, and ready to use in a project. {contents}"
+        return f"{scheme.title} is loaded, and ready to use in a project. {contents}"
     downloadable = scheme.name in DOWNLOADABLE
     advice = remedy("download_scheme", scheme=scheme.name) if downloadable else "Add the publisher's files."
     return (
-        f"{scheme.name} is loaded and can be used in a project, but has titles only. {advice}\n"
+        f"{scheme.title} is loaded and can be used in a project, but has titles only. {advice}\n"
         "Without definitions and an index, suggestions are less accurate, especially while few firms are "
         f"coded, and coders have less to read and search. {contents}"
     )
