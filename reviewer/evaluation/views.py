@@ -9,7 +9,6 @@ from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from classifier.evaluation.report import html_report
 from classifier.evaluation.tables import headline, tables, verdict
@@ -33,8 +32,7 @@ def _jobs(project: Project) -> dict[str, Any]:
     return panel | {"jobs": [job for job in panel["jobs"] if job.unfinished] or panel["jobs"][:1]}
 
 
-@require_http_methods(["GET", "POST"])
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "GET", "POST")
 def evaluations(request: ProjectRequest) -> HttpResponse:
     project = request.project
     form = EvaluationForm(project, *((request.POST, request.FILES) if request.method == "POST" else ()))
@@ -51,21 +49,18 @@ def evaluations(request: ProjectRequest) -> HttpResponse:
     return render(request, "evaluation/evaluations.html", panel | context)
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def jobs(request: ProjectRequest) -> HttpResponse:
     return jobs_response(request, _jobs(request.project))
 
 
-@require_POST
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "POST")
 def stop(request: ProjectRequest) -> HttpResponse:
     stop_jobs(KIND, project_id=request.project.pk, user=request.user)
     messages.success(request, "The evaluation is stopped.")
     return redirect("evaluations", request.project.pk)
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def report(request: ProjectRequest, evaluation_id: int) -> HttpResponseBase:
     """The report; or, with ``download``, it or the figures as a file."""

@@ -8,7 +8,6 @@ from django import forms
 from django.conf import settings
 from django.http import FileResponse, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from reviewer.core.storage import local_copies, store_upload, uploaded_names
 from reviewer.core.web import cleaned, from_script, refusal_as_message
@@ -30,8 +29,7 @@ class ExportForm(forms.Form):
     with_text = forms.BooleanField(required=False)
 
 
-@require_http_methods(["GET", "POST"])
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "GET", "POST")
 def data(request: ProjectRequest) -> HttpResponse:
     project = request.project
     if request.method == "POST":
@@ -45,8 +43,7 @@ def data(request: ProjectRequest) -> HttpResponse:
     return render(request, "firms/data.html", panel | {"formats": FORMATS, "nightly_at": settings.NIGHTLY_AT})
 
 
-@require_http_methods(["GET", "POST"])
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "GET", "POST")
 def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
     """Preview uploaded files with the chosen columns, and start their import."""
     project = request.project
@@ -84,20 +81,17 @@ def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
     return render(request, "firms/upload.html", context)
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def rejects(request: ProjectRequest, job_id: int) -> FileResponse:
     return rejected_rows(request.project, job_id)
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def export(request: ProjectRequest) -> StreamingHttpResponse:
     return export_download(request.project, **cleaned(ExportForm, request.GET))
 
 
-@require_POST
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "POST")
 def run_nightly(request: ProjectRequest) -> HttpResponse:
     start_job("nightly", project_id=request.project.pk, user=request.user)
     return redirect("data", request.project.pk)

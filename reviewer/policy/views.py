@@ -8,7 +8,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods
 
 from reviewer.core.errors import Refusal
 from reviewer.core.web import cleaned, from_script
@@ -45,8 +44,7 @@ class PolicyForm(forms.Form):
         return re.findall(r"[^\s,;]+", self.cleaned_data["always_review"])
 
 
-@require_http_methods(["GET", "POST"])
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "GET", "POST")
 def policy(request: ProjectRequest) -> HttpResponse:
     """A GET from the page's script previews the form as it stands; a POST applies it."""
     project = request.project

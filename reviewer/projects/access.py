@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.views.decorators.http import require_http_methods
 
 from reviewer.accounts.access import UserRequest, View
 from reviewer.accounts.models import User
@@ -31,8 +32,11 @@ def role_of(user: User, project: Project) -> str | None:
     return project.memberships.filter(user=user).values_list("role", flat=True).first()
 
 
-def requires(role: Role) -> Callable[[View], View]:
-    """Guard a view of the project in the URL. A supervisor can do all that a coder can."""
+def requires(role: Role, *methods: str) -> Callable[[View], View]:
+    """Guard a view of the project in the URL. It takes these ``methods``, or else only GET.
+
+    A supervisor can do all that a coder can.
+    """
 
     def guard(view: View) -> View:
         @wraps(view)
@@ -47,6 +51,6 @@ def requires(role: Role) -> Callable[[View], View]:
             request.project, request.supervises = project, held == Role.SUPERVISOR
             return view(request, **arguments)
 
-        return guarded
+        return require_http_methods(list(methods or ["GET"]))(guarded)
 
     return guard

@@ -2,7 +2,6 @@
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_GET
 
 from reviewer.projects.access import ProjectRequest, requires
 from reviewer.projects.models import Role
@@ -12,7 +11,6 @@ from reviewer.scoring.predicting import SURE
 from reviewer.scoring.promotions import live_version
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def list_likely_errors(request: ProjectRequest) -> HttpResponse:
     live = live_version(request.project)
@@ -20,7 +18,6 @@ def list_likely_errors(request: ProjectRequest) -> HttpResponse:
     return render(request, "quality/likely_errors.html", context)
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def movement(request: ProjectRequest) -> HttpResponse:
     live = live_version(request.project)

@@ -2,7 +2,6 @@
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.views.decorators.http import require_GET
 
 from reviewer.coding.blindness import hidden_from
 from reviewer.coding.decisions import given_by
@@ -18,7 +17,6 @@ from reviewer.projects.models import Role
 RECENT = 100
 
 
-@require_GET
 @requires(Role.CODER)
 def firm_list(request: ProjectRequest) -> HttpResponse:
     asked = cleaned(FirmFilterForm, request.GET)
@@ -27,7 +25,6 @@ def firm_list(request: ProjectRequest) -> HttpResponse:
     return render(request, "coding/firms.html", context)
 
 
-@require_GET
 @requires(Role.CODER)
 def firm(request: ProjectRequest, firm_id: int) -> HttpResponse:
     found = get_object_or_404(request.project.firms, pk=firm_id)
@@ -35,7 +32,6 @@ def firm(request: ProjectRequest, firm_id: int) -> HttpResponse:
     return render(request, "coding/firm.html", {"firm": found, "blind": blind, "periods": periods})
 
 
-@require_GET
 @requires(Role.CODER)
 def recent(request: ProjectRequest) -> HttpResponse:
     mine = given_by(request.project, request.user).select_related("filing__assignment")

@@ -2,7 +2,6 @@
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_GET, require_http_methods
 
 from reviewer.coding.forms import DescriptionForm, LookupForm
 from reviewer.coding.options import Option, branches, filing_probabilities, options_for_text
@@ -23,7 +22,6 @@ def _lookup(request: ProjectRequest) -> dict:
     return asked
 
 
-@require_GET
 @requires(Role.CODER)
 def hits(request: ProjectRequest) -> HttpResponse:
     project, query = request.project, _lookup(request)["q"]
@@ -34,7 +32,6 @@ def hits(request: ProjectRequest) -> HttpResponse:
     )
 
 
-@require_GET
 @requires(Role.CODER)
 def option(request: ProjectRequest) -> HttpResponse:
     """The focal-level industry of a code, as one more option on a card."""
@@ -49,7 +46,6 @@ def option(request: ProjectRequest) -> HttpResponse:
     return render(request, "coding/own_option.html", {"option": Option(profile(tree, code), score)})
 
 
-@require_GET
 @requires(Role.CODER)
 def branch(request: ProjectRequest) -> HttpResponse:
     """An industry's children, each with the filing's probability."""
@@ -58,7 +54,6 @@ def branch(request: ProjectRequest) -> HttpResponse:
     return render(request, "coding/branch.html", {"nodes": nodes})
 
 
-@require_GET
 @requires(Role.CODER)
 def scheme(request: ProjectRequest) -> HttpResponse:
     asked, tree = _lookup(request), request.project.scheme.tree
@@ -72,8 +67,7 @@ def scheme(request: ProjectRequest) -> HttpResponse:
     return render(request, "coding/scheme.html", context)
 
 
-@require_http_methods(["GET", "POST"])
-@requires(Role.CODER)
+@requires(Role.CODER, "GET", "POST")
 def describe(request: ProjectRequest) -> HttpResponse:
     """Code a pasted description with the live model. Nothing is stored."""
     text, version = clean_text(cleaned(DescriptionForm, request.POST)["text"]), live_version(request.project)

@@ -5,7 +5,6 @@ from typing import Any
 from django.http import HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.coding import decisions, queue
 from reviewer.coding.forms import MAX_NOTE, AnswerForm, PageForm, QueueForm, UndoForm
@@ -25,7 +24,6 @@ def _queue(request: ProjectRequest, data: QueryDict) -> tuple[queue.Queue, dict[
     return queue_for(request, order=asked["order"], sector=asked["sector"], lane=asked["lane"]), asked
 
 
-@require_GET
 @requires(Role.CODER)
 def workbench(request: ProjectRequest) -> HttpResponse:
     remembered = f"queue-{request.project.pk}"
@@ -50,8 +48,7 @@ def workbench(request: ProjectRequest) -> HttpResponse:
     return render(request, "coding/workbench.html", context)
 
 
-@require_POST
-@requires(Role.CODER)
+@requires(Role.CODER, "POST")
 def next_card(request: ProjectRequest) -> HttpResponse:
     """Lease the next firm, or the one asked for, and give its card; or say why there is none."""
     view, asked = _queue(request, request.POST)
@@ -62,8 +59,7 @@ def next_card(request: ProjectRequest) -> HttpResponse:
     return render(request, "coding/card.html", {"card": card, "obstacle": obstacle, "max_note": MAX_NOTE})
 
 
-@require_POST
-@requires(Role.CODER)
+@requires(Role.CODER, "POST")
 def decide(request: ProjectRequest) -> HttpResponse:
     # A page that was left open holds one person's answers, whoever has signed in since.
     if request.POST.get("coder") != str(request.user.pk):
@@ -89,8 +85,7 @@ def decide(request: ProjectRequest) -> HttpResponse:
     )
 
 
-@require_POST
-@requires(Role.CODER)
+@requires(Role.CODER, "POST")
 def renew(request: ProjectRequest) -> HttpResponse:
     """Keep a page's leases, and tell it which it has lost and how the day is going."""
     view, asked = _queue(request, request.POST)
@@ -99,15 +94,13 @@ def renew(request: ProjectRequest) -> HttpResponse:
     return JsonResponse({"lost": lost, "today": today, "waiting": view.length})
 
 
-@require_POST
-@requires(Role.CODER)
+@requires(Role.CODER, "POST")
 def release(request: ProjectRequest) -> HttpResponse:
     queue.release(coder=request.user, **cleaned(PageForm, request.POST))
     return HttpResponse(status=204)
 
 
-@require_POST
-@requires(Role.CODER)
+@requires(Role.CODER, "POST")
 def unskip(request: ProjectRequest) -> HttpResponse:
     queue.Queue(request.project, request.user).forget_passes()
     return HttpResponse(status=204)

@@ -5,7 +5,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_GET, require_POST
 
 from reviewer.dashboard.figures import dashboard
 from reviewer.firms.models import Status
@@ -21,7 +20,6 @@ def _project_jobs(project: Project) -> dict[str, Any]:
     return job_panel(project.jobs.all(), reverse("jobs", args=[project.pk]))
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def overview(request: ProjectRequest) -> HttpResponse:
     project = request.project
@@ -37,21 +35,18 @@ def overview(request: ProjectRequest) -> HttpResponse:
     return render(request, "dashboard/overview.html", vars(figures) | context | panel)
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def jobs(request: ProjectRequest) -> HttpResponse:
     return jobs_response(request, _project_jobs(request.project))
 
 
-@require_POST
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "POST")
 def classify(request: ProjectRequest) -> HttpResponse:
     start_job("classify", project_id=request.project.pk, user=request.user, rescore="rescore" in request.POST)
     return redirect("overview", request.project.pk)
 
 
-@require_POST
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "POST")
 def dismiss(request: ProjectRequest, alarm_id: int) -> HttpResponse:
     alarms.dismiss(alarm=get_object_or_404(request.project.alarms, pk=alarm_id), user=request.user)
     return redirect("overview", request.project.pk)

@@ -5,7 +5,6 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_GET, require_http_methods
 
 from reviewer.accounts.models import User
 from reviewer.core.web import cleaned, refusal_as_message
@@ -29,8 +28,7 @@ class LogForm(forms.Form):
     before = forms.DateTimeField(required=False)
 
 
-@require_http_methods(["GET", "POST"])
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "GET", "POST")
 def people(request: ProjectRequest) -> HttpResponse:
     project, created = request.project, None
     if request.method == "POST":
@@ -58,7 +56,6 @@ def _change_member(request: ProjectRequest) -> tuple[User, str] | None:
     return (member, password) if member and password else None
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def log(request: ProjectRequest) -> HttpResponse:
     asked = cleaned(LogForm, request.GET)

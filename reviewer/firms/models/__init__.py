@@ -14,23 +14,3 @@ from reviewer.firms.models.firms import (
     Lane,
     Status,
 )
-
-__all__ = [
-    "BY_PEOPLE",
-    "NO_LEASE",
-    "UNASSIGNED",
-    "UNCODED",
-    "UNDECIDED",
-    "UNTOUCHED_BY_PEOPLE",
-    "Assignment",
-    "Blind",
-    "Document",
-    "Filing",
-    "FilingCount",
-    "FilingQuerySet",
-    "Firm",
-    "Lane",
-    "Source",
-    "Status",
-    "newest_assignment",
-]

@@ -4,7 +4,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_GET, require_POST
 
 from classifier.registry import MODELS
 from reviewer.core.web import cleaned
@@ -19,7 +18,6 @@ class TrainForm(forms.Form):
     model = forms.ChoiceField(choices=[(name, name) for name in MODELS], required=False)
 
 
-@require_GET
 @requires(Role.SUPERVISOR)
 def versions(request: ProjectRequest) -> HttpResponse:
     live = live_version(request.project)
@@ -32,15 +30,13 @@ def versions(request: ProjectRequest) -> HttpResponse:
     return render(request, "lifecycle/versions.html", context)
 
 
-@require_POST
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "POST")
 def train(request: ProjectRequest) -> HttpResponse:
     start_training(project=request.project, user=request.user, **cleaned(TrainForm, request.POST))
     return redirect("overview", request.project.pk)
 
 
-@require_POST
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "POST")
 def make_live(request: ProjectRequest, number: int) -> HttpResponse:
     version, trusted = (
         get_object_or_404(request.project.model_versions, number=number),

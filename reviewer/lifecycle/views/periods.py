@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods
 
 from reviewer.core.web import refusal_as_message
 from reviewer.firms.models import Status
@@ -13,8 +12,7 @@ from reviewer.projects.access import ProjectRequest, requires
 from reviewer.projects.models import Role
 
 
-@require_http_methods(["GET", "POST"])
-@requires(Role.SUPERVISOR)
+@requires(Role.SUPERVISOR, "GET", "POST")
 def period(request: ProjectRequest, period_id: int) -> HttpResponse:
     project = request.project
     shown = get_object_or_404(project.periods, pk=period_id)

@@ -4,13 +4,13 @@ import shutil
 import uuid
 
 import pytest
-from reviewer.scoring.promotions import live_version
 
 from reviewer.coding.decisions import undo
 from reviewer.lifecycle.periods import close_period
 from reviewer.nightly import inbox, unfinished
 from reviewer.policy.changes import promote, proposed, set_policy
 from reviewer.policy.preview import preview_policy
+from reviewer.scoring.promotions import live_version
 from tests.building import (
     answer,
     batch_with_scores,
