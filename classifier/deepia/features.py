@@ -55,7 +55,7 @@ class FeatureExtractor(Learned):
             seed=seed,
         )
         for done, each in enumerate(self.evidence, start=1):
-            progress(done / (len(self.evidence) + 1), f"Learning from {each.name.replace('_', ' ')}")
+            progress(done / (len(self.evidence) + 1), f"Training, step {done} of {len(self.evidence)}")
             each.fit(data)
         return data
 

@@ -17,8 +17,8 @@ current_interface = ContextVar("current_interface", default=Interface.COMMAND_LI
 # By code: the wording for each interface, in the order above. Braces hold the error's fields.
 REMEDIES = {
     "choose_column": (
-        "Name the right one with --column {field}=NAME.",
-        "Choose it under “Column for {field}” in the upload’s preview.",
+        "Name the right one with --column {field}=NAME. Repeat --column for any other field.",
+        "Choose it in the list “Column for {field}”.",
         "Name the right one in the field column_{field}.",
     ),
     "give_period": (
@@ -33,7 +33,7 @@ REMEDIES = {
     ),
     "bad_rows": (
         "Fix these rows and import the file again, or import the rest with --skip-bad-rows.",
-        "Fix these rows and upload the file again, or tick “Import the good rows”.",
+        "Fix these rows and upload the file again, or follow “Back to this upload” and tick “Import the good rows”.",
         "Fix these rows and send the file again, or import the rest with skip_bad_rows.",
     ),
     "list_rejects": (
@@ -57,12 +57,12 @@ REMEDIES = {
         "To import, send the files again without dry_run.",
     ),
     "train_after_import": (
-        "Next, train a model on the coded firms with deepia train.",
+        "Next, train a model on the coded firms with: deepia train PROJECT",
         "Next, press “Train” on the overview to train a model on the coded firms.",
         "Next, start a job of the kind train to train a model on the coded firms.",
     ),
     "classify_after_import": (
-        "Next, code the waiting firms with deepia classify.",
+        "Next, code the waiting firms with: deepia classify PROJECT",
         "Next, press “Classify” on the overview to code the waiting firms.",
         "Next, start a job of the kind classify to code the waiting firms.",
     ),
@@ -92,7 +92,7 @@ REMEDIES = {
         "Send it to a project's imports/.",
     ),
     "train": (
-        "Train one first, with deepia train.",
+        "Train one first: deepia train PROJECT",
         "Press “Train” on the overview first.",
         "Start a job of the kind train first.",
     ),

@@ -155,8 +155,8 @@ def _cut_small(batches: Sequence[Batch], policy: Project, share: float) -> Itera
             remark = f"{why}, and too few firms came before it to set a cut-off."
         else:
             remark = (
-                f"{why}, so we accepted scores from {lowest_score(cutoff)}. "
-                f"About {rate(asked)} of the firms before it scored that high."
+                f"{why}, so firms with a score of {lowest_score(cutoff)} or more were accepted. "
+                f"In this project, about {rate(asked)} of firms usually score that high."
             )
         yield Cut(batch, share, cutoff, remark, tied_share=tied_share)
 

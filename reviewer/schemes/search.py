@@ -23,6 +23,8 @@ COMPLETED, MISTYPED = 0.8, 0.6
 MAX_WORDS = 12
 # "Bakeries (except retail)" must not be found by "retail".
 _EXCEPTION = re.compile(r"\(except[^)]*\)", re.IGNORECASE)
+# A scheme may lack these words, but they are no typos: a "law firm" is not a farm.
+_ANY_BUSINESS = {"firm", "firms", "company", "business", "shop", "store"}
 _building = threading.Lock()
 
 
@@ -113,7 +115,7 @@ class SearchIndex:
     def _stem_weights(self, word: str, unfinished: bool) -> dict[str, float]:
         """Return the stems that a typed word may mean, each with its weight."""
         stems = {}
-        if len(word) >= 4 and word not in self.stems:
+        if len(word) >= 4 and word not in self.stems and word not in _ANY_BUSINESS:
             max_typos = 1 if len(word) < 8 else 2
             near = process.extract(
                 word, self.vocabulary, scorer=OSA.distance, score_cutoff=max_typos, limit=8

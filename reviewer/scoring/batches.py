@@ -23,7 +23,6 @@ LARGE = 1000
 """From this size, update PostgreSQL's statistics for a new batch. Its planner would assume that it is empty."""
 STATE = ("period_id", "batch_id", "status", "lane", "blind", "prediction_id", "given_industry_id")
 KNOWN_FIRMS: dict[str, str] = {
-    Basis.KEPT: "Returning firms that kept their code",
     Basis.CHANGED: "Queued as a possible change of business",
     Basis.CHOSEN: "Given the new edition's code for their old one",
     Basis.DOUBTFUL: "Queued because their old code became several",
@@ -119,23 +118,26 @@ def rank(batch: Batch) -> bool:
 
 def describe(batch: Batch) -> str:
     """What happened and what to do next, and then the details, a line each."""
-    queued = batch.ranked.filter(filing__batch=batch, filing__status=Status.QUEUED).count()
+    queued = batch.filings.filter(status=Status.QUEUED).count()
     counts = dict(batch.predictions.values_list("basis").annotate(Count("pk")))
-    firms = counted(sum(counts.values()), "firm")
-    headline = f"Classified {firms}: {batch.accepted:,} auto-accepted, {queued:,} queued."
-    lines = [headline + (" Coders can now work the queue." if queued else "")]
+    kept = f", {counts[Basis.KEPT]:,} kept their earlier code" if Basis.KEPT in counts else ""
+    accepted = batch.accepted + counts.get(Basis.CHOSEN, 0)
+    headline = (
+        f"Classified {counted(sum(counts.values()), 'firm')}: {accepted:,} auto-accepted, {queued:,} queued"
+    )
+    lines = [f"{headline}{kept}." + (" Coders can now work the queue." if queued else "")]
     if batch.size:
         asked = "" if batch.rate_asked is None else f"You asked for {rate(batch.rate_asked)}. "
         lines.append(
-            f"{asked}The rate reached is {percent(batch.rate_reached, 1)}. {batch.explanation}".strip()
+            f"{asked}{percent(batch.rate_reached, 1)} of the new firms were accepted. {batch.explanation}".strip()
         )
     counts["audit"] = batch.filings.filter(blind=Blind.AUDIT).count()
-    labels: dict[str, str] = {"audit": "Drawn for blind audit", **KNOWN_FIRMS}
+    labels: dict[str, str] = {"audit": "Drawn for a blind audit, whether accepted or queued", **KNOWN_FIRMS}
     lines += [f"{label}: {counts[basis]:,}." for basis, label in labels.items() if counts.get(basis)]
     return "\n".join(
         [
             *lines,
-            f"This is batch {batch.pk}, of period {batch.period}, scored by model {batch.model_version}.",
+            f"Period {batch.period}, model {batch.model_version}, batch id {batch.pk}.",
         ]
     )
 

@@ -155,7 +155,7 @@ def describe(version: ModelVersion) -> str:
     if version.validated:
         weighted = "" if version.arrival_accuracy is None else ", weighted to be like your new firms"
         lines.append(
-            f"Tested on {version.held_out_firms:,} coded firms without seeing their codes, it was right on "
+            f"In a test that hid the code of each of {version.held_out_firms:,} firms, it was right on "
             f"{percent(version.accuracy, 1)}{weighted}. New firms may be harder."
         )
     return "\n".join(filter(None, [*lines, version.comparison]))

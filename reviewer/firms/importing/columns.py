@@ -8,7 +8,7 @@ from reviewer.core.errors import Refusal
 # Compared without case, spaces or punctuation. Where a table has several, the first in this list is used.
 USUAL_NAMES = {
     "firm_id": "firmid companyid businessid entityid gvkey cik lei duns permco permno id ticker symbol",
-    "name": "name firmname companyname businessname legalname entityname conm conml company firm",
+    "name": "name firmname companyname businessname legalname entityname conm conml company firm tradingname",
     "period": "period fyear fiscalyear year fy datadate date filingdate datefiled",
     "text": "text businessdescription busdesc description longbusinesssummary businesssummary summary "
     "activity item1",
@@ -41,7 +41,12 @@ def find_columns(header: list[str], scheme: str, chosen: Mapping[str, str]) -> d
         candidates = usual.split()
         if field == "code":
             edition = f"{family}{''.join(filter(str.isdigit, scheme))}"
-            candidates += [simplify(scheme), edition, *SCHEME_COLUMNS.get(family or "", "").split()]
+            candidates += [
+                simplify(scheme),
+                edition,
+                f"{edition}code",
+                *SCHEME_COLUMNS.get(family or "", "").split(),
+            ]
         free = [candidate for candidate in candidates if candidate not in taken]
         candidates = [simplify(chosen[field])] if field in chosen else free
         if match := next((candidate for candidate in candidates if candidate and candidate in names), None):

@@ -132,3 +132,7 @@ def test_the_next_firm_takes_as_many_queries_in_a_long_queue(trained, coder, cli
             )
         counts.append(len(queries))
     assert counts[0] == counts[1] < 20
+
+
+def test_a_word_for_any_business_is_not_taken_for_a_typo():
+    assert SearchIndex(read_scheme("naics2022", []), 3).search("law firm")[0].code == "5411"

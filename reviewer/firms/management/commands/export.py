@@ -28,6 +28,7 @@ class Command(DeepIACommand):
         if output:
             with output.open("wb") as file:
                 file.writelines(blocks)
+            self.stderr.write(f"Wrote {output}.", style_func=str)
             return
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
