@@ -145,13 +145,13 @@ def test_closing_counts_the_blind_answer_that_it_lets_stand(trained, coder):
     assert kept(trained) == recounted(trained)
 
 
-def test_a_new_barrier_takes_its_firms_out_of_a_closed_periods_audits(trained, coder):
+def test_a_new_barrier_leaves_a_closed_periods_audits_as_they_were(trained, coder):
     set_policy(project=trained, production_rate=100, audit_share=100)
     batch = batch_with_scores(trained, falling_scores(3))
     code_audits(trained, coder)
     close_period(period=batch.period)
     set_policy(project=trained, score_floor=0.6)
-    assert dashboard(trained).audited == (1, 0)
+    assert dashboard(trained).audited == (3, 0)
 
 
 def test_the_batch_and_the_overview_agree_on_what_was_audited_and_accepted(trained, coder, supervisor):

@@ -82,7 +82,7 @@ def test_a_rate_change_moves_no_firm_that_a_person_decided_holds_or_referred(tra
     set_rate(trained, 100)
     batch.refresh_from_db()
     assert firms_with(trained, "queued") == ["n0151", "n0152"]
-    assert "4 firms that reached the cut-off had been decided" in batch.explanation
+    assert "4 firms that reached the cut-off had already gone to a person" in batch.explanation
     set_rate(trained, 0)
     assert firms_with(trained, "auto_accepted") == []
     assert [filing_of(trained, firm).assignment.industry.code for firm in ("n0000", "n0150")] == ["B2", "C"]
