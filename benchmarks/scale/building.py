@@ -13,6 +13,7 @@ from django.db import connection, transaction
 
 from benchmarks.data import Row, naics_files, read_panel, split_last_period
 from benchmarks.installation import Installation
+from benchmarks.scale.counts import recount_all
 from reviewer.accounts.models import User
 from reviewer.coding.models import Decision
 from reviewer.firms.counting import recount
@@ -20,7 +21,6 @@ from reviewer.firms.importing.service import import_firms
 from reviewer.firms.models import Assignment, Document, Filing, Firm, Status
 from reviewer.projects.models import Project, Role
 from reviewer.projects.services import create_project, ensure_periods, set_role
-from reviewer.quality.counting import recount_audits, recount_confusions
 from reviewer.schemes.services import load_scheme
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import Batch, ModelVersion, Prediction
@@ -81,9 +81,7 @@ def fill(firms: int) -> None:
     _renumber()
     connection.cursor().execute("VACUUM ANALYZE")
     with transaction.atomic():
-        recount(project)
-        recount_audits(project, project.batches.all())
-        recount_confusions(project)
+        recount_all(project)
     connection.cursor().execute("ANALYZE firms_filingcount, quality_auditcount, quality_confusion")
 
 

@@ -16,15 +16,14 @@ from django.db.models import Count, Sum
 
 from benchmarks.scale.browser import Browser
 from benchmarks.scale.building import CODERS, SUPERVISOR, add_pending
+from benchmarks.scale.counts import recount_all
 from benchmarks.scale.registers import Registers
 from benchmarks.scale.workers import finished, start_classifying
 from reviewer.coding.decisions import ANSWERS, in_effect
 from reviewer.coding.models import Decision
 from reviewer.coding.queue import Order
-from reviewer.firms.counting import recount
 from reviewer.firms.models import FilingCount
 from reviewer.projects.models import Project
-from reviewer.quality.counting import recount_audits, recount_confusions
 from reviewer.quality.models import AuditCount, Confusion
 
 PAUSE = (4, 16)
@@ -164,9 +163,7 @@ def wrong_counts() -> int:
         return {row for rows in (*shared, pairs) for row in rows if row[-1]}
 
     project, kept = Project.objects.get(), counts()
-    recount(project)
-    recount_audits(project, project.batches.all())
-    recount_confusions(project)
+    recount_all(project)
     return len({row[:-1] for row in kept ^ counts()})
 
 

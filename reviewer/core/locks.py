@@ -1,7 +1,7 @@
 """Named locks across processes and machines. A lock is released when its process ends, even in a crash."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from hashlib import blake2b
 
 from django.conf import settings
@@ -9,11 +9,9 @@ from django.db import Error, connection
 from filelock import FileLock, Timeout
 
 
-@contextmanager
-def hold(name: str, *, wait: bool = True) -> Iterator[bool]:
+def hold(name: str, *, wait: bool = True) -> AbstractContextManager[bool]:
     """Yield whether the lock was taken; with ``wait``, it always is. The lock is not re-entrant."""
-    with (_advisory_lock if connection.vendor == "postgresql" else _file_lock)(name, wait) as taken:
-        yield taken
+    return _advisory_lock(name, wait) if connection.vendor == "postgresql" else _file_lock(name, wait)
 
 
 @contextmanager

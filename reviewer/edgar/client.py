@@ -11,7 +11,7 @@ from django.utils import timezone
 from reviewer.core import locks
 from reviewer.core.errors import Refusal
 from reviewer.edgar.models import Feed
-from reviewer.firms.importing.limits import MAX_FILING
+from reviewer.tabular.limits import MAX_DOCUMENT
 
 # The SEC allows ten requests a second, and blocks for ten minutes past that.
 GAP_SECONDS = 0.125
@@ -62,7 +62,7 @@ class Client:
             body = bytearray()
             for block in response.iter_content(1 << 16):
                 body += block
-                if len(body) > MAX_FILING:
+                if len(body) > MAX_DOCUMENT:
                     raise Unavailable(f"{path} is larger than a filing may be.")
         status = response.status_code
         # For a missing file, the archive may return 403 with an XML "access denied". A real block is a web page.

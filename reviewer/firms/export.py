@@ -9,6 +9,8 @@ from itertools import chain
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any, NamedTuple
 
+from django.http import StreamingHttpResponse
+from django.utils.http import content_disposition_header
 from xlsxwriter import Workbook
 
 from reviewer.core.errors import Refusal
@@ -122,3 +124,14 @@ def export_file(project: Project, period: str, format: str, with_text: bool) -> 
     blocks = FORMATS[format].write(rows)
     # Make the first block now, so that an error comes before a download starts or a file is overwritten.
     return chain([next(blocks, b"")], blocks)
+
+
+def export_download(
+    project: Project, *, period: str = "", format: str = "", with_text: bool = False
+) -> StreamingHttpResponse:
+    suffix = format or "csv"
+    blocks = export_file(project, period, suffix, with_text)
+    response = StreamingHttpResponse(blocks, content_type=FORMATS[suffix].content_type)
+    name = " ".join(f"{project} {period}".split())
+    response["Content-Disposition"] = content_disposition_header(True, f"{name}.{suffix}") or ""
+    return response

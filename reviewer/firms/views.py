@@ -11,8 +11,7 @@ from django.shortcuts import redirect, render
 
 from reviewer.core.storage import local_copies, store_upload, uploaded_names
 from reviewer.core.web import cleaned, from_script, refusal_as_message
-from reviewer.firms.downloads import export_download
-from reviewer.firms.export import FORMATS
+from reviewer.firms.export import FORMATS, export_download
 from reviewer.firms.importing.columns import FIELDS
 from reviewer.firms.importing.preview import preview
 from reviewer.firms.uploads import ImportForm, chosen_columns, read_options, rejected_rows

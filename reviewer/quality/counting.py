@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, timedelta
 from typing import Any
 
@@ -22,17 +22,14 @@ def counting_answers(project_id: int, filings: FilingQuerySet, *, audits: bool =
     # Read now: the policy may have changed while the caller waited for its lock.
     policy = Project.objects.select_related("scheme").get(pk=project_id) if audits else None
     with (
-        difference(lambda: _confusions(filings), _add_confusions),
+        difference(lambda: confusions_among(filings), _add_confusions),
         difference(lambda: _findings(policy, filings), AuditCount.add) if policy else nullcontext(),
     ):
         yield
 
 
-@contextmanager
-def around_decision(*, filing: Filing, audit: bool, **signal: Any) -> Iterator[None]:
-    row = Filing.objects.filter(pk=filing.pk)
-    with counting_answers(filing.project_id, row, audits=audit):
-        yield
+def around_decision(*, filing: Filing, audit: bool, **signal: Any) -> AbstractContextManager[None]:
+    return counting_answers(filing.project_id, Filing.objects.filter(pk=filing.pk), audits=audit)
 
 
 def recount_audits(project: Project, batches: QuerySet[Batch]) -> None:
@@ -44,15 +41,6 @@ def recount_audits(project: Project, batches: QuerySet[Batch]) -> None:
     stored = AuditCount.objects.filter(batch__in=batches).values_list(*AuditCount.KEY).annotate(Sum("firms"))
     changes.subtract({row[:-1]: row[-1] for row in stored})
     AuditCount.add(changes)
-
-
-def recount_confusions(project: Project) -> None:
-    """For a project in which nobody is deciding."""
-    project.confusions.all().delete()
-    Confusion.objects.bulk_create(
-        Confusion(project=project, suggested=suggested, given=given, firms=firms)
-        for (_, suggested, given), firms in _confusions(Filing.objects.filter(project=project)).items()
-    )
 
 
 def _findings(policy: Project, filings: FilingQuerySet) -> Counts:
@@ -73,7 +61,7 @@ def _settled(filings: FilingQuerySet) -> Counts:
     return Counter({(batch, Finding.SETTLED.value, None): firms for batch, firms in settled})
 
 
-def _confusions(filings: FilingQuerySet) -> Counts:
+def confusions_among(filings: FilingQuerySet) -> Counts:
     reviewed = filings.filter(status=Status.REVIEWED, prediction__industry__isnull=False)
     pairs = reviewed.exclude(assignment__industry=F("prediction__industry")).values_list(
         "project", "prediction__industry__code", "assignment__industry__code"

@@ -1,6 +1,7 @@
 """Classifying: gather filings into batches, score them in chunks on any worker, then rank each once."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from django.db import transaction
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
@@ -77,14 +78,9 @@ def unranked(project: Project) -> QuerySet[Batch]:
 
 def chunks(batch: Batch) -> Iterator[tuple[int, int]]:
     """The first and last filing id of each chunk that is still to score."""
-    ids: list[int] = []
-    for filing in _unscored(batch).order_by("pk").values_list("pk", flat=True).iterator():
-        ids.append(filing)
-        if len(ids) == CHUNK:
-            yield ids[0], ids[-1]
-            ids.clear()
-    if ids:
-        yield ids[0], ids[-1]
+    ids = _unscored(batch).order_by("pk").values_list("pk", flat=True).iterator()
+    while chunk := list(islice(ids, CHUNK)):
+        yield chunk[0], chunk[-1]
 
 
 def score_chunk(*, batch_id: int, first: int, last: int) -> None:

@@ -14,8 +14,7 @@ from reviewer.api.endpoints.jobs import JobSerializer, accepted
 from reviewer.api.inputs import Input, Upload, optional_text
 from reviewer.api.outputs import texts
 from reviewer.core.storage import store_upload
-from reviewer.firms.downloads import export_download
-from reviewer.firms.export import FORMATS
+from reviewer.firms.export import FORMATS, export_download
 from reviewer.firms.importing.columns import FIELDS
 from reviewer.firms.importing.preview import preview
 from reviewer.firms.uploads import ImportForm, chosen_columns, read_options, rejected_rows

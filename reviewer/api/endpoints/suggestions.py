@@ -11,8 +11,8 @@ from reviewer.api.outputs import texts
 from reviewer.coding.options import branches, options_for_text
 from reviewer.core.errors import Refusal
 from reviewer.firms.importing.cells import clean_text
-from reviewer.firms.importing.limits import MAX_TEXT
 from reviewer.scoring.promotions import live_version
+from reviewer.tabular.limits import MAX_CELL_CHARACTERS
 
 
 class SimilarFirmSerializer(serializers.Serializer):
@@ -48,7 +48,7 @@ class BranchesSerializer(serializers.Serializer):
 
 
 class Description(Input):
-    text = serializers.CharField(max_length=MAX_TEXT)
+    text = serializers.CharField(max_length=MAX_CELL_CHARACTERS)
 
 
 class BranchQuery(Input):

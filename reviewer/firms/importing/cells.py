@@ -8,7 +8,7 @@ from html.entities import html5
 from ftfy import fix_encoding
 
 from reviewer.core.errors import Refusal
-from reviewer.firms.importing.limits import MAX_TEXT
+from reviewer.tabular.limits import MAX_CELL_CHARACTERS
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 # Only with the semicolon: "R&D&notes" is not an entity.
@@ -36,8 +36,10 @@ _UNCLEAR_DATE = re.compile(rf"[0-9]{{1,2}}[-/.]\w{{1,3}}[-/.][0-9]{{2}}{_TIME}|[
 
 def clean_text(cell: str) -> str:
     """Decode HTML entities, and fix text that was once read in the wrong encoding. This is idempotent."""
-    if len(cell) > MAX_TEXT:
-        raise Refusal(f"a cell has {len(cell):,} characters, and the limit is {MAX_TEXT:,}. Shorten it")
+    if len(cell) > MAX_CELL_CHARACTERS:
+        raise Refusal(
+            f"a cell has {len(cell):,} characters, and the limit is {MAX_CELL_CHARACTERS:,}. Shorten it"
+        )
     before = None
     while cell != before:
         before = cell

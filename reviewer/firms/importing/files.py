@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import IO
 
 from reviewer.core.errors import Refusal
-from reviewer.firms.importing import limits
 from reviewer.firms.importing.cells import clean_line, clean_text
 from reviewer.firms.importing.entries import FirmRow, ReadOptions
 from reviewer.firms.importing.tables import find_headers, table_entries
 from reviewer.firms.importing.unpacking import plain_files
 from reviewer.sec import looks_like_filing, read_filing
-from reviewer.tabular.limits import check_size, size_of
+from reviewer.tabular.limits import MAX_CELL_CHARACTERS, MAX_DOCUMENT, check_size, size_of
 from reviewer.tabular.reading import PARQUET, WORKBOOKS
 
 
@@ -37,7 +36,7 @@ def is_filing(file: IO[bytes], name: str) -> bool:
 
 
 def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> FirmRow:
-    check_size(name, size_of(file), limits.MAX_FILING, "one filing", "Give only its main document.")
+    check_size(name, size_of(file), MAX_DOCUMENT, "one filing", "Give only its main document.")
     filing = read_filing(file.read(), name.removesuffix(".gz"))
     period = options.period or filing.year or options.default_period
     source = ", ".join(filter(None, [name, filing.form, filing.section]))
@@ -48,7 +47,7 @@ def filing_entry(file: IO[bytes], name: str, options: ReadOptions) -> FirmRow:
         firm_id=clean_line(filing.firm_id)[:100],
         name=clean_line(filing.name),
         period=period,
-        text=clean_text(filing.text[: limits.MAX_TEXT]),
+        text=clean_text(filing.text[:MAX_CELL_CHARACTERS]),
         code=filing.sic if options.header_sic else "",
         warning=filing.problem,
         filed_on=filing.filed,

@@ -9,8 +9,8 @@ from typing import IO
 from reviewer.core.errors import Refusal
 from reviewer.firms.importing.cells import guard_formula
 from reviewer.firms.importing.entries import FirmRow
-from reviewer.firms.importing.limits import MAX_ROWS
 
+MAX_ROWS = 20_000_000
 CHUNK_ROWS = 500
 CHUNK_CHARACTERS = 20_000_000
 
