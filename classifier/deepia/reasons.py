@@ -90,10 +90,8 @@ def _phrases(text: str, places: list[tuple[int, int]]) -> tuple[str, ...]:
     for start, end in places:
         for number, (first, last) in enumerate(joined):
             whole = min(first, start), max(last, end)
-            if (
-                not text[min(last, end) : max(first, start)].strip(" -")
-                and whole[1] - whole[0] <= LONGEST_PHRASE
-            ):
+            between = text[min(last, end) : max(first, start)]
+            if not between.strip(" -") and whole[1] - whole[0] <= LONGEST_PHRASE:
                 joined[number] = whole
                 break
         else:

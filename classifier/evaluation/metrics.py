@@ -38,9 +38,8 @@ def accuracy_at_rate(
         raise ClassifierError(f"A rate lies between 0 and 1, not at {rate}.")
     hits = _hits(truth, predicted)
     accepted = accepted_count(100 * Decimal(str(rate)), len(hits))
-    return (
-        float(hits[np.argsort(-np.asarray(scores), kind="stable")[:accepted]].mean()) if accepted else np.nan
-    )
+    best = np.argsort(-np.asarray(scores), kind="stable")[:accepted]
+    return float(hits[best].mean()) if accepted else np.nan
 
 
 def top_k_accuracy(truth: Sequence[str], suggested: Sequence[Sequence[str]]) -> float:

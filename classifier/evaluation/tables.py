@@ -136,12 +136,9 @@ def _figure(results: Results, method: Any, metric: str, form: str) -> Cell:
 
 def _test(results: Results, method: Any) -> list[Cell]:
     own = method["metrics"]["accuracy"]
-    chances = [
-        "–" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}" for p in (own["p_runs"], own["p_firms"])
-    ]
-    return [
-        Cell(text) for text in (own["best_other"], f"{_lead(results, method, 'accuracy'):+.1%}", *chances)
-    ]
+    lead, p_values = _lead(results, method, "accuracy"), (own["p_runs"], own["p_firms"])
+    chances = ["–" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}" for p in p_values]
+    return [Cell(text) for text in (own["best_other"], f"{lead:+.1%}", *chances)]
 
 
 def _tuning(method: Any) -> list[Cell]:

@@ -60,25 +60,20 @@ def card_for(project: Project, filing_id: int, *, blind: bool) -> Card:
         )
     else:
         try:
-            explained = suggest(
-                prediction.batch.model_version, text, [code for code, _ in prediction.suggestions]
-            )
+            codes = [code for code, _ in prediction.suggestions]
+            explained = suggest(prediction.batch.model_version, text, codes)
         except Refusal as error:
             warnings.append(f"The suggestions come without reasons. {error}")
-    options = options_for(
-        project, prediction.suggestions if prediction else [], explained, firm_id=filing.firm.identifier
-    )
+    scores = prediction.suggestions if prediction else []
+    options = options_for(project, scores, explained, firm_id=filing.firm.identifier)
     earlier = list(
         filing.firm.filings.filter(period__position__lt=filing.period.position)
         .select_related("period", "assignment__industry", "assignment__user", "prediction__industry")
         .order_by("-period__position")
     )
     before = Document.objects.get(pk=(earlier[0] if earlier else filing).document_id).text
-    remarks = (
-        filing.decisions.filter(undone_by=None)
-        .exclude(outcome=Outcome.UNDO)
-        .exclude(outcome=Outcome.SKIP, note="")
-    )
+    standing = filing.decisions.filter(undone_by=None).exclude(outcome=Outcome.UNDO)
+    remarks = standing.exclude(outcome=Outcome.SKIP, note="")
     return Card(
         filing=filing,
         text=marked(text, {option.code: option.phrases for option in options}),

@@ -93,11 +93,8 @@ def _apply(decision: Decision, answer: Answer, supervises: bool) -> None:
     elif not decision.blind or _settles_blind(decision):
         # The firm may have been rescored, or its text replaced, while it was on the screen.
         seen = filing.predictions.filter(pk=answer.seen_prediction or 0).first()
-        read = (
-            filing.predictions.filter(document=answer.seen_document or 0)
-            .values_list("document", flat=True)
-            .first()
-        )
+        of_seen_text = filing.predictions.filter(document=answer.seen_document or 0)
+        read = of_seen_text.values_list("document", flat=True).first()
         decision.assignment = assign(decision, document_id=read, prediction=None if decision.blind else seen)
 
 
@@ -160,9 +157,8 @@ def _reaches_cutoff(filing: Filing) -> bool:
 def _changing(filing: Filing, *, undoes_audit: bool = False) -> Iterator[None]:
     with ExitStack() as watchers:
         watchers.enter_context(counting(lambda: Filing.objects.filter(pk=filing.pk)))
-        for _, watcher in deciding.send(
-            Filing, filing=filing, audit=undoes_audit or filing.blind == Blind.AUDIT
-        ):
+        audit = undoes_audit or filing.blind == Blind.AUDIT
+        for _, watcher in deciding.send(Filing, filing=filing, audit=audit):
             watchers.enter_context(cast(AbstractContextManager[None], watcher))
         yield
 

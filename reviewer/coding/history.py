@@ -43,9 +43,8 @@ def history_of(filing: Filing) -> list[HistoryItem]:
     steps = [HistoryItem(filing.document.created_at, "Import", f"Text from {filing.document.source}")]
     for prediction in filing.predictions.select_related("batch__model_version"):
         who = f"Model {prediction.batch.model_version}"
-        what = f"Scored in batch {prediction.batch_id}" + (
-            "" if prediction.suggestions else ": no usable text"
-        )
+        remark = "" if prediction.suggestions else ": no usable text"
+        what = f"Scored in batch {prediction.batch_id}{remark}"
         steps.append(HistoryItem(prediction.created_at, who, what, suggestions=prediction.suggestions))
     decisions = list(filing.decisions.select_related("coder", "industry"))
     by_assignment = {each.assignment_id: each for each in decisions}
@@ -72,12 +71,6 @@ def history_of(filing: Filing) -> list[HistoryItem]:
     for decision in decisions:
         if decision.assignment_id is None:
             what = f"{decision}, not applied: {decision.obstacle}" if decision.obstacle else str(decision)
-            steps.append(
-                HistoryItem(
-                    decision.created_at,
-                    str(decision.coder),
-                    what + ", blind" * bool(decision.blind),
-                    decision.note,
-                )
-            )
+            what += ", blind" if decision.blind else ""
+            steps.append(HistoryItem(decision.created_at, str(decision.coder), what, decision.note))
     return sorted(steps, key=lambda step: step.at, reverse=True)

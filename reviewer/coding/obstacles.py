@@ -14,11 +14,8 @@ def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
         return f"Period {filing.period} is closed."
     if filing.held_until and filing.held_until > timezone.now() and filing.held_by_id != coder.pk:
         return f"{filing.held_by} has this firm open now."
-    if (
-        filing.blind_answers
-        and filing.lane == Lane.CODERS
-        and filing.passes.filter(coder=coder, final=True).exists()
-    ):
+    awaits_second_coder = filing.blind_answers and filing.lane == Lane.CODERS
+    if awaits_second_coder and filing.passes.filter(coder=coder, final=True).exists():
         return "You have coded this firm, and it awaits a second coder."
     if supervises:
         return ""
@@ -27,12 +24,8 @@ def obstacle_to(coder: User, filing: Filing, supervises: bool) -> str:
     if filing.lane == Lane.SUPERVISORS:
         return "This firm is with a supervisor."
     current = filing.assignment
-    if (
-        current
-        and filing.status not in UNDECIDED
-        and filing.lane == Lane.NONE
-        and current.user_id != coder.pk
-    ):
+    settled = filing.status not in UNDECIDED and filing.lane == Lane.NONE
+    if current and settled and current.user_id != coder.pk:
         return "Only a supervisor can change a code that someone else gave."
     return ""
 

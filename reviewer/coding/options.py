@@ -70,9 +70,8 @@ def filing_probabilities(request: ProjectRequest, filing_id: int | None, level: 
             text = prediction.document.text
             with suppress(Refusal), _model_turn:
                 model = open_model(prediction.batch.model_version)
-                return dict(
-                    zip(model.codes_at(level), model.predict_proba([text], level=level)[0], strict=True)
-                )
+                probabilities = model.predict_proba([text], level=level)[0]
+                return dict(zip(model.codes_at(level), probabilities, strict=True))
     return {}
 
 
@@ -100,9 +99,8 @@ def options_for(
 ) -> list[Option]:
     """An option for each (code, score). The firm itself is not listed as similar to itself."""
     reasons = {each.code: each.reasons for each in explained}
-    firms = _coded_firms(
-        project, {firm for each in reasons.values() for firm in each.similar_firms} - {firm_id}
-    )
+    identifiers = {firm for each in reasons.values() for firm in each.similar_firms}
+    firms = _coded_firms(project, identifiers - {firm_id})
     options = []
     for code, score in scores:
         about, why = profile(project.scheme.tree, code), reasons.get(code)

@@ -79,21 +79,14 @@ class Queue:
     def claim(self, *, page: UUID | None = None, skip: Collection[int] = ()) -> int | None:
         """Lease the next filing that is not in ``skip``. A coder's own leases come first, as after a reload."""
         own = Filing.objects.filter(held_by=self.coder).order_by(*ORDERINGS[self.order][:1])
-        for pk, project, lane, sector, until in own.values_list(
-            "pk", "project", "lane", "sector", "held_until"
-        ):
+        leases = own.values_list("pk", "project", "lane", "sector", "held_until")
+        for pk, project, lane, sector, until in leases:
             fits = (project, lane) == (self.project.pk, self.lane) and self.sector in ("", sector)
-            if (
-                fits
-                and pk not in skip
-                and until
-                and until > timezone.now()
-                and take(pk, coder=self.coder, page=page)
-            ):
+            live = until is not None and until > timezone.now()
+            if fits and live and pk not in skip and take(pk, coder=self.coder, page=page):
                 return pk
-        free = (
-            self.waiting.not_held().filter(~self.passed).exclude(pk__in=skip).order_by(*ORDERINGS[self.order])
-        )
+        offered = self.waiting.not_held().filter(~self.passed).exclude(pk__in=skip)
+        free = offered.order_by(*ORDERINGS[self.order])
         # Coders who ask together each pass over the row that another is taking.
         ids = free.select_for_update(skip_locked=True, no_key=True).values_list("pk", flat=True)
         overdue = (ids.filter(batch=batch).first() for batch in self._overdue_batches(free))
@@ -110,12 +103,8 @@ class Queue:
         waiting = counts.annotate(total=Sum("firms")).filter(total__gt=0).order_by("batch")
         batches = [batch for batch, _ in waiting]
         # Audits that a certificate waits for are placed above every score. They keep every other turn.
-        if (
-            batches
-            and self.project.aim == Aim.ACCURACY
-            and self.length % 2
-            and free.filter(score__gt=1).exists()
-        ):
+        audits_turn = batches and self.project.aim == Aim.ACCURACY and self.length % 2
+        if audits_turn and free.filter(score__gt=1).exists():
             return []
         return batches
 

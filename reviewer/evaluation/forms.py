@@ -49,13 +49,11 @@ class EvaluationForm(forms.Form):
     def __init__(self, project: Project, data: Any = None, files: Any = None) -> None:
         super().__init__(data, files, initial=_last_choices(project))
         tree, periods = project.scheme.tree, [period.name for period in project.periods.all()]
-        self.fields["level"].choices = [  # type: ignore[attr-defined]
-            (
-                level,
-                f"Level {level}: {len(tree.frontier(level)):,} industries, such as {tree.codes_at(level)[-1]}",
-            )
-            for level in range(1, tree.depth + 1)
-        ]
+        levels = []
+        for level in range(1, tree.depth + 1):
+            count, example = len(tree.frontier(level)), tree.codes_at(level)[-1]
+            levels.append((level, f"Level {level}: {count:,} industries, such as {example}"))
+        self.fields["level"].choices = levels  # type: ignore[attr-defined]
         folds = f"{FOLDS}-fold cross-validation"
         by_period = [
             ("", f"The last period with at least {MIN_NEW_FIRMS} new coded firms"),
@@ -77,6 +75,5 @@ class EvaluationForm(forms.Form):
 def _last_choices(project: Project) -> dict[str, Any]:
     last = project.jobs.filter(kind=KIND).order_by("pk").values_list("options", flat=True).last() or {}
     test = "folds" if last.get("folds") else f"after {last['train_until']}" if last.get("train_until") else ""
-    return {"level": project.level, "test": test} | {
-        name: last[name] for name in ("methods", "level", "runs") if name in last
-    }
+    repeated = {name: last[name] for name in ("methods", "level", "runs") if name in last}
+    return {"level": project.level, "test": test} | repeated

@@ -58,9 +58,8 @@ def read_panel(
         entries = [entry for chunk in staging.chunks() for entry in chunk.values()]
     records = [CodedFirm(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
     if not records:
-        raise Refusal(
-            " ".join([f"{path.name} has no coded firm.", *options.notes]), "choose_column", field="code"
-        )
+        problem = " ".join([f"{path.name} has no coded firm.", *options.notes])
+        raise Refusal(problem, "choose_column", field="code")
     left_out = {"Bad rows left out": bad, "Rows left out for having no code": len(entries) - len(records)}
     notes = [f"{cause}: {count:,}." for cause, count in left_out.items() if count]
     return Panel(path.name, scheme, records, options.notes + notes)
@@ -86,12 +85,6 @@ def project_panel(project: Project) -> Panel:
     """The project's training set, without auto-accepted codes, which cannot serve as the truth in a test."""
     periods = gather_training_set(project, people_only=True).periods
     cases = [(period, case) for period, its_cases in periods.items() for case in its_cases]
-    return Panel(
-        project.name,
-        project.scheme,
-        [CodedFirm(case.firm_id, period, case.code, case.text) for period, case in cases],
-        from_the_queue=frozenset(
-            (case.firm_id, period) for period, case in cases if case.source in BY_PEOPLE
-        ),
-        min_new_firms=MIN_NEW_FIRMS,
-    )
+    records = [CodedFirm(case.firm_id, period, case.code, case.text) for period, case in cases]
+    queued = frozenset((case.firm_id, period) for period, case in cases if case.source in BY_PEOPLE)
+    return Panel(project.name, project.scheme, records, from_the_queue=queued, min_new_firms=MIN_NEW_FIRMS)

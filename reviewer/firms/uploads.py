@@ -35,9 +35,8 @@ def chosen_columns(sent: Mapping[str, Any]) -> dict[str, str]:
 def read_options(project: Project, options: Mapping[str, Any], columns: Mapping[str, str]) -> ReadOptions:
     """Convert the form's options to those that the import would read its files with."""
     scheme = options["from_scheme"] or project.scheme.name
-    return ReadOptions(
-        scheme, clean_period(options["period"]), "", options["encoding"], columns, options["header_sic"]
-    )
+    period = clean_period(options["period"])
+    return ReadOptions(scheme, period, "", options["encoding"], columns, options["header_sic"])
 
 
 def rejected_rows(project: Project, job_id: int) -> FileResponse:

@@ -33,9 +33,8 @@ def data(request: ProjectRequest) -> HttpResponse:
     project = request.project
     if request.method == "POST":
         with refusal_as_message(request):
-            return redirect(
-                "upload", project.pk, store_upload(str(project.pk), request.FILES.getlist("files"))
-            )
+            key = store_upload(str(project.pk), request.FILES.getlist("files"))
+            return redirect("upload", project.pk, key)
     panel = job_panel(project.jobs.filter(kind__in=["import", "nightly"]), request.path)
     if from_script(request):
         return jobs_response(request, panel)
@@ -47,15 +46,11 @@ def upload(request: ProjectRequest, key: UUID) -> HttpResponse:
     """Preview uploaded files with the chosen columns, and start their import."""
     project = request.project
     sent: Mapping[str, Any] = request.POST if request.method == "POST" else request.GET
-    if not sent and (
-        last := project.jobs.filter(kind="import", options__upload=str(key)).order_by("pk").last()
-    ):
+    imports = project.jobs.filter(kind="import", options__upload=str(key))
+    if not sent and (last := imports.order_by("pk").last()):
         # Back after a failed import or a dry run, with the same choices.
-        sent = (
-            last.options
-            | {f"column_{field}": name for field, name in last.options["columns"].items()}
-            | {"dry_run": False}
-        )
+        last_columns = {f"column_{field}": name for field, name in last.options["columns"].items()}
+        sent = last.options | last_columns | {"dry_run": False}
     names, options = uploaded_names(str(project.pk), key), cleaned(ImportForm, sent)
     columns = chosen_columns(sent)
     if request.method == "POST":

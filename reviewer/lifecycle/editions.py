@@ -52,9 +52,8 @@ def describe_move(project: Project) -> str:
         ).count(),
         "queued": old_code.filter(status=Status.QUEUED).count(),
     }
-    counts["classified again, because they had no final code to carry over"] = filings.count() - sum(
-        counts.values()
-    )
+    rest = filings.count() - sum(counts.values())
+    counts["classified again, because they had no final code to carry over"] = rest
     return (
         f"{project} is on {project.scheme}, with {counted(filings.count(), 'filing')} "
         f"of {counted(project.firms.count(), 'firm')}: "
@@ -109,11 +108,8 @@ def _copy_firms(
         Firm(project=project, identifier=each.identifier, name=each.name) for each in firms
     )
     new_firm = {before.pk: after for before, after in zip(firms, created, strict=True)}
-    originals = list(
-        Filing.objects.filter(firm__in=firms)
-        .select_related("period", "assignment__given_industry")
-        .order_by("pk")
-    )
+    old_filings = Filing.objects.filter(firm__in=firms).select_related("period", "assignment__given_industry")
+    originals = list(old_filings.order_by("pk"))
     filings = Filing.objects.bulk_create(
         Filing(
             project=project,
@@ -131,9 +127,8 @@ def _copy_firms(
     )
     assignments = Assignment.objects.bulk_create(filter(None, carried))
     for status in {each.status for each in assignments}:
-        Filing.objects.filter(
-            pk__in=[each.filing_id for each in assignments if each.status == status]
-        ).update(status=status, **newest_assignment())
+        ids = [each.filing_id for each in assignments if each.status == status]
+        Filing.objects.filter(pk__in=ids).update(status=status, **newest_assignment())
 
 
 def _old_industry(filing: Filing, were_open: list[Period]) -> int | None:

@@ -44,10 +44,8 @@ def current_period(project: Project) -> Period:
 
 def status_counts(periods: list[Period]) -> dict[int, Counter[str]]:
     counts: dict[int, Counter[str]] = {period.pk: Counter() for period in periods}
-    rows = (
-        FilingCount.objects.filter(period__in=periods).values_list("period", "status").annotate(Sum("firms"))
-    )
-    for period, status, count in rows:
+    rows = FilingCount.objects.filter(period__in=periods).values_list("period", "status")
+    for period, status, count in rows.annotate(Sum("firms")):
         counts[period][status] = count
     return counts
 
@@ -74,11 +72,8 @@ def unfinished(periods: list[Period]) -> list[str]:
         ),
         "with one blind answer will take that answer": with_one_blind_answer(periods),
     }
-    return [
-        f"{counted(count, 'firm')} {outcome}."
-        for outcome, rows in outcomes.items()
-        if (count := rows.count())
-    ]
+    counts = {outcome: rows.count() for outcome, rows in outcomes.items()}
+    return [f"{counted(count, 'firm')} {outcome}." for outcome, count in counts.items() if count]
 
 
 @transaction.atomic

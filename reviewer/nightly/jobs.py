@@ -42,9 +42,8 @@ def _run(job: Job, report: Report) -> str:
     if retraining_is_due(project):
         lines.append(_retrain(project, report))
     # Whatever is pending is classified, so an upload, and a night that was cut off, are caught up too.
-    if project.filings.filter(
-        period__in=project.periods.filter(closed_at=None), status=Status.PENDING
-    ).exists():
+    open_periods = project.periods.filter(closed_at=None)
+    if project.filings.filter(period__in=open_periods, status=Status.PENDING).exists():
         if live_version(project) is None:
             lines.append(
                 "The new firms were not classified, because the project has no model yet. Train one."

@@ -69,11 +69,8 @@ class MovedFiles:
         draft.replace(self.record)
 
     def grown(self) -> list[Path]:
-        return [
-            self.inbox / name
-            for name, size in self.sizes.items()
-            if size_of(state_of(self.inbox / name)) > size
-        ]
+        before = {self.inbox / name: size for name, size in self.sizes.items()}
+        return [path for path, size in before.items() if size_of(state_of(path)) > size]
 
 
 def size_of(state: State) -> int:

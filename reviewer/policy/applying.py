@@ -115,9 +115,8 @@ def _record_outcomes(project: Project, cuts: Sequence[Cut]) -> None:
         *(When(test, then=Value(name)) for name, test in outcomes.items()), default=Value(elsewhere)
     )
     counts: dict[int, dict[str, int]] = defaultdict(dict)
-    for batch, cause, firms in (
-        ranked(cuts).filter(in_slice(cuts)).values_list("batch", outcome_name).annotate(Count("pk"))
-    ):
+    sliced = ranked(cuts).filter(in_slice(cuts))
+    for batch, cause, firms in sliced.values_list("batch", outcome_name).annotate(Count("pk")):
         counts[batch][cause] = firms
 
     def outcome(cut: Cut) -> dict:

@@ -41,11 +41,8 @@ def proposed(project: Project, **changes: Any) -> Project:
     if "audit_share" in changes:
         changes.setdefault("automatic_audit_share", False)
     for name, value in changes.items():
-        setattr(
-            policy,
-            name,
-            parse_percent(value, _label(name)) if name in PERCENTAGES and value is not None else value,
-        )
+        is_percentage = name in PERCENTAGES and value is not None
+        setattr(policy, name, parse_percent(value, _label(name)) if is_percentage else value)
     if policy.automatic_audit_share:
         policy.audit_share = Decimal(round(100 * USUAL_SHARE))
     if policy.aim == Aim.RATE:
@@ -65,9 +62,8 @@ def proposed(project: Project, **changes: Any) -> Project:
     for code in policy.always_review:
         if code not in project.scheme.tree:
             raise Refusal(f"{code} is not a {project.scheme} code.")
-    policy.always_review = sorted(
-        {project.scheme.tree.roll_up(code, project.level) for code in policy.always_review}
-    )
+    rolled_up = {project.scheme.tree.roll_up(code, project.level) for code in policy.always_review}
+    policy.always_review = sorted(rolled_up)
     return policy
 
 

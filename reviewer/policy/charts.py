@@ -51,13 +51,8 @@ def rate_plot(preview: PolicyPreview, target: float | None) -> Plot | None:
     main = preview.audited if preview.from_audits or not preview.held_out else preview.held_out
     if not main:
         return None
-    plot = Plot.showing(
-        [
-            target,
-            main[-1].tally.interval[0],
-            *(each.tally.accuracy for each in preview.audited + preview.held_out),
-        ]
-    )
+    accuracies = [each.tally.accuracy for each in preview.audited + preview.held_out]
+    plot = Plot.showing([target, main[-1].tally.interval[0], *accuracies])
     plot.parts = {
         "label": "Accuracy of the auto-accepted firms, by production rate",
         "x_title": "Production rate",
@@ -76,18 +71,13 @@ def history_plot(tallies: Sequence[tuple[str, Tally]], target: float | None) -> 
     if not tallies:
         return None
     plot = Plot.showing([target, *(tally.interval[0] for _, tally in tallies)])
-    places = [plot.x((place + 0.5) / len(tallies)) for place in range(len(tallies))]
+    spans = [(plot.x((at + 0.5) / len(tallies)), name, tally) for at, (name, tally) in enumerate(tallies)]
+    in_words = "; ".join(f"{name}, {percent(tally.accuracy)} of {tally.firms}" for name, tally in tallies)
     plot.parts = {
-        "label": "Audited accuracy: "
-        + "; ".join(f"{name}, {percent(each.accuracy)} of {each.firms}" for name, each in tallies),
+        "label": f"Audited accuracy: {in_words}",
         "x_title": "Week of the audit, and firms audited",
-        "x_ticks": [
-            (x, f"{name} ({tally.firms:,})") for x, (name, tally) in zip(places, tallies, strict=True)
-        ],
-        "dots": [
-            (x, plot.y(tally.accuracy), *map(plot.y, tally.interval))
-            for x, (_, tally) in zip(places, tallies, strict=True)
-        ],
+        "x_ticks": [(x, f"{name} ({tally.firms:,})") for x, name, tally in spans],
+        "dots": [(x, plot.y(tally.accuracy), *map(plot.y, tally.interval)) for x, _, tally in spans],
         "target": target and plot.y(target),
     }
     return plot

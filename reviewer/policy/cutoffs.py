@@ -125,9 +125,8 @@ def _cut_by_rank(batch: Batch, asked: Decimal, share: float) -> Cut:
     if following < score:
         return Cut(batch, share, score)
     ties = batch.ranked.filter(score=score).order_by(bytewise("filing__identifier"))
-    last_tied = ties.values_list("filing__identifier", flat=True)[
-        count - 1 - batch.ranked.filter(score__gt=score).count()
-    ]
+    above = batch.ranked.filter(score__gt=score).count()
+    last_tied = ties.values_list("filing__identifier", flat=True)[count - 1 - above]
     return Cut(batch, share, score, last_tied=last_tied)
 
 
@@ -146,11 +145,8 @@ def _cut_small(batches: Sequence[Batch], policy: Project, share: float) -> Itera
             new = reference_cutoff(asked, reference)
     for batch in batches:
         cutoff, tied_share = kept.get(batch.pk, new)
-        why = (
-            f"This batch has under {SMALL_BATCH} firms"
-            if batch.size < SMALL_BATCH
-            else "This batch was rescored"
-        )
+        small = batch.size < SMALL_BATCH
+        why = f"This batch has under {SMALL_BATCH} firms" if small else "This batch was rescored"
         if cutoff is None:
             remark = f"{why}, and too few firms came before it to set a cut-off."
         else:

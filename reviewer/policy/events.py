@@ -51,20 +51,16 @@ def recertify(project: Project, *, without: Batch | None = None) -> Assessment:
 def _accept_trial(project: Project, assessment: Assessment) -> None:
     certificate, cutoff = assessment.certificate, assessment.new_cutoff
     if certificate and cutoff is not None:
-        trial = [
-            each
-            for each in assessment.batches
-            if each.pk >= certificate.first_batch and not each.period.closed_at
-        ]
+        covered = [each for each in assessment.batches if each.pk >= certificate.first_batch]
+        trial = [each for each in covered if not each.period.closed_at]
         cuts = [cut_for_target(each, project, cutoff, each.audit_share) for each in trial]
         apply_cuts(project, cuts, keep_barriers=True)
 
 
 def _finish_earlier_trial(project: Project, batch_id: int | None, latest: Assessment) -> None:
     """A large batch can still be certified by itself when the project has moved on, as after a shift."""
-    uncut = project.batches.open().filter(
-        cutoff=None, target_asked=project.target_accuracy, size__gte=SMALL_BATCH
-    )
+    large = project.batches.open().filter(size__gte=SMALL_BATCH)
+    uncut = large.filter(cutoff=None, target_asked=project.target_accuracy)
     on_trial = [each.pk for each in latest.batches[trial_start(latest.history, latest.earliest) :]]
     batch = uncut.filter(pk=batch_id or 0).exclude(pk__in=on_trial).first()
     if batch and not project.suspended:

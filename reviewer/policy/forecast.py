@@ -32,13 +32,8 @@ def forecast(
     reopened = {each.batch.pk: each.audit_share for each in cuts if each.cutoff is None}
     first = trial_start(assessment.history, assessment.earliest)
     batches = [each for place, each in enumerate(assessment.batches) if place >= first or each.pk in reopened]
-    trial = read_history(
-        policy,
-        batches,
-        candidates_from=0,
-        least_share=min(reopened.values(), default=0),
-        reapplying=bool(cuts),
-    )
+    least_share = min(reopened.values(), default=0)
+    trial = read_history(policy, batches, candidates_from=0, least_share=least_share, reapplying=bool(cuts))
     fresh, attempt = restart(trial, 0, assessment.attempt)
     sizes = policy.batches.ranked().filter(rescored=False).reverse().values_list("size", flat=True)[:30]
     firms = round(median(sizes or [ASSUMED_FIRMS_A_NIGHT]))

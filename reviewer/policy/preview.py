@@ -85,9 +85,8 @@ def preview_policy(
     cuts, assessment = ([], None) if new_batches_only else cut_open(policy)
     certificate, wait, certified = None, Forecast(None, None), 0.0
     if policy.target_accuracy is not None:
-        assessment = assessment or certificates.assess(
-            policy, reapplying=policy.aim == Aim.RATE and not new_batches_only
-        )
+        reapplying = policy.aim == Aim.RATE and not new_batches_only
+        assessment = assessment or certificates.assess(policy, reapplying=reapplying)
         if assessment.cutoff is None:
             wait = forecast(policy, assessment, cuts, scores, audited if len(audited) >= 100 else held_out)
         else:
@@ -136,14 +135,13 @@ def _moves(policy: Project, cuts: list[Cut]) -> tuple[int, int, int]:
         firms = ranked(group).filter(movable_filing(), filing__prediction=F("pk"), filing__batch=F("batch"))
         chosen = in_slice(group) & clear_of(barriers(policy))
         audited = Q(sample_key__lt=by_batch(group, "audit_share"))
+        doubled = Q(industry__isnull=False, sample_key__gte=1 - double)
         sums = firms.aggregate(
             firms=Count("pk"),
             accepted=Count("pk", filter=chosen),
             reopened=Count("pk", filter=Q(filing__status=Status.AUTO_ACCEPTED) & ~chosen),
             audited=Count("pk", filter=chosen & audited),
-            doubled=Count(
-                "pk", filter=Q(industry__isnull=False, sample_key__gte=1 - double) & ~audited & ~chosen
-            ),
+            doubled=Count("pk", filter=doubled & ~audited & ~chosen),
             waiting=Count("pk", filter=Q(filing__lane=Lane.CODERS)),
         )
         accepted, reopened = accepted + sums["accepted"], reopened + sums["reopened"]

@@ -60,12 +60,8 @@ def policy(request: ProjectRequest) -> HttpResponse:
         tried = proposed(project, **changes)
         if version := live_version(project):
             expected = preview_policy(tried, version, new_batches_only=new_batches_only)
-            context |= {
-                "new_batches_only": new_batches_only,
-                "tried": tried,
-                "preview": expected,
-                "plot": rate_plot(expected, tried.target_share),
-            }
+            plot = rate_plot(expected, tried.target_share)
+            context.update(new_batches_only=new_batches_only, tried=tried, preview=expected, plot=plot)
     except Refusal as error:
         context["refusal"] = str(error)
     return render(request, f"policy/{'preview' if from_script(request) else 'policy'}.html", context)

@@ -15,11 +15,8 @@ logger = logging.getLogger(__name__)
 
 def recipients(project: Project) -> list[str]:
     supervising = Q(is_superuser=True) | Q(memberships__project=project, memberships__role=Role.SUPERVISOR)
-    return sorted(
-        set(
-            User.objects.filter(supervising, is_active=True).exclude(email="").values_list("email", flat=True)
-        )
-    )
+    users = User.objects.filter(supervising, is_active=True).exclude(email="")
+    return sorted(set(users.values_list("email", flat=True)))
 
 
 def mail_supervisors(project: Project, subject: str, text: str) -> None:

@@ -26,16 +26,14 @@ class ProjectForm(forms.Form):
     def __init__(self, scheme: Scheme, data: dict | None) -> None:
         super().__init__(data)
         tree = scheme.tree
-        examples = [tree.industries[tree.span(level)][0] for level in range(1, tree.depth + 1)]
-        level = self.fields["level"]
-        assert isinstance(level, forms.ChoiceField)
-        level.choices = [
-            (
-                number,
-                f"Level {number}: {len(tree.frontier(number)):,} industries, such as {each.code} {each.title}",
-            )
-            for number, each in enumerate(examples, start=1)
-        ]
+        choices = []
+        for level in range(1, tree.depth + 1):
+            count, first = len(tree.frontier(level)), tree.industries[tree.span(level)][0]
+            label = f"Level {level}: {count:,} industries, such as {first.code} {first.title}"
+            choices.append((level, label))
+        field = self.fields["level"]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = choices
 
 
 @require_http_methods(["GET", "POST"])
@@ -45,9 +43,8 @@ def new_project(request: UserRequest, scheme_id: int) -> HttpResponse:
     form = ProjectForm(scheme, request.POST or None)
     if form.is_valid():
         try:
-            return redirect(
-                "overview", create_project(scheme=scheme, user=request.user, **form.cleaned_data).pk
-            )
+            project = create_project(scheme=scheme, user=request.user, **form.cleaned_data)
+            return redirect("overview", project.pk)
         except Refusal as error:
             form.add_error(None, str(error))
     return render(request, "projects/new.html", {"form": form, "scheme": scheme})

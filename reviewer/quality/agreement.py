@@ -56,27 +56,16 @@ def coder_records(project: Project) -> list[CoderRecord]:
     answers, tree = in_effect(project.decisions.filter(outcome__in=ANSWERS)), project.scheme.tree
     verdicts: dict[int, list[bool]] = defaultdict(list)
     judged = answers.filter(filing__assignment__source=Source.ADJUDICATOR).exclude(lane=Lane.SUPERVISORS)
-    for coder, given, settled in judged.values_list(
-        "coder", "industry__code", "filing__assignment__industry__code"
-    ):
+    codes = judged.values_list("coder", "industry__code", "filing__assignment__industry__code")
+    for coder, given, settled in codes:
         verdicts[coder].append((given and tree.roll_up(given, project.level)) == settled)
     records = []
     volumes = answers.values_list("coder", "coder__username").annotate(firms=Count("filing", distinct=True))
     for coder, name, firms in volumes.order_by("-firms", "coder__username"):
-        latest = (
-            answers.filter(coder=coder)
-            .order_by("-created_at")
-            .values_list("seconds", flat=True)[:RECENT_TIMES]
-        )
-        times = [each for each in latest if each is not None]
-        records.append(
-            CoderRecord(
-                name,
-                firms,
-                median(times) if times else None,
-                Tally(len(verdicts[coder]), verdicts[coder].count(False)),
-            )
-        )
+        latest = answers.filter(coder=coder).order_by("-created_at").values_list("seconds", flat=True)
+        times = [each for each in latest[:RECENT_TIMES] if each is not None]
+        adjudicated = Tally(len(verdicts[coder]), verdicts[coder].count(False))
+        records.append(CoderRecord(name, firms, median(times) if times else None, adjudicated))
     return records
 
 

@@ -24,9 +24,8 @@ def check_drift(batch: Batch) -> None:
     project = batch.project
     for shift in [] if batch.rescored else list(shifts(batch)):
         ended = " The certificate has ended, so new firms go to people until audits certify them."
-        _raise_alarm(
-            project, shift.kind, shift.text + (ended if project.certificate_id else ""), shift.first_batch
-        )
+        text = shift.text + (ended if project.certificate_id else "")
+        _raise_alarm(project, shift.kind, text, shift.first_batch)
         project.certificate = None
         project.save()
 

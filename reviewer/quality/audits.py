@@ -153,13 +153,8 @@ def audit_sample(policy: Project, batches: QuerySet[Batch]) -> Sample:
     )
     answered = {audit.prediction for audit in audits}
     missed: dict[int, list[tuple[float, float]]] = defaultdict(list)
-    rows = (
-        drawn.filter(acceptable)
-        .filter(decided)
-        .order_by("-score")
-        .values_list("pk", "batch", "sample_key", "score")
-    )
-    for prediction, batch, sample_key, score in rows:
+    seen = drawn.filter(acceptable).filter(decided).order_by("-score")
+    for prediction, batch, sample_key, score in seen.values_list("pk", "batch", "sample_key", "score"):
         if prediction not in answered:
             missed[batch].append((sample_key, score))
     floors = [

@@ -64,9 +64,8 @@ def assess(policy: Project, *, without: Batch | None = None, reapplying: bool = 
     changed = reapplying and policy.batches.open().exclude(target_asked=target).exists()
     first = _first_usable(policy, ignore_shifts=changed)
     ranked = policy.batches.ranked().exclude(pk=without.pk if without else 0).select_related("period")
-    batches = list(
-        ranked.defer("explanation").filter(pk__gte=min(first, before.first_batch) if before else first)
-    )
+    start = min(first, before.first_batch) if before else first
+    batches = list(ranked.defer("explanation").filter(pk__gte=start))
     other_aims = [each.pk + 1 for each in batches if each.target_asked != target and not changed]
     earliest = bisect_left([batch.pk for batch in batches], max([first, *other_aims]))
     history = read_history(policy, batches, candidates_from=earliest, reapplying=reapplying)
@@ -126,10 +125,8 @@ def _first_usable(policy: Project, *, ignore_shifts: bool) -> int:
 
 
 def _as_run(certificate: Certificate, ids: list[int]) -> CertifiedRun:
-    first, trial_end = (
-        bisect_left(ids, certificate.first_batch),
-        bisect_right(ids, certificate.last_trial_batch) - 1,
-    )
+    first = bisect_left(ids, certificate.first_batch)
+    trial_end = bisect_right(ids, certificate.last_trial_batch) - 1
     last = bisect_right(ids, certificate.last_batch or 0) - 1
     return CertifiedRun(first, trial_end, last, certificate.attempt, certificate.risk)
 
@@ -156,11 +153,8 @@ def issue(project: Project, certificate: Certificate | None) -> None:
     if now and certificate and now != was:
         log(project, describe(certificate))
     elif was and not now:
-        text = (
-            describe(certificate)
-            if certificate
-            else "No certificate is in force, so new batches go to people."
-        )
+        none_in_force = "No certificate is in force, so new batches go to people."
+        text = describe(certificate) if certificate else none_in_force
         log(project, text)
         transaction.on_commit(
             lambda: mail_supervisors(project, "Auto-acceptance is paused", text), robust=True
@@ -186,13 +180,11 @@ def what_is_certified(certificate: Certificate) -> str:
 def describe(certificate: Certificate) -> str:
     """What a certificate in force covers, and what becomes of new firms."""
     sentences = [what_is_certified(certificate)]
-    later = Batch.objects.filter(
-        project=certificate.model_version.project_id, pk__gt=certificate.last_batch or 0
-    )
+    batches = Batch.objects.filter(project=certificate.model_version.project_id)
+    later = batches.filter(pk__gt=certificate.last_batch or 0)
     if firms := later.aggregate(firms=Sum("accepted"))["firms"]:
         sentences.append(f"It does not yet cover {counted(firms, 'firm')} accepted since.")
     if certificate.cutoff is None:
         return " ".join([*sentences, PAUSED])
-    return " ".join(
-        [*sentences, f"New firms are accepted from a score of {lowest_score(certificate.cutoff)}."]
-    )
+    sentences.append(f"New firms are accepted from a score of {lowest_score(certificate.cutoff)}.")
+    return " ".join(sentences)

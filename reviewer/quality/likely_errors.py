@@ -14,9 +14,8 @@ class LikelyError(NamedTuple):
 
 def likely_errors(version: ModelVersion) -> list[LikelyError]:
     """Surest first. Each firm was scored by a model that had not learned its code."""
-    doubts = (
-        version.held_out.filter(correct=False, score__gte=SURE).select_related("industry").order_by("-score")
-    )
+    sure_and_wrong = version.held_out.filter(correct=False, score__gte=SURE)
+    doubts = sure_and_wrong.select_related("industry").order_by("-score")
     filings = (
         Filing.objects.filter(firm__in=doubts.values("firm"), assignment__isnull=False)
         .exclude(status__in=[Status.AUTO_ACCEPTED, Status.CARRIED_FORWARD])

@@ -85,11 +85,8 @@ def chunks(batch: Batch) -> Iterator[tuple[int, int]]:
 
 def score_chunk(*, batch_id: int, first: int, last: int) -> None:
     batch = Batch.objects.select_related("model_version", "period", "project__scheme").get(pk=batch_id)
-    filings = (
-        _unscored(batch)
-        .filter(pk__range=(first, last))
-        .select_related("firm", "document", "old_industry__scheme")
-    )
+    chunk = _unscored(batch).filter(pk__range=(first, last))
+    filings = chunk.select_related("firm", "document", "old_industry__scheme")
     Prediction.objects.bulk_create(predict(batch, list(filings)), ignore_conflicts=True)
 
 
@@ -130,12 +127,8 @@ def describe(batch: Batch) -> str:
     counts["audit"] = batch.filings.filter(blind=Blind.AUDIT).count()
     labels: dict[str, str] = {"audit": "Drawn for a blind audit, whether accepted or queued", **KNOWN_FIRMS}
     lines += [f"{label}: {counts[basis]:,}." for basis, label in labels.items() if counts.get(basis)]
-    return "\n".join(
-        [
-            *lines,
-            f"Period {batch.period}, model {batch.model_version}, batch id {batch.pk}.",
-        ]
-    )
+    lines.append(f"Period {batch.period}, model {batch.model_version}, batch id {batch.pk}.")
+    return "\n".join(lines)
 
 
 def batch_prediction() -> QuerySet[Prediction]:

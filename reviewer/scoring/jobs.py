@@ -24,10 +24,8 @@ def _plan_chunks(job: Job) -> Iterator[dict[str, Any]]:
 def _rank(job: Job, report: Report) -> str:
     report(0.95, "Ranking")
     ranked = [batch for batch in batches.unranked(job.its_project) if batches.rank(batch)]
-    return (
-        "\n".join(batches.describe(batch) for batch in ranked)
-        or "There is nothing to classify. Import firms that have no code first."
-    )
+    summary = "\n".join(batches.describe(batch) for batch in ranked)
+    return summary or "There is nothing to classify. Import firms that have no code first."
 
 
 KINDS["train"] = Kind(_train)

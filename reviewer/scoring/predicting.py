@@ -30,9 +30,8 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     crosswalks = {old.pk: Crosswalk(old, scheme, batch.project.level) for old in old_schemes}
     trusted = may_auto_accept(batch.model_version)
     predictions = []
-    for filing, best, readable, sample_key in zip(
-        filings, model.top_k(texts, SUGGESTIONS), model.readable(texts), sample_keys, strict=True
-    ):
+    answers = zip(filings, model.top_k(texts, SUGGESTIONS), model.readable(texts), sample_keys, strict=True)
+    for filing, best, readable, sample_key in answers:
         prediction = Prediction(
             batch=batch, filing=filing, document_id=filing.document_id, score=0, sample_key=sample_key
         )
@@ -52,10 +51,8 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
         prediction.suggestions = [[code, round(score, 6)] for code, score in best]
         if best:
             code, prediction.score = prediction.suggestions[0]
-            prediction.industry_id, prediction.sector = (
-                scheme.industry_ids[code],
-                scheme.tree.roll_up(code, 1),
-            )
+            prediction.industry_id = scheme.industry_ids[code]
+            prediction.sector = scheme.tree.roll_up(code, 1)
         predictions.append(prediction)
     return predictions
 
@@ -81,6 +78,5 @@ def _among(model: "IndustryClassifier", text: str, candidates: list[str]) -> lis
     """The likeliest candidates, given that the firm is in one of them. A lone one keeps its own score."""
     proba = dict(zip(model.classes_, model.predict_proba([text])[0] + 1e-300, strict=True))
     total = sum(proba[code] for code in candidates) if len(candidates) > 1 else 1
-    return sorted(((code, float(proba[code] / total)) for code in candidates), key=lambda each: -each[1])[
-        :SUGGESTIONS
-    ]
+    scores = [(code, float(proba[code] / total)) for code in candidates]
+    return sorted(scores, key=lambda each: -each[1])[:SUGGESTIONS]

@@ -146,11 +146,8 @@ def describe(version: ModelVersion) -> str:
             f"Model {version} is live, and you can now classify firms. There were too few coded firms to test it on, "
             "so it auto-accepts nothing until a supervisor allows it."
         )
-    source = (
-        f"{counted(version.firms, 'firm')} in {', '.join(version.periods)}"
-        if version.firms
-        else "the scheme alone"
-    )
+    coded = f"{counted(version.firms, 'firm')} in {', '.join(version.periods)}"
+    source = coded if version.firms else "the scheme alone"
     lines = [headline, f"It is a {version.model} model, and learned from {source}."]
     if version.validated:
         weighted = "" if version.arrival_accuracy is None else ", weighted to be like your new firms"
@@ -162,11 +159,6 @@ def describe(version: ModelVersion) -> str:
 
 
 def _fingerprint(project: Project, model: str, settings: dict[str, Any], training_set: TrainingSet) -> str:
-    training_examples = {
-        name: [case.assignment_id for case in cases] for name, cases in training_set.periods.items()
-    }
-    return sha256(
-        json.dumps(
-            [model, settings, str(project.scheme.revision), training_examples], sort_keys=True
-        ).encode()
-    ).hexdigest()
+    examples = {name: [case.assignment_id for case in cases] for name, cases in training_set.periods.items()}
+    inputs = json.dumps([model, settings, str(project.scheme.revision), examples], sort_keys=True)
+    return sha256(inputs.encode()).hexdigest()

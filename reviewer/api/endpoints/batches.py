@@ -34,9 +34,8 @@ class Batches(Endpoint):
 
         A job of the kind `classify` makes them.
         """
-        return page_by(
-            request, request.project.batches.select_related("period", "model_version"), "-pk", params
-        )
+        batches = request.project.batches.select_related("period", "model_version")
+        return page_by(request, batches, "-pk", params)
 
 
 class Batch(Endpoint):

@@ -25,11 +25,8 @@ def _lookup(request: ProjectRequest) -> dict:
 @requires(Role.CODER)
 def hits(request: ProjectRequest) -> HttpResponse:
     project, query = request.project, _lookup(request)["q"]
-    return render(
-        request,
-        "coding/hits.html",
-        {"query": query, "hits": search(project.scheme, query, level=project.level)},
-    )
+    found = search(project.scheme, query, level=project.level)
+    return render(request, "coding/hits.html", {"query": query, "hits": found})
 
 
 @requires(Role.CODER)

@@ -35,15 +35,14 @@ def workbench(request: ProjectRequest) -> HttpResponse:
         request.session[remembered] = {"order": view.order, "sector": view.sector}
     tree = request.project.scheme.tree
     mine = decisions.in_effect(request.project.decisions.filter(coder=request.user))
+    latest_keys = mine.order_by("-created_at").values_list("key", flat=True)[:UNDO_DEPTH]
     context = {
         "queue": view,
         "filing": asked["filing"],
         "orders": queue.Order.choices,
         "sectors": [tree[code] for code in tree.children(None)],
         "reasons": Reason.choices,
-        "undoable": [
-            str(key) for key in mine.order_by("-created_at").values_list("key", flat=True)[:UNDO_DEPTH]
-        ],
+        "undoable": [str(key) for key in latest_keys],
     }
     return render(request, "coding/workbench.html", context)
 

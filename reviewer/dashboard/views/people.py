@@ -62,6 +62,5 @@ def log(request: ProjectRequest) -> HttpResponse:
     earlier = Q(created_at__lt=asked["before"]) if asked["before"] else Q()
     page = log_lines(request, asked["q"], PAGE + 1, of_events=earlier, of_decisions=earlier)
     before = page[PAGE - 1].at.isoformat() if len(page) > PAGE else ""
-    return render(
-        request, "dashboard/log.html", {"lines": page[:PAGE], "query": asked["q"], "before": before}
-    )
+    context = {"lines": page[:PAGE], "query": asked["q"], "before": before}
+    return render(request, "dashboard/log.html", context)

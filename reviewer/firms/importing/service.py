@@ -86,9 +86,8 @@ def import_firms(
     """Import every row or none, unless told to skip the bad ones. Those are also written to ``rejects``."""
     scheme = from_scheme or project.scheme
     crosswalk = Crosswalk(scheme, project.scheme, project.level) if scheme != project.scheme else None
-    options = ReadOptions(
-        scheme.name, clean_period(period), default_period, encoding, columns or {}, header_sic
-    )
+    period = clean_period(period)
+    options = ReadOptions(scheme.name, period, default_period, encoding, columns or {}, header_sic)
     with closing(Staging()) as staging:
         for number, path in enumerate(paths):
             report(0.3 * number / len(paths), "Reading")
@@ -98,9 +97,8 @@ def import_firms(
         staging.refuse_if_unreadable()
         report(0.3, "Checking")
         others = [] if crosswalk else Scheme.objects.exclude(pk=scheme.pk)
-        codes = CodeReader(
-            scheme.name, scheme.tree, min(project.level, scheme.tree.depth), staging.distinct("code"), others
-        )
+        level = min(project.level, scheme.tree.depth)
+        codes = CodeReader(scheme.name, scheme.tree, level, staging.distinct("code"), others)
         staging.resolve_codes(codes.read)
         _reject_mistyped_years(project, staging)
         repeated = staging.resolve_repeats()

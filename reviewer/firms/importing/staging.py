@@ -118,9 +118,8 @@ class Staging:
         fields = ("firm_id", "name", "period", "text", "code", "source", "problem")
         writer = csv.writer(file)
         writer.writerow(fields)
-        writer.writerows(
-            [guard_formula(getattr(entry, name)) for name in fields] for entry in self.bad_entries()
-        )
+        for entry in self.bad_entries():
+            writer.writerow(guard_formula(getattr(entry, name)) for name in fields)
 
 
 def _storable(entry: FirmRow) -> FirmRow:

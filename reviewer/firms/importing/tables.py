@@ -39,9 +39,8 @@ def find_headers(file: IO[bytes], name: str, options: ReadOptions) -> list[Heade
     headers = [header for table in tables if (header := _find_header(table, options))]
     if not headers:
         raise Refusal(f"{name} is empty or has no table. Give a table with a header and a row for each firm.")
-    chosen = [each for each in headers if each.score >= COMPLETE] or [
-        max(headers, key=lambda each: each.score)
-    ]
+    closest = max(headers, key=lambda each: each.score)
+    chosen = [each for each in headers if each.score >= COMPLETE] or [closest]
     if others := [each.table.name.removeprefix(f"{name}, ") for each in headers if each not in chosen]:
         options.notes.append(
             f"{name}: skipped {', '.join(others)}, where no firm id and text columns were found."

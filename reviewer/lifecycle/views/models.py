@@ -38,10 +38,8 @@ def train(request: ProjectRequest) -> HttpResponse:
 
 @requires(Role.SUPERVISOR, "POST")
 def make_live(request: ProjectRequest, number: int) -> HttpResponse:
-    version, trusted = (
-        get_object_or_404(request.project.model_versions, number=number),
-        "trusted" in request.POST,
-    )
+    version = get_object_or_404(request.project.model_versions, number=number)
+    trusted = "trusted" in request.POST
     promote(version=version, trusted=trusted, user=request.user)
     messages.success(request, f"Model {version} {'may auto-accept' if trusted else 'is live'}.")
     return redirect("versions", request.project.pk)

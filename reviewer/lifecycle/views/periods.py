@@ -22,6 +22,5 @@ def period(request: ProjectRequest, period_id: int) -> HttpResponse:
         return redirect("overview", project.pk)
     report = period_report(shown)
     counts = [(status.label, report.counts[status]) for status in Status]
-    return render(
-        request, "lifecycle/period.html", vars(report) | {"counts": counts, "total": report.counts.total()}
-    )
+    context = vars(report) | {"counts": counts, "total": report.counts.total()}
+    return render(request, "lifecycle/period.html", context)

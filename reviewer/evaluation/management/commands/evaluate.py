@@ -108,10 +108,7 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> Non
     for path in filter(None, outputs):
         if path.resolve() in taken:
             raise Refusal(f"{path} is named twice, and would be overwritten. Name another file.")
-        if (
-            path.is_dir()
-            or not path.parent.is_dir()
-            or not os.access(path if path.exists() else path.parent, os.W_OK)
-        ):
+        writable = os.access(path if path.exists() else path.parent, os.W_OK)
+        if path.is_dir() or not path.parent.is_dir() or not writable:
             raise Refusal(f"{path} cannot be written. Name a file in a folder that exists.")
         taken.append(path.resolve())

@@ -28,10 +28,6 @@ class Command(DeepIACommand):
         extra = {"encoder": str(encoder.resolve() if encoder.exists() else encoder)} if encoder else {}
         with progress_bar() as report:
             job = run_job_here("train", project_id=target.pk, report=report, model=model, seed=seed, **extra)
-        newest = target.model_versions.first()
-        hint = (
-            ""
-            if newest == live_version(target)
-            else f"\nTo choose the live version: deepia promote {project} N"
-        )
-        return job.result + hint
+        if target.model_versions.first() == live_version(target):
+            return job.result
+        return f"{job.result}\nTo choose the live version: deepia promote {project} N"
