@@ -134,7 +134,7 @@ def test_an_imported_code_does_not_override_a_blind_answer(trained, coder, blind
     result = import_rows(trained, [("a", "", "2021", "", "B2")])
     after = filing_of(trained, "a")
     assert (after.status, after.lane, after.assignment) == (before.status, before.lane, before.assignment)
-    assert "1 row with a code that was not taken" in str(result)
+    assert "1 row had a code that was ignored" in str(result)
 
 
 def test_a_carried_code_is_learned_with_the_text_that_was_coded(trained):

@@ -171,7 +171,8 @@ def test_rescored_leftovers_are_cut_like_arrivals_and_not_ranked_among_themselve
     classify(trained, rescore=True)
     set_policy(project=trained, aim="rate", production_rate=50, audit_share=0)
     leftovers = trained.batches.latest("pk")
-    assert (leftovers.size, leftovers.cutoff) == (250, pytest.approx(0.5, abs=0.01))
+    assert (leftovers.size, leftovers.starts_afresh) == (250, False)
+    assert "This batch was rescored, so firms with a score of" in leftovers.explanation
 
 
 def test_small_batches_keep_the_rate_after_a_large_one(trained):
