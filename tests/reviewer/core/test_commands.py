@@ -24,7 +24,7 @@ from reviewer.core.remedies import REMEDIES, Interface, worded_for
         ("create_project p --scheme toy --level 1 --production-rate lots", "percentage from 0 to 100"),
         ("import_firms other firms.csv", "no project named other. The projects are toy"),
         ("import_firms toy absent.csv", "absent.csv: No such file"),
-        ("import_firms toy a.csv --column sector=x", "the fields are"),
+        ("import_firms toy a.csv --column sector=x", "there is no such field"),
         ("train toy --model deepia-paper", "needs coded firms"),
         ("train toy --seed -1", "seed must be"),
         ("classify toy", "no model yet"),
