@@ -99,7 +99,9 @@ def main() -> None:
             report(nights)
             quarters = [sums["accepted"] / sums["firms"] for sums in map(totals, grouped(nights, 3))]
             print("Auto-accepted by quarter:", ", ".join(f"{each:.1%}" for each in quarters))
-            if aim == "rate" and any(abs(100 * each - RATE) > 3 for each in quarters):
+            # The arrivals may run out a few weeks into a quarter. That part is shown, and is too short to judge.
+            whole_quarters = quarters[: len(nights) // 90]
+            if aim == "rate" and any(abs(100 * each - RATE) > 3 for each in whole_quarters):
                 misses.append(f"{title}: a quarter is over 3 points from the rate.")
             if cost_ratio(nights) > 2:
                 misses.append(f"{title}: the last night costs over twice what the tenth does.")

@@ -24,7 +24,7 @@ MAX_WORDS = 12
 # "Bakeries (except retail)" must not be found by "retail".
 _EXCEPTION = re.compile(r"\(except[^)]*\)", re.IGNORECASE)
 # A scheme may lack these words, but they are no typos: a "law firm" is not a farm.
-_ANY_BUSINESS = {"firm", "firms", "company", "business", "shop", "store"}
+_ANY_BUSINESS = {"firm", "firms", "company", "business"}
 _building = threading.Lock()
 
 
@@ -88,7 +88,7 @@ class SearchIndex:
         return list(hits.values())
 
     def _by_words(self, query: str, limit: int) -> list[Hit]:
-        typed = words(query)[:MAX_WORDS]
+        typed = [word for word in words(query) if word in self.stems or word not in _ANY_BUSINESS][:MAX_WORDS]
         scores, matched = np.zeros((2, len(self.passages)))
         for place, word in enumerate(typed):
             stems = self._stem_weights(word, unfinished=place == len(typed) - 1 and not query.endswith(" "))
@@ -115,7 +115,7 @@ class SearchIndex:
     def _stem_weights(self, word: str, unfinished: bool) -> dict[str, float]:
         """Return the stems that a typed word may mean, each with its weight."""
         stems = {}
-        if len(word) >= 4 and word not in self.stems and word not in _ANY_BUSINESS:
+        if len(word) >= 4 and word not in self.stems:
             max_typos = 1 if len(word) < 8 else 2
             near = process.extract(
                 word, self.vocabulary, scorer=OSA.distance, score_cutoff=max_typos, limit=8

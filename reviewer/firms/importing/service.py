@@ -58,7 +58,7 @@ class ImportResult:
             lead.append(f"Skipped {counted(tally['bad'], 'bad row')}, listed below for you to fix.")
         remarks = [f"{counted(tally[key], 'row')} {remark}" for key, remark in REMARKS.items() if tally[key]]
         notes = dict.fromkeys(self.notes[:MAX_LISTED])
-        return "\n".join(filter(None, [*lead, *remarks, *notes, self.next_step, *self.problems]))
+        return "\n".join(filter(None, [*lead, *notes, self.next_step, *remarks, *self.problems]))
 
     @property
     def headline(self) -> str:
