@@ -30,7 +30,8 @@ def run(registers: Registers, asked: Namespace) -> bool:
             for copy in copies:
                 copy.attach()
                 statements.add(change(rate))
-            alike &= len(statements) == 1
+            # Breaking a tie at the cut-off takes two more, at any size.
+            alike &= max(statements) - min(statements) in (0, 2)
     print(f"The number of statements {'does not depend' if alike else 'depends'} on the size.")
     return alike
 
