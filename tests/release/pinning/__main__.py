@@ -1,7 +1,7 @@
 """Pin a release: have its own code write the files that the tests of tests/release open.
 
-    git worktree add /tmp/release 48fe2e8
-    python -m tests.release.pinning /tmp/release tests/release/version_1
+    git worktree add ../release COMMIT
+    python -m tests.release.pinning ../release tests/release/version_N
 
 It needs PostgreSQL, Redis and pg_dump, and the packages of that release. The tests find each version_* folder
 by themselves.
