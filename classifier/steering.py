@@ -95,6 +95,7 @@ def batches_to_certify(
         error_rates: (candidates,) the share of them that the model is expected to get wrong.
     """
     needed, shares = -np.log(risk_of(attempt) * CANDIDATE_RISK), np.append(trial.shares, share)
+    whole = bool((shares == 1).all())
 
     def passes(batches: int, candidate: int) -> bool:
         cut, firms, rate = trial.at_candidate(candidate), batches * sizes[candidate], error_rates[candidate]
@@ -102,7 +103,6 @@ def batches_to_certify(
         errors = np.append(cut.in_slices(~cut.right) - waiting * (1 - rate), firms * share * rate)
         audits = np.append(cut.in_slices(np.ones_like(cut.right)), firms * share)
         slices = np.append(cut.sizes, firms)
-        whole = bool((shares == 1).all())
         return bool(log_evidence(shares, slices, errors, audits - errors, target, whole)[-1] >= needed)
 
     counts = range(LONGEST_FORECAST + 1)

@@ -11,10 +11,10 @@ from django.utils import timezone
 
 from reviewer.core.errors import Refusal
 from reviewer.firms.importing.service import import_firms
-from reviewer.firms.importing.unpacking import is_system_file
-from reviewer.nightly.unfinished import MovedFiles, being_written, size_of, state_of
+from reviewer.nightly.unfinished import MovedFiles, being_written, state_of, total_size
 from reviewer.projects.models import Project
 from reviewer.projects.services import period_for_arrivals
+from reviewer.tabular.archives import is_system_file
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ def collect(project: Project) -> Iterator[str]:
         else:
             summary, folder = _import(project, path)
             if state_of(path) == state:
-                moved.remember(path.rename(_free_name(path, folder)), size_of(state))
+                moved.remember(path.rename(_free_name(path, folder)), total_size(state))
             else:
                 summary = "changed while it was being read, so the next run reads it again."
         yield f"{path.name.encode(errors='replace').decode()}: {summary}"

@@ -70,8 +70,8 @@ class MovedFiles:
 
     def grown(self) -> list[Path]:
         before = {self.inbox / name: size for name, size in self.sizes.items()}
-        return [path for path, size in before.items() if size_of(state_of(path)) > size]
+        return [path for path, size in before.items() if total_size(state_of(path)) > size]
 
 
-def size_of(state: State) -> int:
+def total_size(state: State) -> int:
     return sum(size for size, _ in state.values())

@@ -5,7 +5,6 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
-from classifier.guarantee import trial_start
 from classifier.selection import SMALL_BATCH
 from reviewer.coding.models import Decision, Pass
 from reviewer.firms.models import Blind, Lane
@@ -61,8 +60,7 @@ def _finish_earlier_trial(project: Project, batch_id: int | None, latest: Assess
     """A large batch can still be certified by itself when the project has moved on, as after a shift."""
     large = project.batches.open().filter(size__gte=SMALL_BATCH)
     uncut = large.filter(cutoff=None, target_asked=project.target_accuracy)
-    on_trial = [each.pk for each in latest.batches[trial_start(latest.history, latest.earliest) :]]
-    batch = uncut.filter(pk=batch_id or 0).exclude(pk__in=on_trial).first()
+    batch = uncut.filter(pk=batch_id or 0).exclude(pk__in=[each.pk for each in latest.on_trial]).first()
     if batch and not project.suspended:
         alone = assess_alone(project, batch)
         if alone.certificate:

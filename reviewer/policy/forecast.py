@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from classifier.guarantee import CANDIDATES, Floats, restart, trial_start
+from classifier.guarantee import CANDIDATES, Floats, restart
 from classifier.selection import Sample
 from classifier.steering import batches_to_certify, trial_share
 from reviewer.core.formatting import counted, rate
@@ -30,8 +30,8 @@ def forecast(
     if policy.aim == Aim.RATE:
         return Forecast(None, f"The audits so far do not certify {target}.")
     reopened = {each.batch.pk: each.audit_share for each in cuts if each.cutoff is None}
-    first = trial_start(assessment.history, assessment.earliest)
-    batches = [each for place, each in enumerate(assessment.batches) if place >= first or each.pk in reopened]
+    on_trial = {each.pk for each in assessment.on_trial} | reopened.keys()
+    batches = [each for each in assessment.batches if each.pk in on_trial]
     least_share = min(reopened.values(), default=0)
     trial = read_history(policy, batches, candidates_from=0, least_share=least_share, reapplying=bool(cuts))
     fresh, attempt = restart(trial, 0, assessment.attempt)

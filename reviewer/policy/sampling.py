@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from django.db.models import Case, Exists, Expression, F, FloatField, Min, OuterRef, Q, Subquery, Value, When
+from django.db.models import Case, Exists, Expression, F, FloatField, Min, Q, Subquery, Value, When
 from django.db.models.functions import Coalesce
 
-from reviewer.firms.models import Blind, Filing, FilingQuerySet, Lane, Status
+from reviewer.firms.models import Blind, FilingQuerySet, Lane, Status
 from reviewer.policy.cutoffs import Cut, by_batch
-from reviewer.policy.selecting import filings_of, movable, own, ranked
+from reviewer.policy.selecting import filings_of, movable, movable_filing, own, ranked
 from reviewer.projects.models import Aim, Project
 from reviewer.scoring.barriers import barriers, clear_of
 
@@ -63,7 +63,7 @@ def sampled_shares(project: Project, cuts: Sequence[Cut]) -> dict[int, float]:
     if raised := [each for each in cuts if each.audit_share > each.batch.audit_share]:
         # The sample stops short of the first acceptable firm that a person has already seen with its suggestions.
         seen = ranked(raised).filter(
-            ~Exists(Filing.objects.movable().filter(pk=OuterRef("filing"))),
+            ~movable_filing(),
             clear_of(barriers(project)),
             ~Q(filing__blind=Blind.AUDIT),
             sample_key__gte=F("batch__audit_share"),

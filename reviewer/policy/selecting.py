@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.utils import timezone
 
-from reviewer.firms.models import UNDECIDED, Filing, FilingQuerySet, Lane
+from reviewer.firms.models import Filing, FilingQuerySet
 from reviewer.policy.cutoffs import Cut
 from reviewer.scoring.models import Basis, Prediction
 
@@ -31,6 +30,5 @@ def movable(cuts: Sequence[Cut]) -> FilingQuerySet:
 
 
 def movable_filing() -> Q:
-    """In a query of predictions, what ``Filing.objects.movable()`` selects."""
-    undecided = Q(filing__status__in=UNDECIDED, filing__blind_answers=0) & ~Q(filing__lane=Lane.SUPERVISORS)
-    return undecided & (Q(filing__held_until=None) | Q(filing__held_until__lte=timezone.now()))
+    """In a query of predictions, those whose filing a change of policy may move."""
+    return Q(Exists(Filing.objects.movable().filter(pk=OuterRef("filing"))))

@@ -44,6 +44,11 @@ class Assessment:
         """For the next batch."""
         return self.certificate.cutoff if self.certificate else None
 
+    @property
+    def on_trial(self) -> list[Batch]:
+        """The latest batches that accept nothing, and that a trial may still certify."""
+        return self.batches[guarantee.trial_start(self.history, self.earliest) :]
+
     def audit_share(self, firms: int) -> float:
         """For a next batch of this size, where the supervisor has not fixed the share."""
         if self.certificate is None or self.cutoff is None:

@@ -50,6 +50,10 @@ def unpack(path: Path, name: str) -> Iterator[UnpackedFile]:
         yield UnpackedFile(name, None, str(error))
 
 
+def _damaged(name: str, error: Exception) -> UnpackedFile:
+    return UnpackedFile(name, None, f"{name} is cut off or damaged ({error}). Copy or create it again.")
+
+
 class _Archive:
     """Counts the bytes and files unpacked from one file on disk, at every level of nesting."""
 
@@ -69,9 +73,7 @@ class _Archive:
             else:
                 yield UnpackedFile(name, file)
         except DAMAGE as error:
-            yield UnpackedFile(
-                name, None, f"{name} is cut off or damaged ({error}). Copy or create it again."
-            )
+            yield _damaged(name, error)
 
     def extract(self, name: str, packed: IO[bytes] | gzip.GzipFile, depth: int) -> Iterator[UnpackedFile]:
         with SpooledTemporaryFile(16 * MIB) as file:
@@ -112,6 +114,4 @@ class _Archive:
                 with archive.open(member) as packed:
                     yield from self.extract(inner, packed, depth)
             except DAMAGE as error:
-                yield UnpackedFile(
-                    inner, None, f"{inner} is cut off or damaged ({error}). Copy or create it again."
-                )
+                yield _damaged(inner, error)
