@@ -4,6 +4,7 @@ import os
 import random
 import socket
 from collections import Counter
+from itertools import takewhile
 
 import pytest
 from django.core.handlers.wsgi import WSGIHandler
@@ -47,9 +48,8 @@ def described(settings, monkeypatch):
         signal.connect(close_old_connections)
 
 
-def aim_at_real_rows(case, rows):
+def aim_at_real_rows(case, rows, chance):
     """Most generated names are replaced, or every answer would be 404."""
-    chance = random.Random(repr((case.path_parameters, case.query, case.body)))
     sound = case.meta.generation.mode.is_positive
     real = real_arguments(case.operation.path, case.operation.definition.raw, rows)
     # A case that is meant to be wrong stays so.
@@ -66,31 +66,40 @@ def aim_at_real_rows(case, rows):
                 sent[name] = str(known[name])
 
 
-def cases_of(operation):
+def draw(strategy, count):
     cases = []
 
-    @settings(max_examples=EXAMPLES or 3, phases=[Phase.generate])
-    @given(strategies.one_of([operation.as_strategy(mode) for mode in MODES]))
+    @settings(max_examples=count, phases=[Phase.generate])
+    @given(strategy)
     def collect(case):
         cases.append(case)
 
     collect()
+    return cases
+
+
+def cases_of(operation, reached):
+    """A few cases of every kind. If none of them succeeds, valid ones follow until one does."""
+    yield from draw(strategies.one_of([operation.as_strategy(mode) for mode in MODES]), EXAMPLES or 3)
     if EXAMPLES:
         generation = operation.schema.config.generation
-        cases += operation.schema.iter_coverage_cases(
+        yield from operation.schema.iter_coverage_cases(
             operation, generation_modes=MODES, generation_config=generation
         )
-    return cases
+    if operation.label not in reached:
+        valid = draw(operation.as_strategy(schemathesis.GenerationMode.POSITIVE), 10)
+        yield from takewhile(lambda case: operation.label not in reached, valid)
 
 
 def test_no_server_error_and_no_departure_from_the_document(trained, coder, admin, described):
     rows = real_rows(trained, admin.user) | {"username": "coder"}
     token = {"Authorization": f"Bearer {admin.secret}"}
     statuses, reached, failures = Counter(), set(), {}
+    chance = random.Random(0)
     operations = [each.ok() for each in described.get_all_operations()]
     for operation in operations:
-        for case in cases_of(operation):
-            aim_at_real_rows(case, rows)
+        for case in cases_of(operation, reached):
+            aim_at_real_rows(case, rows, chance)
             # A form sends every value as text, so a number in a text's place cannot be told from one.
             excused = [negative_data_rejection] if case.media_type == FORM else []
             with undone():
