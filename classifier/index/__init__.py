@@ -1,0 +1,1 @@
+"""The built-in index of everyday language. A language model wrote it; docs/everyday-index.md says how."""
