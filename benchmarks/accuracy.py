@@ -10,9 +10,8 @@ import numpy as np
 from sklearn.model_selection import GroupKFold
 
 from benchmarks.data import Row, read_panel
-from benchmarks.methods import PEER, Ranker, Suggestions, measure, print_header, print_row, train
+from benchmarks.methods import PEER, Ranker, Suggestions, measure, print_header, print_row, suggest, train
 from benchmarks.panels import (
-    gics_split,
     is_design_firm,
     latest,
     naics_split,
@@ -20,7 +19,6 @@ from benchmarks.panels import (
     sic_tree,
     ten_ks,
     ten_ks_by_naics,
-    titles_only,
     write_in,
 )
 from classifier import IndustryTree
@@ -33,7 +31,7 @@ class Result(NamedTuple):
 
 
 def score(name: str, model: Ranker, tree: IndustryTree, level: int, rows: list[Row]) -> Result:
-    return Result(name, len(rows), measure(tree, level, rows, model.top_k([row.text for row in rows], 5)))
+    return Result(name, len(rows), measure(tree, level, rows, suggest(model, rows)))
 
 
 def unlike(method: str, seed: int) -> Iterator[Result]:
@@ -52,7 +50,7 @@ def sic(method: str, seed: int) -> Iterator[Result]:
     for training, test in GroupKFold(5).split(rows, groups=[row.firm_id for row in rows]):
         model = train(method, tree, 2, [rows[i] for i in training], seed)
         scored += [rows[i] for i in test]
-        suggestions += model.top_k([rows[i].text for i in test], 5)
+        suggestions += suggest(model, [rows[i] for i in test])
     yield Result("10-Ks, two-digit SIC", len(scored), measure(tree, 2, scored, suggestions))
     others = [i for i, row in enumerate(scored) if not is_design_firm(row)]
     figures = measure(tree, 2, [scored[i] for i in others], [suggestions[i] for i in others])
@@ -68,9 +66,6 @@ def cold(method: str, seed: int) -> Iterator[Result]:
         "Cold start, NAICS level 3, all firms", model, tree, 3, latest(read_panel("naics2017_summaries"))
     )
     yield score("Cold start, NAICS level 3", model, tree, 3, test)
-    yield score("Cold start, titles only", train(method, titles_only(tree), 3, [], seed), tree, 3, test)
-    tree, _, test = gics_split()
-    yield score("Cold start, GICS level 4", train(method, tree, 4, [], seed), tree, 4, test)
 
 
 def curve(method: str, seed: int) -> Iterator[Result]:

@@ -12,14 +12,14 @@ from benchmarks.data import Row
 from classifier import IndustryTree
 from classifier.base import IndustryClassifier
 from classifier.evaluation import metrics
-from classifier.registry import model_class
+from classifier.registry import method_class
 
 PEER = "peer"
 Suggestions = list[list[tuple[str, float]]]
 
 
 class Ranker(Protocol):
-    def top_k(self, texts: list[str], k: int) -> Suggestions: ...
+    def top_k(self, texts: list[str], k: int, *, names: list[str] | None = None) -> Suggestions: ...
 
 
 class Peer:
@@ -29,7 +29,7 @@ class Peer:
         vectoriser = TfidfVectorizer(ngram_range=(1, 2), min_df=2, sublinear_tf=True)
         self.pipeline = make_pipeline(vectoriser, LinearSVC(random_state=0)).fit(texts, codes)
 
-    def top_k(self, texts: list[str], k: int) -> Suggestions:
+    def top_k(self, texts: list[str], k: int, *, names: list[str] | None = None) -> Suggestions:
         return [
             [(str(self.pipeline.classes_[column]), margins[column]) for column in np.argsort(-margins)[:k]]
             for margins in self.pipeline.decision_function(texts)
@@ -42,13 +42,18 @@ def fit_rows(model: IndustryClassifier, rows: Sequence[Row]) -> IndustryClassifi
         [row.code for row in rows],
         firm_ids=[row.firm_id for row in rows],
         periods=[row.period for row in rows],
+        names=[row.name for row in rows],
     )
 
 
 def train(method: str, tree: IndustryTree, level: int, rows: Sequence[Row], seed: int = 0) -> Ranker:
     if method == PEER:
         return Peer([row.text for row in rows], [tree.roll_up(row.code, level) for row in rows])
-    return fit_rows(model_class(method)(tree=tree, level=level, seed=seed), rows)
+    return fit_rows(method_class(method)(tree=tree, level=level, seed=seed), rows)
+
+
+def suggest(model: Ranker, rows: Sequence[Row]) -> Suggestions:
+    return model.top_k([row.text for row in rows], 5, names=[row.name for row in rows])
 
 
 def measure(

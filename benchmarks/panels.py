@@ -1,10 +1,12 @@
-"""The three panels with their schemes, and the firms on which design choices may be made."""
+"""The panels with their schemes, and the firms on which design choices may be made."""
 
 import csv
 import gzip
+import random
 import re
 import zlib
 from functools import cache
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from benchmarks.data import DATA, Row, naics, read_panel, split_last_period
@@ -15,6 +17,10 @@ from reviewer.schemes.readers import read_scheme
 _BUSINESS = re.compile(
     r"\b(provides|operates|designs|develops|manufactures|engages|owns|offers|produces|focuses)\b"
 )
+
+
+REGISTERS = {"isic4_register": 4, "naics2017_writeins": 3, "naics2017_names": 3, "ksic10_products": 2}
+"""The sets of short texts, with the level at which each is scored."""
 
 
 class Split(NamedTuple):
@@ -31,6 +37,17 @@ def naics_split() -> Split:
 @cache
 def gics_split() -> Split:
     return Split(read_scheme("gics2018", []), *split_last_period(read_panel("gics2018_summaries")))
+
+
+@cache
+def register_split(name: str) -> Split:
+    """One of ``REGISTERS``. A NAICS tree has the Census's definitions and index."""
+    if name == "ksic10_products":
+        tree = read_scheme("ksic10", [DATA / "schemes" / "ksic" / "ksic10_groups.csv"])
+    else:
+        tree = read_scheme("isic4", []) if name == "isic4_register" else naics_split().tree
+    rows = read_panel(name)
+    return Split(tree, *([row for row in rows if row.period == part] for part in ("part-1", "part-2")))
 
 
 @cache
@@ -75,6 +92,25 @@ def write_in(summary: str) -> str:
     """Six words from a summary's first statement of business, as a form's one-line answer might be."""
     start = _BUSINESS.search(summary)
     return " ".join(summary[start.start() if start else 0 :].split()[:6])
+
+
+def with_typos(text: str, chance: random.Random) -> str:
+    """One slip in half of the words of six letters or more: a letter is lost, doubled, changed or swapped."""
+
+    def slip(match: re.Match[str]) -> str:
+        word, at = match[0], chance.randrange(1, len(match[0]) - 1)
+        if chance.random() < 0.5:
+            return word
+        letter, following = word[at], word[at + 1]
+        typed = (
+            following,
+            letter * 2 + following,
+            chance.choice(ascii_lowercase) + following,
+            following + letter,
+        )
+        return word[:at] + chance.choice(typed) + word[at + 2 :]
+
+    return re.sub(r"[A-Za-z]{6,}", slip, text)
 
 
 def ten_ks_by_naics() -> list[Row]:

@@ -31,6 +31,14 @@ def as_texts(texts: Iterable[str]) -> list[str]:
     return texts
 
 
+def as_names(names: Iterable[str] | None, count: int) -> list[str]:
+    """A name for each of so many texts. Without any, all are empty."""
+    names = [""] * count if names is None else as_texts(names)
+    if len(names) != count:
+        raise ClassifierError(f"There are {count} texts but {len(names)} names.")
+    return names
+
+
 def firm_sample_keys(firm_ids: Iterable[str]) -> NDArray[np.float64]:
     """A fixed pseudo-random number in [0, 1) for each firm, so that model versions hold out the same firms."""
     digests = (blake2b(firm.encode(), digest_size=6).digest() for firm in firm_ids)
@@ -51,6 +59,7 @@ class Cases:
     firm_ids: NDArray[np.object_]
     periods: NDArray[np.intp]
     period_names: tuple[str, ...]
+    names: list[str]
 
     @classmethod
     def build(
@@ -60,6 +69,7 @@ class Cases:
         codes: Iterable[str],
         firm_ids: Iterable[str] | None = None,
         periods: Iterable[str | int] | None = None,
+        names: Iterable[str] | None = None,
     ) -> Self:
         """Without ``firm_ids``, each distinct text is a firm. Without ``periods``, all rows share one period."""
         texts = as_texts(texts)
@@ -73,14 +83,15 @@ class Cases:
         for name, column in (("codes", nodes), ("firm ids", firms), ("periods", labels)):
             if len(column) != len(texts):
                 raise ClassifierError(f"There are {len(texts)} texts but {len(column)} {name}.")
-        names = sorted(sorted(set(labels)), key=period_order)
-        places = {name: place for place, name in enumerate(names)}
+        period_names = sorted(sorted(set(labels)), key=period_order)
+        places = {name: place for place, name in enumerate(period_names)}
         return cls(
             texts,
             np.array(nodes, dtype=np.intp),
             np.array(firms, dtype=object),
             np.array([places[label] for label in labels], dtype=np.intp),
-            tuple(names),
+            tuple(period_names),
+            as_names(names, len(texts)),
         )
 
     def __len__(self) -> int:
@@ -95,8 +106,10 @@ class Cases:
         return tree.paths[self.nodes, np.minimum(tree.levels[self.nodes], level) - 1]
 
     def take(self, rows: NDArray[np.intp]) -> "Cases":
-        texts = [self.texts[row] for row in rows]
-        return Cases(texts, self.nodes[rows], self.firm_ids[rows], self.periods[rows], self.period_names)
+        texts, names = ([column[row] for row in rows] for column in (self.texts, self.names))
+        return Cases(
+            texts, self.nodes[rows], self.firm_ids[rows], self.periods[rows], self.period_names, names
+        )
 
     def latest_rows(self) -> NDArray[np.intp]:
         """The row of each firm's last period."""

@@ -28,6 +28,7 @@ METHODS = MODELS | {
     "deepia-lstm": "classifier.baselines.deepia_lstm:LSTMDeepIA",
     "deepia-sru++": "classifier.baselines.deepia_sru:SRUDeepIA",
     "tfidf-svm": "classifier.baselines.tfidf_svm:TfidfSVM",
+    "ngram-svm": "classifier.baselines.ngram_svm:NgramSVM",
 }
 """What an evaluation can compare."""
 

@@ -15,7 +15,7 @@ from safetensors.numpy import save_file
 from classifier.errors import ModelFileError
 
 FORMAT = "deepia-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _DOCUMENT = "document.json.zlib"
 
 Arrays = dict[str, NDArray[Any]]

@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "reviewer.jobs",
     "reviewer.schemes",
     "reviewer.projects",
+    "reviewer.index",
     "reviewer.firms",
     "reviewer.scoring",
     "reviewer.coding",

@@ -47,6 +47,7 @@ SMALL = dict.fromkeys(METHODS, _NETWORK) | {
     "svm": _VECTORS,
     "hc": _VECTORS,
     "tfidf-svm": {},
+    "ngram-svm": {},
     "ulmfit": {
         "dimension": 32,
         "max_words": 13,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from scipy.sparse import hstack
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.svm import LinearSVC
 
@@ -14,6 +15,8 @@ from classifier.storage import Arrays
 # With fewer texts, dropping the terms that occur in only one would leave too little.
 SMALL_CORPUS = 100
 MAX_TERMS = 500_000
+# In a model file, these tell the first vectoriser's names from the second's.
+_SUFFIXES = ("", "_of_characters")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -26,30 +29,32 @@ class TfidfSVM(MarginClassifier):
     def _svm(self) -> LinearSVC:
         return LinearSVC(C=self.cost, random_state=self.seed)
 
+    def _vectorisers(self) -> list[TfidfVectorizer]:
+        return [TfidfVectorizer(ngram_range=(1, 2), sublinear_tf=True)]
+
     def _fit_features(self, texts: list[str], progress: Progress) -> Features:
         progress(0, "Counting words")
-        self.vectoriser_ = _vectoriser(min_df=1 if len(texts) < SMALL_CORPUS else 2, max_features=MAX_TERMS)
+        limits = {"min_df": 1 if len(texts) < SMALL_CORPUS else 2, "max_features": MAX_TERMS}
+        self.vectorisers_ = [each.set_params(**limits) for each in self._vectorisers()]
         try:
-            return self.vectoriser_.fit_transform(texts)
+            return hstack([each.fit_transform(texts) for each in self.vectorisers_], format="csr")
         except ValueError as error:
             raise ClassifierError(f"{self.name} found no words to learn from in these texts.") from error
 
     def _features(self, texts: list[str]) -> Features:
-        return self.vectoriser_.transform(texts)
+        return hstack([each.transform(texts) for each in self.vectorisers_], format="csr")
 
     def _knows_words(self, text: str) -> bool:
         return bool(self._features([text]).nnz)
 
     def _state(self) -> tuple[dict[str, Any], Arrays]:
         state, arrays = super()._state()
-        terms = self.vectoriser_.get_feature_names_out().tolist()
-        return state | {"terms": terms}, arrays | {"idf": self.vectoriser_.idf_}
+        for suffix, each in zip(_SUFFIXES, self.vectorisers_, strict=False):
+            state[f"terms{suffix}"], arrays[f"idf{suffix}"] = each.get_feature_names_out().tolist(), each.idf_
+        return state, arrays
 
     def _restore(self, state: dict[str, Any], arrays: Arrays) -> None:
         super()._restore(state, arrays)
-        self.vectoriser_ = _vectoriser(vocabulary=state["terms"])
-        self.vectoriser_.idf_ = arrays["idf"]
-
-
-def _vectoriser(**options: Any) -> TfidfVectorizer:
-    return TfidfVectorizer(ngram_range=(1, 2), sublinear_tf=True, **options)
+        self.vectorisers_ = self._vectorisers()
+        for suffix, each in zip(_SUFFIXES, self.vectorisers_, strict=False):
+            each.set_params(vocabulary=state[f"terms{suffix}"]).idf_ = arrays[f"idf{suffix}"]

@@ -1,6 +1,7 @@
 """Fits every kind of evidence to a scheme and its coded firms, and turns their scores into features."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.sparse import csr_array
 
 from classifier.base import Progress
 from classifier.cases import Cases
+from classifier.deepia.activities import EverydayIndex
 from classifier.deepia.combiner import expand
 from classifier.deepia.evidence import scheme
 from classifier.deepia.evidence.base import Evidence, Examples, Labelled, Query, TrainingData
@@ -16,6 +18,7 @@ from classifier.deepia.evidence.hierarchy import Hierarchy
 from classifier.deepia.evidence.industry_vectors import FOLDS
 from classifier.text.counts import count_terms
 from classifier.text.learned import Learned
+from classifier.text.reader import PlainReader
 from classifier.text.vectors import Vectoriser, Vectors
 from classifier.tree import IndustryTree
 
@@ -28,10 +31,12 @@ TYPICAL_TERMS, LENGTH_POWER = 200, 0.1
 class FeatureExtractor(Learned):
     """Turns texts into the features of the compatibility score."""
 
-    def __init__(self, tree: IndustryTree, sources: Sequence[Source]) -> None:
+    def __init__(
+        self, tree: IndustryTree, sources: Sequence[Source], reader: PlainReader, everyday: EverydayIndex
+    ) -> None:
         self.hierarchy = Hierarchy(tree)
-        self.entries = scheme.entries(tree)
-        self.vectoriser_, self.examples_ = Vectoriser(), Examples()
+        self.entries, self.everyday = scheme.entries(tree), everyday
+        self.vectoriser_, self.examples_ = Vectoriser(reader), Examples()
         self.evidence = [source(self.hierarchy, self.examples_) for source in sources]
         self.measures = [f"{each.name}.{measure}" for each in self.evidence for measure in each.measures]
         for each in self.evidence:
@@ -40,8 +45,9 @@ class FeatureExtractor(Learned):
     def fit(self, firms: Cases, weights: NDArray[np.float32], seed: int, progress: Progress) -> TrainingData:
         """``firms`` has one case for each firm, sorted by node."""
         progress(0.0, "Reading the texts")
-        profile_texts = scheme.profiles(self.hierarchy.tree, self.entries)
-        profiles, coded, entries = self._read(profile_texts, firms.texts)
+        profile_texts = scheme.profiles(self.hierarchy.tree, self.entries, self.everyday.entries)
+        everyday_entries = self.everyday.entries or self.entries
+        profiles, coded, names, entries, everyday = self._read(profile_texts, firms)
         examples = self.examples_.fit(
             Labelled(profiles, self.hierarchy.leaves), Labelled(coded, firms.nodes), weights
         )
@@ -50,8 +56,12 @@ class FeatureExtractor(Learned):
         data = TrainingData(
             texts=profile_texts + firms.texts,
             vectors=Vectors(csr_array(examples.terms_.T), examples.dense_, examples.lead_, lengths),
+            names=names,
             folds=np.concatenate([np.full(len(profiles), -1), folds]),
             entries=Labelled(entries, np.array([entry.node for entry in self.entries])),
+            everyday=Labelled(everyday, np.array([entry.node for entry in everyday_entries])),
+            everyday_texts=[entry.text for entry in everyday_entries],
+            expected_firms=self.everyday.expected_firms,
             seed=seed,
         )
         for done, each in enumerate(self.evidence, start=1):
@@ -64,24 +74,34 @@ class FeatureExtractor(Learned):
         return {"measures": self.measures, "entries": len(self.entries)}
 
     def find(self, kind: type[EvidenceT]) -> EvidenceT:
-        return next(each for each in self.evidence if isinstance(each, kind))
+        return next(each for each in self.evidence if type(each) is kind)
 
-    def query(self, texts: list[str]) -> Query:
-        return self.examples_.compare(texts, self.vectoriser_.read(texts))
+    def query(self, texts: list[str], names: list[str]) -> Query:
+        return self.examples_.compare(texts, self.vectoriser_.read(texts), self.vectoriser_.read(names))
 
     def leave_one_out_query(self, data: TrainingData, left_out: NDArray[np.intp]) -> Query:
         """A query of coded firms, given by their indexes among the examples, each scored as if uncoded."""
-        return self.examples_.compare([data.texts[row] for row in left_out], data.vectors[left_out], left_out)
+        texts = [data.texts[row] for row in left_out]
+        return self.examples_.compare(texts, data.vectors[left_out], data.names[left_out], left_out)
 
     def features(self, query: Query) -> NDArray[np.float64]:
         features = expand([measure for each in self.evidence for measure in each.score(query)])
         features *= ((query.vectors.lengths[:, None] + 1) / TYPICAL_TERMS) ** LENGTH_POWER
         return features
 
-    def _read(self, profile_texts: list[str], firm_texts: list[str]) -> tuple[Vectors, Vectors, Vectors]:
-        profiles = count_terms(profile_texts, by_position=False)
-        entry_texts = [scheme.strip_boilerplate(entry.text) for entry in self.entries]
-        entries = count_terms(entry_texts, by_position=False)
-        firms = count_terms(firm_texts)
-        vectoriser = self.vectoriser_.fit(firms, profiles, entries)
-        return vectoriser.of_scheme(profiles), vectoriser.of_firms(firms), vectoriser.of_scheme(entries)
+    def _read(self, profile_texts: list[str], firms: Cases) -> tuple[Vectors, ...]:
+        """The vectors of the profiles, the firms, the examples' names, and both kinds of entries."""
+        reader = self.vectoriser_.reader_.fit(profile_texts, firms.texts + firms.names)
+        # What a scheme says is spelled rightly, and a title may be "Not for profit".
+        as_written = partial(count_terms, reader=reader.of_schemes, by_position=False)
+        profiles = as_written(profile_texts)
+        entries = as_written([scheme.strip_boilerplate(entry.text) for entry in self.entries])
+        everyday = (
+            as_written([entry.text for entry in self.everyday.entries]) if self.everyday.entries else entries
+        )
+        texts, names = (
+            count_terms(each, reader) for each in (firms.texts, [""] * len(profile_texts) + firms.names)
+        )
+        vectoriser = self.vectoriser_.fit(texts, names, profiles, entries, everyday)
+        of_scheme, of_firms = vectoriser.of_scheme, vectoriser.of_firms
+        return of_scheme(profiles), of_firms(texts), of_firms(names), of_scheme(entries), of_scheme(everyday)

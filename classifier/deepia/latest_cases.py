@@ -26,6 +26,8 @@ def latest_cases(cases: Cases) -> tuple[Cases, NDArray[np.float32]]:
     firms = sorted(latest, key=lambda firm: (latest[firm][0], firm))
     nodes, periods = (np.array([latest[firm][part] for firm in firms], dtype=np.intp) for part in (0, 2))
     texts = [latest[firm][1] for firm in firms]
+    names = {cases.firm_ids[row]: cases.names[row] for row in cases.latest_rows()}
     ages = periods.max(initial=0) - periods
     weights = np.maximum(0.5 ** (ages / HALF_LIFE_PERIODS), MIN_WEIGHT).astype(np.float32)
-    return Cases(texts, nodes, np.array(firms, dtype=object), periods, cases.period_names), weights
+    firm_ids, firm_names = np.array(firms, dtype=object), [names[firm] for firm in firms]
+    return Cases(texts, nodes, firm_ids, periods, cases.period_names, firm_names), weights

@@ -7,10 +7,13 @@ from numpy.typing import NDArray
 
 from classifier.base import Reasons
 from classifier.deepia.evidence.base import Query
+from classifier.deepia.evidence.everyday import Everyday
 from classifier.deepia.evidence.index_entries import IndexEntries
 from classifier.deepia.evidence.regression import Regression
+from classifier.deepia.evidence.scheme import IndexEntry
 from classifier.deepia.features import FeatureExtractor
-from classifier.text.tokens import BREAK_KEY, SKIP_KEY, pair_keys, spans, stem_key
+from classifier.text.reader import PlainReader
+from classifier.text.tokens import BREAK_KEY, SKIP_KEY, pair_keys, stem_key
 
 PHRASES, ENTRIES, FIRMS = 5, 3, 3
 # A reason this much weaker than the best of its kind would mislead more than explain.
@@ -22,29 +25,41 @@ LONGEST_PHRASE = 80
 def explain(
     extractor: FeatureExtractor, firm_ids: Sequence[str], text: str, codes: Sequence[str]
 ) -> list[Reasons]:
-    query, index = extractor.query([text]), extractor.find(IndexEntries)
+    query, index = extractor.query([text], [""]), extractor.find(IndexEntries)
     positions = [extractor.hierarchy.tree.position(code) for code in codes]
     # (codes, industries): which industries lie at or below each code.
     below = extractor.hierarchy.paths[:, positions].toarray().T > 0
-    keys = extractor.vectoriser_.keys_[query.vectors.lexical.indices]
+    reader, keys = extractor.vectoriser_.reader_, extractor.vectoriser_.keys_[query.vectors.lexical.indices]
     support = _support(extractor.find(Regression), query, below)
-    terms = [keys[_strongest(each, 4 * PHRASES)].tolist() for each in support]
-    places = _locate(text, {key for each in terms for key in each})
-    listed = [each.listed for each in extractor.entries]
-    entry_similarity = _similarity(*index.similarities(query.vectors)) * listed
+    # Many of the strongest terms are parts of words, which are not quoted.
+    terms = [keys[_strongest(each, 12 * PHRASES)].tolist() for each in support]
+    places = _locate(reader, text, {key for each in terms for key in each})
+    own = _matching_entries(index, extractor.entries, query, below)
+    everyday = extractor.everyday.entries
+    written = (
+        _matching_entries(extractor.find(Everyday), everyday, query, below) if everyday else [()] * len(codes)
+    )
     firm_similarity = _similarity(query.lexical, query.dense)[index.firms]
     firm_nodes = extractor.examples_.nodes_[index.firms]
     reasons = []
-    for wanted, under in zip(terms, below, strict=True):
-        entries = _strongest(entry_similarity * under[index.nodes_], 2 * ENTRIES)
+    for wanted, under, own_entries, written_entries in zip(terms, below, own, written, strict=True):
         reasons.append(
             Reasons(
                 _phrases(text, [places[key] for key in wanted if key in places]),
-                tuple(dict.fromkeys(extractor.entries[row].text for row in entries))[:ENTRIES],
+                own_entries,
                 tuple(firm_ids[row] for row in _strongest(firm_similarity * under[firm_nodes], FIRMS)),
+                written_entries,
             )
         )
     return reasons
+
+
+def _matching_entries(
+    index: IndexEntries, entries: Sequence[IndexEntry], query: Query, below: NDArray[np.bool_]
+) -> list[tuple[str, ...]]:
+    similarity = _similarity(*index.similarities(query.vectors)) * [each.listed for each in entries]
+    best = (_strongest(similarity * under[index.nodes_], 2 * ENTRIES) for under in below)
+    return [tuple(dict.fromkeys(entries[row].text for row in rows))[:ENTRIES] for rows in best]
 
 
 def _support(regression: Regression, query: Query, below: NDArray[np.bool_]) -> NDArray[np.float64]:
@@ -67,14 +82,14 @@ def _strongest(strengths: NDArray[np.floating], count: int) -> NDArray[np.intp]:
     return rows[np.argsort(-strengths[rows], kind="stable")[:count]]
 
 
-def _locate(text: str, keys: set[int]) -> dict[int, tuple[int, int]]:
+def _locate(reader: PlainReader, text: str, keys: set[int]) -> dict[int, tuple[int, int]]:
     """Where each term first occurs. A long text is read only until all are found."""
     places: dict[int, tuple[int, int]] = {}
     previous, previous_start = BREAK_KEY, 0
-    for word, start, end in spans(text):
+    for word, start, end in reader.spans(text):
         if len(places) == len(keys):
             break
-        if (key := stem_key(word)) == SKIP_KEY:
+        if (key := stem_key(word, reader.language)) == SKIP_KEY:
             continue
         if key in keys:
             places.setdefault(key, (start, end))

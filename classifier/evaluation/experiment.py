@@ -81,29 +81,30 @@ def run_trials(protocol: SplitPlan, trials: Mapping[str, Trial], progress: Progr
                     if tuning:
                         cases = _cases(protocol, split.training)
                         trial.tuning.append(tune(trial.method, cases, seed, tuning))
-                    tested = {each.firm_id: each.text for each in split.test}
+                    tested = {each.firm_id: (each.text, each.name) for each in split.test}
                     _run(trial, split.training, tested, seed, running)
                 except (ClassifierError, MemoryError) as error:
                     trial.failure = str(error) or "It ran out of memory."
 
 
 def _cases(protocol: SplitPlan, records: list[CodedFirm]) -> Cases:
-    firm_ids, periods, codes, texts = zip(*records, strict=True)
-    return Cases.build(protocol.tree, texts, codes, firm_ids, periods)
+    firm_ids, periods, codes, texts, names = zip(*records, strict=True)
+    return Cases.build(protocol.tree, texts, codes, firm_ids, periods, names)
 
 
 def _run(
-    trial: Trial, training: list[CodedFirm], tested: dict[str, str], seed: int, progress: Progress
+    trial: Trial, training: list[CodedFirm], tested: dict[str, tuple[str, str]], seed: int, progress: Progress
 ) -> None:
     """Fit and score one run. It never sees the test firms' codes, and reads their texts only after fitting."""
     attempts, run = trial.tuning[-1], trial.runs[seed]
     model = trial.method.with_settings(attempts[0].settings if attempts else {}, seed)
-    firm_ids, periods, codes, texts = zip(*training, strict=True)
+    firm_ids, periods, codes, texts, names = zip(*training, strict=True)
     with measure() as whole:
         with measure() as fitting:
-            model.fit(texts, codes, firm_ids=firm_ids, periods=periods, progress=progress)
+            model.fit(texts, codes, firm_ids=firm_ids, periods=periods, names=names, progress=progress)
         with measure() as scoring:
-            suggestions = model.top_k(tested.values(), SUGGESTIONS)
+            texts, names = zip(*tested.values(), strict=True)
+            suggestions = model.top_k(texts, SUGGESTIONS, names=names)
     if not all(math.isfinite(each[0][1]) for each in suggestions):
         raise ClassifierError("Its training diverged. Give it a lower learning rate.")
     run.suggestions |= zip(tested, suggestions, strict=True)

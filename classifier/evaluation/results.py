@@ -34,7 +34,7 @@ class RunOutput(NamedTuple):
 
 
 def summarise(protocol: SplitPlan, trials: Mapping[str, Trial], costs: Costs | None = None) -> Results:
-    firm_ids, _, truth, _ = zip(*protocol.test, strict=True)
+    firm_ids, _, truth, *_ = zip(*protocol.test, strict=True)
     finished = {name: trial for name, trial in trials.items() if not trial.failure}
     outputs = {name: [RunOutput.of(run, firm_ids) for run in trial.runs] for name, trial in finished.items()}
     figures = {}

@@ -23,6 +23,7 @@ class CodedFirm(NamedTuple):
     period: str
     code: str
     text: str
+    name: str = ""
 
 
 class Split(NamedTuple):

@@ -12,6 +12,8 @@ from classifier.registry import method_class
 from classifier.tree import IndustryTree
 
 Settings = dict[str, Any]
+_NOT_SETTINGS = ("tree", "level", "seed", "added_entries", "removed_entries")
+_SWITCH = {"true": True, "yes": True, "false": False, "no": False}
 
 
 class Attempt(NamedTuple):
@@ -33,7 +35,7 @@ class Method(NamedTuple):
 
 def settings_of(model: IndustryClassifier) -> Settings:
     params = model.get_params(deep=False)
-    return {name: value for name, value in params.items() if name not in ("tree", "level", "seed")}
+    return {name: value for name, value in params.items() if name not in _NOT_SETTINGS}
 
 
 def prepare(name: str, tree: IndustryTree, level: int, fixed: Mapping[str, Any]) -> Method:
@@ -49,8 +51,12 @@ def prepare(name: str, tree: IndustryTree, level: int, fixed: Mapping[str, Any])
 
 def _checked(name: str, setting: str, value: Any, default: Any) -> Any:
     """Convert a value, which may be text, to the type of the setting's default, and check its range."""
-    if default is None:
+    if default is None or isinstance(default, str):
         return str(value)
+    if isinstance(default, bool):
+        if str(value).lower() not in _SWITCH:
+            raise ClassifierError(f"{name}.{setting} must be yes or no, not {value!r}.")
+        return _SWITCH[str(value).lower()]
     try:
         number = type(default)(value)
     except ValueError:

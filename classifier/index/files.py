@@ -3,7 +3,7 @@
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 FOLDER = Path(__file__).with_name("data")
 # Sizes run from 1 (very rare) to 5 (very common), and each stands for this many times the firms of the one before.
@@ -43,9 +43,9 @@ def listings(edition: str) -> dict[str, Listing]:
     return found
 
 
-def no_business_texts() -> list[str]:
-    """What people and programs write in place of a description."""
-    return [text for (text,) in _rows("no_business")]
+def example_texts(name: Literal["business", "no_business"]) -> list[str]:
+    """Informal and foreign descriptions, or what people and programs write in place of a description."""
+    return [text for (text,) in _read(name)]
 
 
 def _written(edition: str) -> dict[str, Listing]:

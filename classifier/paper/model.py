@@ -13,6 +13,7 @@ class PaperDeepIA(MatchingClassifier):
 
     name = "deepia-paper"
     _grid = {"learning_rate": (0.001, 0.0003)}
+    _detects_no_business = True
     _assign = staticmethod(path_log_proba)
 
     heads: int = 1

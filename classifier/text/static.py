@@ -28,6 +28,11 @@ def word_vectors(words: Sequence[bytes]) -> NDArray[np.float32]:
     return csr_array((shares, ids, ends), shape=(len(words), len(table))) @ table
 
 
+def is_common_word(word: bytes) -> bool:
+    """Whether a word is common enough to have a token of its own, as it is or as a name."""
+    return len(_tokens(word)) == 1 or len(_tokens(word.title())) == 1
+
+
 def unit(vectors: NDArray[Any]) -> NDArray[np.float32]:
     """Rows of length one, or zero, rounded to multiples of 1 / GRID.
 

@@ -19,6 +19,12 @@ BREAK = b"|"
 BREAK_KEY, SKIP_KEY = 0, 1
 # A key must fit in an int64 together with a row number, or after the multiplication in ``pair_keys``.
 KEY_BITS = 48
+LONGEST_FOR_SUBWORDS = 30
+SUBWORD_SIZES, KOREAN_SUBWORD_SIZES = (4, 5), (1, 2, 3)
+ENGLISH, OTHER_LANGUAGE = "english", "other"
+# Porter's are older algorithms for English and Dutch.
+LANGUAGES = (*(each for each in Stemmer.algorithms() if "porter" not in each), OTHER_LANGUAGE)
+"""The languages whose words are stemmed, and a name for all the rest."""
 Keys = TypeVar("Keys", int, NDArray[np.int64])
 
 _STOP_WORDS = frozenset(
@@ -32,11 +38,12 @@ _STOP_WORDS = frozenset(
 _FOLD = "deepia.fold"
 # Thai, Lao, Japanese and Chinese.
 _UNSPACED = re.compile(r"[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]")
+_HANGUL = re.compile(r"[\uac00-\ud7a3]")
 _PIECE = re.compile(
     rf"{_UNSPACED.pattern}|[.;:()|]"
     rf"|(?:&#?\w+;|[A-Za-z0-9\xad]|(?!{_UNSPACED.pattern})[^\x00-\xbf\u2000-\u303f\uff00-\uff0f])+"
 )
-_stemmer, _stemmer_lock = Stemmer.Stemmer("english", 0), threading.Lock()
+_stemmer_lock = threading.Lock()
 
 
 def _byte_table() -> bytes:
@@ -68,17 +75,41 @@ def spans(text: str) -> Iterator[tuple[bytes, int, int]]:
 
 
 @lru_cache(maxsize=2**16)
-def stem_key(word: bytes) -> int:
+def stem_key(word: bytes, language: str = ENGLISH) -> int:
     """A hash of the word's stem, or ``SKIP_KEY`` for a number, a letter or a stop word."""
     if word == BREAK:
         return BREAK_KEY
     spelled = word.decode()
     if len(word) < 2 or word.isdigit() or spelled in _STOP_WORDS:
         return SKIP_KEY
+    return _key(stem(spelled, language))
+
+
+def stem(word: str, language: str) -> str:
+    if language == OTHER_LANGUAGE:
+        return word
     with _stemmer_lock:
-        stem = _stemmer.stemWord(spelled)
-    # Stems are even and pairs odd, so a key tells which it is.
-    return int.from_bytes(blake2b(stem.encode(), digest_size=KEY_BITS // 8).digest()) & ~1
+        return _stemmer(language).stemWord(word)
+
+
+@lru_cache(maxsize=2**16)
+def subword_keys(word: bytes) -> tuple[int, ...]:
+    """Hashes of the runs of a few letters in a word, with its start and end marked."""
+    spelled = f"<{word.decode()[:LONGEST_FOR_SUBWORDS]}>"
+    # A Korean letter is a whole syllable.
+    sizes = KOREAN_SUBWORD_SIZES if _HANGUL.search(spelled) else SUBWORD_SIZES
+    runs = (spelled[at : at + size] for size in sizes for at in range(len(spelled) - size + 1))
+    return tuple(_key(f"#{run}") for run in runs if run not in "<>")
+
+
+def _key(term: str) -> int:
+    # These keys are even and those of pairs odd, so the two never collide.
+    return int.from_bytes(blake2b(term.encode(), digest_size=KEY_BITS // 8).digest()) & ~1
+
+
+@cache
+def _stemmer(language: str) -> Stemmer.Stemmer:
+    return Stemmer.Stemmer(language, 0)
 
 
 def pair_keys(first: Keys, second: Keys) -> Keys:

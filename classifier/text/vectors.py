@@ -10,8 +10,9 @@ from scipy.sparse import csr_array
 
 from classifier.text.counts import TermCounts, count_terms
 from classifier.text.learned import Learned
+from classifier.text.reader import PlainReader
 from classifier.text.static import unit
-from classifier.text.tokens import KEY_BITS, split, stem_key
+from classifier.text.tokens import KEY_BITS, stem_key
 
 LEXICAL_POWER = 0.5
 # Above the usual 1, since common verbs such as "manufactures" and "distributes" decide the sector.
@@ -52,13 +53,17 @@ class Vectors:
 class Vectoriser(Learned):
     """Learns the terms' IDF and the firms' mean vector. It never sees a code."""
 
-    def fit(self, firms: TermCounts, profiles: TermCounts, entries: TermCounts) -> Self:
-        keys, frequencies = np.unique(np.concatenate([firms.keys, profiles.keys]), return_counts=True)
+    def __init__(self, reader: PlainReader) -> None:
+        self.reader_ = reader
+
+    def fit(self, firms: TermCounts, names: TermCounts, profiles: TermCounts, *entries: TermCounts) -> Self:
+        counted = np.concatenate([firms.keys, names.keys, profiles.keys])
+        keys, frequencies = np.unique(counted, return_counts=True)
         # A profile keeps only its heaviest terms, so an entry may have others.
-        self.keys_ = np.union1d(keys, np.append(entries.keys, _LAST_KEY))
+        self.keys_ = np.unique(np.concatenate([keys, *(each.keys for each in entries), [_LAST_KEY]]))
         frequency = np.ones(len(self.keys_))
         frequency[np.searchsorted(self.keys_, keys)] = frequencies
-        documents = len(firms.dense) + len(profiles.dense)
+        documents = len(firms.dense) + np.count_nonzero(names.lengths) + len(profiles.dense)
         self.idf_ = (IDF_FLOOR + np.log((documents + 1) / (frequency + 1))).astype(np.float32)
         guess = (count_terms([_ANY_FIRM], by_position=False).dense[0] + profiles.dense.mean(0)) / 2
         totals = np.array([firms.dense.sum(0, np.float64), firms.lead.sum(0, np.float64)])
@@ -66,12 +71,13 @@ class Vectoriser(Learned):
         return self
 
     def read(self, texts: Sequence[str]) -> Vectors:
-        return self.of_firms(count_terms(texts))
+        return self.of_firms(count_terms(texts, self.reader_))
 
     def knows_words(self, text: str) -> bool:
         """Whether any word of the text is in the vocabulary. For speed, the opening is checked first."""
         for part in (text[:300], text):
-            stems = np.fromiter(map(stem_key, set(split(part))), np.int64)
+            words = set(self.reader_.split(part))
+            stems = np.array([stem_key(word, self.reader_.language) for word in words], np.int64)
             if (self.keys_[np.searchsorted(self.keys_, stems)] == stems).any():
                 return True
         return False
@@ -79,12 +85,12 @@ class Vectoriser(Learned):
     def of_firms(self, counts: TermCounts) -> Vectors:
         whole, lead = self.centres_
         dense = _centre(counts.dense, whole), _centre(counts.lead, lead)
-        return Vectors(self._lexical(counts), *dense, np.diff(counts.ends))
+        return Vectors(self._lexical(counts), *dense, counts.lengths)
 
     def of_scheme(self, counts: TermCounts) -> Vectors:
         """Schemes are written in a different style from firms' texts, so they are centred on their own mean."""
         dense = _centre(counts.dense, counts.dense.sum(0, np.float64) / (len(counts.dense) + 1))
-        return Vectors(self._lexical(counts), dense, dense, np.diff(counts.ends))
+        return Vectors(self._lexical(counts), dense, dense, counts.lengths)
 
     def _lexical(self, counts: TermCounts) -> csr_array:
         texts = len(counts.dense)

@@ -27,12 +27,13 @@ def hidden_from(request: ProjectRequest) -> FilingQuerySet:
 
 
 def is_held_blind(text: str, user: User) -> bool:
-    """Whether a pasted text is, near enough, that of a firm which this person holds blind or can still undo."""
+    """Whether a pasted text is nearly the text or name of a firm that this person holds blind or can still undo."""
     pasted = set(words(text))
     held = Filing.objects.filter(held_by=user, blind__gt=Blind.NO, lane=Lane.CODERS)
+    answered = _just_answered(user, project__in=projects_of(user))
     texts = chain(
-        held.values_list("document__text", flat=True),
-        _just_answered(user, project__in=projects_of(user)).values_list("filing__document__text", flat=True),
+        *held.values_list("document__text", "name"),
+        *answered.values_list("filing__document__text", "filing__name"),
     )
     for own in (set(words(each)) for each in texts):
         if own and len(pasted & own) >= 0.8 * len(pasted) >= 0.6 * min(len(own), 20):

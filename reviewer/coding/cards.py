@@ -59,9 +59,11 @@ def card_for(project: Project, filing_id: int, *, blind: bool) -> Card:
             "The model found nothing that it can use in this text. Search, or mark the firm uncodable."
         )
     else:
+        if prediction.no_business:
+            warnings.append(_no_business_warning(filing))
         try:
             codes = [code for code, _ in prediction.suggestions]
-            explained = suggest(prediction.batch.model_version, text, codes)
+            explained = suggest(prediction.batch.model_version, text, codes, filing.name)
         except Refusal as error:
             warnings.append(f"The suggestions come without reasons. {error}")
     scores = prediction.suggestions if prediction else []
@@ -83,3 +85,13 @@ def card_for(project: Project, filing_id: int, *, blind: bool) -> Card:
         remarks=list(remarks.select_related("coder", "industry").order_by("pk")),
         warnings=warnings,
     )
+
+
+def _no_business_warning(filing: Filing) -> str:
+    lack = (
+        "This text does not seem to describe a business"
+        if filing.document.text
+        else "This firm has no description"
+    )
+    basis = "lean on its name" if filing.name else "may mean nothing"
+    return f"{lack}, so the model never accepts the firm by itself. The suggestions {basis}."

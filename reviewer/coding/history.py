@@ -43,7 +43,8 @@ def history_of(filing: Filing) -> list[HistoryItem]:
     steps = [HistoryItem(filing.document.created_at, "Import", f"Text from {filing.document.source}")]
     for prediction in filing.predictions.select_related("batch__model_version"):
         who = f"Model {prediction.batch.model_version}"
-        remark = "" if prediction.suggestions else ": no usable text"
+        remark = ": the text describes no business" if prediction.no_business else ""
+        remark = remark if prediction.suggestions else ": no usable text"
         what = f"Scored in batch {prediction.batch_id}{remark}"
         steps.append(HistoryItem(prediction.created_at, who, what, suggestions=prediction.suggestions))
     decisions = list(filing.decisions.select_related("coder", "industry"))

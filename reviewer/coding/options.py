@@ -16,6 +16,7 @@ from reviewer.firms.models import UNDECIDED, Filing
 from reviewer.projects.access import ProjectRequest
 from reviewer.projects.models import Project
 from reviewer.schemes.profiles import Profile, profile
+from reviewer.scoring.answers import answers
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import ModelVersion
 from reviewer.scoring.predicting import SUGGESTIONS
@@ -49,28 +50,38 @@ class Option:
     phrases: Sequence[str] = ()
     index_entries: Sequence[str] = ()
     similar_firms: list[SimilarFirm] = field(default_factory=list)
+    model_written_entries: Sequence[str] = ()
 
     @property
     def code(self) -> str:
         return self.profile.industry.code
 
 
-def suggest(version: ModelVersion, text: str, among: Sequence[str] | None = None) -> list["Suggestion"]:
+def suggest(
+    version: ModelVersion, text: str, among: Sequence[str] | None = None, name: str = ""
+) -> list["Suggestion"]:
     """The version's suggestions with their reasons; none for a text that it cannot use."""
     with _model_turn:
         model = open_model(version)
-        return model.suggest(text, SUGGESTIONS, among=among) if model.readable([text])[0] else []
+        usable = model.readable([text], names=[name])[0]
+        return model.suggest(text, SUGGESTIONS, among=among, name=name) if usable else []
+
+
+def describes_no_business(version: ModelVersion, text: str) -> bool:
+    with _model_turn:
+        return answers(open_model(version), [text], [""], 1)[0].no_business
 
 
 def filing_probabilities(request: ProjectRequest, filing_id: int | None, level: int) -> dict[str, float]:
     """A filing's probabilities at a level, if a model has scored it and this person may see them."""
     if filing_id:
-        prediction = get_object_or_404(request.project.filings, pk=filing_id).prediction
+        filing = get_object_or_404(request.project.filings, pk=filing_id)
+        prediction = filing.prediction
         if prediction and prediction.suggestions and not hidden_from(request).filter(pk=filing_id).exists():
             text = prediction.document.text
             with suppress(Refusal), _model_turn:
                 model = open_model(prediction.batch.model_version)
-                probabilities = model.predict_proba([text], level=level)[0]
+                probabilities = model.predict_proba([text], level=level, names=[filing.name])[0]
                 return dict(zip(model.codes_at(level), probabilities, strict=True))
     return {}
 
@@ -86,11 +97,13 @@ def branches(request: ProjectRequest, code: str, filing_id: int | None) -> list[
     ]
 
 
-def options_for_text(request: ProjectRequest, version: ModelVersion, text: str) -> list[Option]:
+def options_for_text(
+    request: ProjectRequest, version: ModelVersion, text: str, name: str = ""
+) -> list[Option]:
     """Suggestions for a text that is no filing's. Nothing is stored."""
-    if is_held_blind(text, request.user):
+    if any(is_held_blind(each, request.user) for each in (text, name) if each):
         raise Refusal("This is the text of a firm that you are coding blind, so the model must not help.")
-    found = suggest(version, text) if text else []
+    found = suggest(version, text, name=name) if text or name else []
     return options_for(request.project, [(each.code, each.score) for each in found], found)
 
 
@@ -106,7 +119,9 @@ def options_for(
         about, why = profile(project.scheme.tree, code), reasons.get(code)
         similar = [firms[firm] for firm in why.similar_firms if firm in firms] if why else []
         options.append(
-            Option(about, score, why.phrases, why.index_entries, similar) if why else Option(about, score)
+            Option(about, score, why.phrases, why.index_entries, similar, why.model_written_entries)
+            if why
+            else Option(about, score)
         )
     return options
 

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from reviewer.coding.views import firms, industries, workbench
+from reviewer.index.views import propose
 
 urlpatterns = [
     path("queue/", workbench.workbench, name="workbench"),
@@ -12,6 +13,7 @@ urlpatterns = [
     path("queue/search/", industries.hits, name="hits"),
     path("queue/option/", industries.option, name="option"),
     path("queue/tree/", industries.branch, name="branch"),
+    path("queue/propose/", propose, name="propose"),
     path("scheme/", industries.scheme, name="scheme"),
     path("describe/", industries.describe, name="describe"),
     path("firms/", firms.firm_list, name="firms"),

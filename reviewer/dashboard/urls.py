@@ -2,6 +2,7 @@ from django.urls import path
 
 from reviewer.dashboard.views import overview, people
 from reviewer.firms import views as data
+from reviewer.index.views import index
 from reviewer.lifecycle.views import models, periods
 from reviewer.policy.views import policy
 from reviewer.quality import views as quality
@@ -23,6 +24,7 @@ urlpatterns = [
     path("likely-errors/", quality.list_likely_errors, name="likely_errors"),
     path("industries/", quality.movement, name="movement"),
     path("periods/<int:period_id>/", periods.period, name="period"),
+    path("index/", index, name="index"),
     path("people/", people.people, name="people"),
     path("log/", people.log, name="log"),
 ]

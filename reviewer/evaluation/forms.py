@@ -11,6 +11,7 @@ from reviewer.projects.models import Project
 DESCRIPTIONS = {
     "deepia": "the default model",
     "tfidf-svm": "words and word pairs, with a linear SVM",
+    "ngram-svm": "words, word pairs and runs of characters, with a linear SVM",
     "deepia-paper": "DeepIA as published",
     "svm": "Doc2Vec with a linear SVM",
     "hc": "an SVM at each node of the scheme",

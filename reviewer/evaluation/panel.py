@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from classifier.cases import MIN_NEW_FIRMS
 from classifier.evaluation.splits import CodedFirm
@@ -15,6 +16,7 @@ from reviewer.firms.importing.entries import ReadOptions
 from reviewer.firms.importing.files import read_entries
 from reviewer.firms.importing.staging import Staging
 from reviewer.firms.models import BY_PEOPLE
+from reviewer.index.services import index_settings
 from reviewer.projects.models import Project
 from reviewer.schemes.models import Scheme
 from reviewer.scoring.training_set import gather_training_set
@@ -34,6 +36,8 @@ class Panel:
     """The (firm id, period) of each record that was coded in the queue rather than imported."""
     min_new_firms: int = 1
     """The fewest new firms that a test period needs. A project's last period is often only partly coded."""
+    index_settings: Mapping[str, Any] = field(default_factory=dict)
+    """A project's language and index, as arguments of the default model."""
 
 
 def read_panel(
@@ -56,7 +60,9 @@ def read_panel(
             named = [entry.error_message for entry in islice(staging.bad_entries(), NAMED_PROBLEMS)]
             raise Refusal("\n".join([f"{path.name} has {counted(bad, 'bad row')}. {advice}", *named]))
         entries = [entry for chunk in staging.chunks() for entry in chunk.values()]
-    records = [CodedFirm(each.firm_id, each.period, each.code, each.text) for each in entries if each.code]
+    records = [
+        CodedFirm(each.firm_id, each.period, each.code, each.text, each.name) for each in entries if each.code
+    ]
     if not records:
         problem = " ".join([f"{path.name} has no coded firm.", *options.notes])
         raise Refusal(problem, "choose_column", field="code")
@@ -85,6 +91,13 @@ def project_panel(project: Project) -> Panel:
     """The project's training set, without auto-accepted codes, which cannot serve as the truth in a test."""
     periods = gather_training_set(project, people_only=True).periods
     cases = [(period, case) for period, its_cases in periods.items() for case in its_cases]
-    records = [CodedFirm(case.firm_id, period, case.code, case.text) for period, case in cases]
+    records = [CodedFirm(case.firm_id, period, case.code, case.text, case.name) for period, case in cases]
     queued = frozenset((case.firm_id, period) for period, case in cases if case.source in BY_PEOPLE)
-    return Panel(project.name, project.scheme, records, from_the_queue=queued, min_new_firms=MIN_NEW_FIRMS)
+    return Panel(
+        project.name,
+        project.scheme,
+        records,
+        from_the_queue=queued,
+        min_new_firms=MIN_NEW_FIRMS,
+        index_settings=index_settings(project),
+    )

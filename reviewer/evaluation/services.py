@@ -8,6 +8,7 @@ from django.utils import timezone
 from classifier.evaluation.costs import Costs
 from classifier.evaluation.splits import plan
 from classifier.evaluation.tables import Results
+from classifier.registry import DEFAULT_MODEL
 from reviewer.core.commands import Report
 from reviewer.core.errors import Refusal
 from reviewer.evaluation.cost_tables import built_in_rates
@@ -52,6 +53,8 @@ def evaluate(
         if not any(costs.counts(record.firm_id, record.code) for record in protocol.test):
             raise Refusal("No test firm has both an amount of 0 or more and a rate. Check both tables.")
     trials = prepare_trials(protocol, methods, runs, settings or {})
+    if DEFAULT_MODEL in trials:
+        trials[DEFAULT_MODEL].method.model.set_params(**panel.index_settings)
     run_trials(protocol, trials, report)
     results = summarise(protocol, trials, costs)
     if not results["methods"]:

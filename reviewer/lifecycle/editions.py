@@ -14,6 +14,7 @@ from reviewer.core.errors import Refusal
 from reviewer.core.formatting import counted
 from reviewer.firms.counting import recount
 from reviewer.firms.models import Assignment, Filing, Firm, Source, Status, newest_assignment
+from reviewer.index.models import Entry
 from reviewer.jobs.services import run_job_here
 from reviewer.lifecycle.periods import close_period, next_training
 from reviewer.policy.changes import SETTINGS, set_policy
@@ -71,13 +72,14 @@ def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> P
     if Project.objects.filter(name=old.name).exists():
         old.name = f"{old.name} {old.pk}"
     old.save()
-    new = create_project(name=name, scheme=scheme, level=level)
+    new = create_project(name=name, scheme=scheme, level=level, language=old.language)
     crosswalk = Crosswalk(old.scheme, scheme, level)
     were_open = list(old.periods.filter(closed_at=None))
     if were_open:
         close_period(period=were_open[-1])
-    new.moved_from = old
+    new.moved_from, new.built_in_index = old, old.built_in_index
     new.save()
+    _copy_index_entries(old, new, crosswalk)
     settings = {setting: getattr(old, setting) for setting in SETTINGS}
     settings["always_review"] = [each for code in old.always_review for each in crosswalk.candidates(code)]
     set_policy(project=new, **settings)
@@ -95,6 +97,16 @@ def _copy_project(old: Project, scheme: Scheme, level: int, report: Report) -> P
     for each in (old, new):
         log(each, f"Moved {name} from {old.scheme} to {scheme}.")
     return new
+
+
+def _copy_index_entries(old: Project, new: Project, crosswalk: Crosswalk) -> None:
+    """An entry whose industry was split stays behind, since it could belong to any of the parts."""
+    copies = []
+    for entry in old.index_entries.select_related("industry"):
+        if code := crosswalk.carried(entry.industry.code):
+            entry.pk, entry.project, entry.industry_id = None, new, new.scheme.industry_ids[code]
+            copies.append(entry)
+    Entry.objects.bulk_create(copies, ignore_conflicts=True)
 
 
 def _copy_firms(

@@ -11,10 +11,16 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
+from classifier.text.tokens import ENGLISH, LANGUAGES
 from reviewer.core.history import Record
 from reviewer.schemes.models import Scheme
 
 USER = settings.AUTH_USER_MODEL
+
+
+def language_choices() -> list[tuple[str, str]]:
+    """A function, so that a stemmer for one more language needs no migration."""
+    return [(each, each.title()) for each in LANGUAGES]
 
 
 class Aim(models.TextChoices):
@@ -29,6 +35,9 @@ class Project(models.Model):
     scheme = models.ForeignKey(Scheme, models.PROTECT, related_name="projects")
     level = models.PositiveSmallIntegerField()
     created_at = models.DateTimeField(default=timezone.now)
+
+    language = models.CharField(max_length=20, choices=language_choices, default=ENGLISH, db_default=ENGLISH)
+    built_in_index = models.BooleanField(default=True, db_default=True)
 
     moved_from = models.OneToOneField(
         "self",

@@ -8,6 +8,7 @@ from decimal import Decimal, InvalidOperation
 from django.db import IntegrityError, transaction
 
 from classifier.cases import period_order
+from classifier.text.tokens import ENGLISH, LANGUAGES
 from reviewer.accounts.models import User
 from reviewer.core.errors import Refusal
 from reviewer.projects.models import Event, Membership, Period, Project, Role
@@ -27,12 +28,19 @@ def parse_percent(text: str | Decimal, name: str = "the production rate") -> Dec
     raise Refusal(f"{name.capitalize()} is a percentage from 0 to 100, with up to two decimals, not {text}.")
 
 
+def checked_language(name: str) -> str:
+    if name.lower() not in LANGUAGES:
+        raise Refusal(f"The language must be one of {', '.join(LANGUAGES)}, not {name}.")
+    return name.lower()
+
+
 def create_project(
     *,
     name: str,
     scheme: Scheme,
     level: int,
     production_rate: Decimal = DEFAULT_RATE,
+    language: str = ENGLISH,
     user: User | None = None,
 ) -> Project:
     name = name.strip()
@@ -46,7 +54,11 @@ def create_project(
     try:
         with transaction.atomic():
             project = Project.objects.create(
-                name=name, scheme=scheme, level=level, production_rate=parse_percent(production_rate)
+                name=name,
+                scheme=scheme,
+                level=level,
+                production_rate=parse_percent(production_rate),
+                language=checked_language(language),
             )
             log(project, f"Created the project on {scheme.title}, level {level}.", user)
     except IntegrityError as error:

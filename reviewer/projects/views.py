@@ -5,8 +5,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods
 
+from classifier.text.tokens import ENGLISH
 from reviewer.accounts.access import UserRequest, administrators_only
 from reviewer.core.errors import Refusal
+from reviewer.projects.models import language_choices
 from reviewer.projects.services import DEFAULT_RATE, create_project
 from reviewer.schemes.models import Scheme
 
@@ -22,6 +24,12 @@ class ProjectForm(forms.Form):
         decimal_places=2,
         help_text="The share of each batch that is accepted with no review. You can change it at any time.",
     )
+    language = forms.ChoiceField(
+        label="Language of the firms’ texts", choices=language_choices, initial=ENGLISH, required=False
+    )
+
+    def clean_language(self) -> str:
+        return self.cleaned_data["language"] or ENGLISH
 
     def __init__(self, scheme: Scheme, data: dict | None) -> None:
         super().__init__(data)

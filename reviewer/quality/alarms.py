@@ -1,4 +1,6 @@
-"""Raising and dismissing alarms: for input that has drifted, and for audits that break the target."""
+"""Raising and dismissing alarms: for input that has drifted or says nothing, and for audits that break the target."""
+
+from statistics import fmean
 
 from django.db import transaction
 from django.db.models import Max
@@ -14,6 +16,8 @@ from reviewer.projects.services import lock_project, log
 from reviewer.quality.audits import accepted_tally, latest_accepted_audits
 from reviewer.quality.drift import shifts
 from reviewer.quality.models import Alarm, AlarmKind
+from reviewer.scoring.arrivals import recent_predictions
+from reviewer.scoring.batches import no_business_warning
 from reviewer.scoring.models import Batch
 
 AUDIT_WINDOW = 300
@@ -28,6 +32,19 @@ def check_drift(batch: Batch) -> None:
         _raise_alarm(project, shift.kind, text, shift.first_batch)
         project.certificate = None
         project.save()
+
+
+def check_texts(batch: Batch) -> None:
+    """Some registers always lack many descriptions, so the share must also be twice the usual one."""
+    project, firms = batch.project, batch.ranked.filter(no_business=True).count()
+    warning = no_business_warning(batch, firms)
+    if not warning or batch.rescored or project.alarms.filter(kind=AlarmKind.TEXTS, cleared_at=None).exists():
+        return
+    earlier = list(
+        recent_predictions(project.batches.filter(pk__lt=batch.pk)).values_list("no_business", flat=True)
+    )
+    if firms / batch.size >= 2 * fmean(earlier or [0]):
+        _raise_alarm(project, AlarmKind.TEXTS, warning.removeprefix("Warning: "))
 
 
 def check_accuracy(project: Project) -> None:

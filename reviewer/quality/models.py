@@ -12,6 +12,7 @@ class AlarmKind(models.TextChoices):
     ACCURACY = "accuracy", "Audited accuracy is below the target"
     SCORES = "scores", "The scores have shifted"
     MIX = "mix", "The industry mix has shifted"
+    TEXTS = "texts", "Many texts describe no business"
 
 
 class Alarm(models.Model):

@@ -1,4 +1,4 @@
-"""Search as you type, over a scheme's codes, titles, definitions and index entries."""
+"""Search as you type, over a scheme's codes, titles, definitions and index entries, and the built-in index."""
 
 import re
 import threading
@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
-from Stemmer import Stemmer
 
 from classifier import IndustryTree
+from classifier.deepia.activities import edited, everyday_index
+from classifier.text.tokens import ENGLISH, stem
 from classifier.text.words import words
 from reviewer.schemes.models import Scheme
 
 # How much a match counts, by where it is found and by how closely the word was typed.
-TITLE, LOWER_TITLE, ENTRY, UPPER_TITLE, DEFINITION = 1.3, 1.1, 1.0, 0.6, 0.55
+TITLE, LOWER_TITLE, ENTRY, MODEL_WRITTEN, UPPER_TITLE, DEFINITION = 1.3, 1.1, 1.0, 0.85, 0.6, 0.55
 COMPLETED, MISTYPED = 0.8, 0.6
 MAX_WORDS = 12
 # "Bakeries (except retail)" must not be found by "retail".
@@ -33,23 +34,45 @@ class Hit(NamedTuple):
     title: str
     match: str
     """The passage that matched, unless it is the title."""
+    model_written: bool = False
+
+
+class Vocabulary(NamedTuple):
+    """The language of the words, and the index entries in use. An entry is a (code, text) pair."""
+
+    language: str = ENGLISH
+    built_in_index: bool = True
+    added_entries: tuple[tuple[str, str], ...] = ()
+    removed_entries: tuple[tuple[str, str], ...] = ()
+
+
+DEFAULT_VOCABULARY = Vocabulary()
 
 
 class SearchIndex:
     """Finds the industries of one level by their own text, their descendants' text or their ancestors' titles."""
 
-    def __init__(self, tree: IndustryTree, level: int | None) -> None:
-        self.tree, self.level = tree, level
+    def __init__(
+        self, tree: IndustryTree, level: int | None, vocabulary: Vocabulary = DEFAULT_VOCABULARY
+    ) -> None:
+        self.tree, self.level = edited(tree, vocabulary.added_entries, vocabulary.removed_entries), level
+        self.language = vocabulary.language
         self.targets = set(tree.codes if level is None else tree.codes_at(level))
-        self.codes, self.passages, weights = zip(*self._passages(), strict=True)
+        own = list(self._passages())
+        everyday = everyday_index(tree, vocabulary.built_in_index, (), vocabulary.removed_entries).entries
+        written = ((self._target(tree.codes[each.node]), each.text, MODEL_WRITTEN) for each in everyday)
+        self.first_model_written = len(own)
+        self.codes, self.passages, weights = zip(
+            *own, *(each for each in written if each[0] in self.targets), strict=True
+        )
         tokens = [set(words(_EXCEPTION.sub("", passage))) for passage in self.passages]
-        self.vocabulary = sorted(set().union(*tokens))
-        self.stems = dict(zip(self.vocabulary, Stemmer("english").stemWords(self.vocabulary), strict=True))
+        self.words = sorted(set().union(*tokens))
+        self.stems = {word: stem(word, self.language) for word in self.words}
         postings = defaultdict(list)
         for row, passage in enumerate(tokens):
-            for stem in {self.stems[word] for word in passage}:
-                postings[stem].append(row)
-        self.postings = {stem: np.array(rows) for stem, rows in postings.items()}
+            for each in {self.stems[word] for word in passage}:
+                postings[each].append(row)
+        self.postings = {each: np.array(rows) for each, rows in postings.items()}
         self.weights = np.array(weights) / (3 + np.array([len(passage) for passage in tokens])) ** 0.25
 
     def search(self, query: str, limit: int = 10) -> list[Hit]:
@@ -93,8 +116,8 @@ class SearchIndex:
         for place, word in enumerate(typed):
             stems = self._stem_weights(word, unfinished=place == len(typed) - 1 and not query.endswith(" "))
             quality = np.zeros(len(self.passages))
-            for stem, weight in sorted(stems.items(), key=lambda item: item[1]):
-                quality[self.postings[stem]] = weight
+            for each, weight in sorted(stems.items(), key=lambda item: item[1]):
+                quality[self.postings[each]] = weight
             scores += quality * np.log1p(len(quality) / (1 + np.count_nonzero(quality)))
             matched += quality > 0
         scores *= self.weights * matched
@@ -109,17 +132,25 @@ class SearchIndex:
             totals[code] += scores[row] * (0.15 / seen[code] if seen[code] else 1)
             seen[code] += 1
         found = sorted(totals, key=totals.__getitem__, reverse=True)[:limit]
-        hits = [Hit(code, self.tree[code].title, self.passages[best[code]]) for code in found]
-        return [hit._replace(match="") if hit.match == hit.title else hit for hit in hits]
+        hits = [
+            Hit(
+                code,
+                self.tree[code].title,
+                self.passages[best[code]],
+                bool(best[code] >= self.first_model_written),
+            )
+            for code in found
+        ]
+        return [
+            hit._replace(match="", model_written=False) if hit.match == hit.title else hit for hit in hits
+        ]
 
     def _stem_weights(self, word: str, unfinished: bool) -> dict[str, float]:
         """Return the stems that a typed word may mean, each with its weight."""
         stems = {}
         if len(word) >= 4 and word not in self.stems:
             max_typos = 1 if len(word) < 8 else 2
-            near = process.extract(
-                word, self.vocabulary, scorer=OSA.distance, score_cutoff=max_typos, limit=8
-            )
+            near = process.extract(word, self.words, scorer=OSA.distance, score_cutoff=max_typos, limit=8)
             # People rarely get the first letter wrong: "plumber" is not a typo for "lumber".
             stems = {
                 self.stems[other]: MISTYPED ** (distance + (other[0] != word[0]))
@@ -130,24 +161,30 @@ class SearchIndex:
             stems |= self._starting_with(root) if root != word else {}
         if unfinished:
             stems |= self._starting_with(word)
-        # A stemmer holds state, so threads cannot share one.
-        if (stem := Stemmer("english").stemWord(word)) in self.postings:
-            stems[stem] = 1
+        if (own := stem(word, self.language)) in self.postings:
+            stems[own] = 1
         return stems
 
     def _starting_with(self, prefix: str) -> dict[str, float]:
-        start, stop = (bisect_left(self.vocabulary, prefix + end) for end in ("", "\uffff"))
-        return {self.stems[word]: COMPLETED for word in self.vocabulary[start:stop]}
+        start, stop = (bisect_left(self.words, prefix + end) for end in ("", "\uffff"))
+        return {self.stems[word]: COMPLETED for word in self.words[start:stop]}
 
 
-def search(scheme: Scheme, query: str, *, level: int | None = None, limit: int = 10) -> list[Hit]:
+def search(
+    scheme: Scheme,
+    query: str,
+    *,
+    level: int | None = None,
+    limit: int = 10,
+    vocabulary: Vocabulary = DEFAULT_VOCABULARY,
+) -> list[Hit]:
     """Return the best matches at one level, or at any level if none is given."""
     # Without the lock, each keystroke of the first query would build its own index.
     with _building:
-        index = _index(scheme, scheme.revision, level)
+        index = _index(scheme, scheme.revision, level, vocabulary)
     return index.search(query[:200], limit)
 
 
-@lru_cache(maxsize=16)
-def _index(scheme: Scheme, revision: object, level: int | None) -> SearchIndex:
-    return SearchIndex(scheme.tree, level)
+@lru_cache(maxsize=8)
+def _index(scheme: Scheme, revision: object, level: int | None, vocabulary: Vocabulary) -> SearchIndex:
+    return SearchIndex(scheme.tree, level, vocabulary)

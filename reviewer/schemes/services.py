@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import ProtectedError
 
 from classifier import IndustryTree
+from classifier.index.matching import built_in_index
 from reviewer.core.errors import Refusal
 from reviewer.core.formatting import counted
 from reviewer.core.remedies import remedy
@@ -72,14 +73,18 @@ def describe(scheme: Scheme) -> str:
         f"It has {counted(len(tree), 'industry')} ({sizes} by level), {counted(definitions, 'definition')}, "
         f"{counted(entries, 'index entry')} and {counted(exclusions, 'exclusion')}."
     )
+    if written := sum(len(each.entries) for each in built_in_index(tree).values()):
+        contents += f" The built-in index adds {counted(written, 'model-written entry')}."
     if definitions or entries:
         return f"{scheme.title} is loaded, and ready to use in a project. {contents}"
     downloadable = scheme.name in DOWNLOADABLE
     advice = remedy("download_scheme", scheme=scheme.name) if downloadable else "Add the publisher's files."
+    loss = "coders have less to read and search"
+    if not written:
+        loss = f"suggestions are less accurate, especially while few firms are coded, and {loss}"
     return (
         f"{scheme.title} is loaded and can be used in a project, but has titles only. {advice}\n"
-        "Without definitions and an index, suggestions are less accurate, especially while few firms are "
-        f"coded, and coders have less to read and search. {contents}"
+        f"Without definitions and the publisher's index, {loss}. {contents}"
     )
 
 

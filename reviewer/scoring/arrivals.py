@@ -14,6 +14,7 @@ from django.db.models.functions import Coalesce
 
 from classifier.selection import SMALL_BATCH
 from reviewer.projects.models import Project
+from reviewer.scoring.answers import answers
 from reviewer.scoring.models import ArrivalScore, Basis, Batch, ModelVersion, Prediction
 
 if TYPE_CHECKING:
@@ -69,18 +70,19 @@ def score_arrivals(
 ) -> dict[int, Arrival]:
     """What a new model gives the recent arrivals, by their predictions. One that it learned is held out."""
     rows = recent_predictions(project.batches.all()).values_list(
-        "pk", "filing__identifier", "score", "sector", "document__text"
+        "pk", "filing__identifier", "score", "sector", "document__text", "filing__name"
     )
     held_out = {each.firm_id: (each.code, each.score) for each in model.held_out_}
-    arrivals, answers, unseen = {}, {}, {}
-    for pk, firm, score, sector, text in rows.iterator():
+    arrivals, best, unseen = {}, {}, {}
+    for pk, firm, score, sector, text, name in rows.iterator():
         arrivals[pk] = Arrival(score, sector)
         if sector and firm not in learned:
-            unseen[pk] = text
+            unseen[pk] = text, name
         elif sector and firm in held_out:
-            answers[pk] = held_out[firm]
-    answers |= {pk: best[0] for pk, best in zip(unseen, model.top_k(unseen.values(), 1), strict=True)}
+            best[pk] = held_out[firm]
+    found = answers(model, [text for text, _ in unseen.values()], [name for _, name in unseen.values()], 1)
+    best |= {pk: each.suggestions[0] for pk, each in zip(unseen, found, strict=True) if each.suggestions}
     tree = project.scheme.tree
     return arrivals | {
-        pk: Arrival(round(score, 6), tree.roll_up(code, 1)) for pk, (code, score) in answers.items()
+        pk: Arrival(round(score, 6), tree.roll_up(code, 1)) for pk, (code, score) in best.items()
     }

@@ -35,6 +35,7 @@ def clear_of(barriers: Barriers) -> Q:
 def _barriers(below_floor: Q, always_reviewed: Q) -> Barriers:
     return {
         "no usable text": Q(industry=None),
+        "a text that describes no business": Q(no_business=True),
         "no business section that could be found": PROBLEM,
         "a score below the floor": below_floor,
         "an industry that always goes to a person": always_reviewed,

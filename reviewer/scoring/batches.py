@@ -22,6 +22,7 @@ from reviewer.scoring.promotions import live_version
 CHUNK = 250
 LARGE = 1000
 """From this size, update PostgreSQL's statistics for a new batch. Its planner would assume that it is empty."""
+MANY_FIRMS, MANY_SHARE = 5, 0.25
 STATE = ("period_id", "batch_id", "status", "lane", "blind", "prediction_id", "given_industry_id")
 KNOWN_FIRMS: dict[str, str] = {
     Basis.CHANGED: "Queued as a possible change of business",
@@ -127,8 +128,23 @@ def describe(batch: Batch) -> str:
     counts["audit"] = batch.filings.filter(blind=Blind.AUDIT).count()
     labels: dict[str, str] = {"audit": "Drawn for a blind audit, whether accepted or queued", **KNOWN_FIRMS}
     lines += [f"{label}: {counts[basis]:,}." for basis, label in labels.items() if counts.get(basis)]
+    if without := batch.ranked.filter(no_business=True).count():
+        lines.append(
+            no_business_warning(batch, without)
+            or f"Queued because their text describes no business: {without:,}."
+        )
     lines.append(f"Period {batch.period}, model {batch.model_version}, batch id {batch.pk}.")
     return "\n".join(lines)
+
+
+def no_business_warning(batch: Batch, firms: int) -> str:
+    """Empty, unless this many firms whose text describes no business are too many for the batch."""
+    if firms < max(MANY_FIRMS, MANY_SHARE * batch.size):
+        return ""
+    return (
+        f"Warning: {firms:,} of the {batch.size:,} new firms were queued because their text describes no business. "
+        "Check that the right column was imported as the text."
+    )
 
 
 def batch_prediction() -> QuerySet[Prediction]:

@@ -70,6 +70,7 @@ def _correct_before(live: ModelVersion, cases: Mapping[str, Case]) -> dict[str, 
     learned = set(live.training_examples.values_list("assignment__filing__firm", flat=True))
     unseen = [firm for firm, case in cases.items() if case.firm_pk not in learned]
     unseen = [unseen[i] for i in firm_sample_keys(unseen).argsort()[:MAX_FIRMS_TO_SCORE]]
-    answers |= dict(zip(unseen, model.predict([cases[firm].text for firm in unseen]), strict=True))
+    codes = model.predict([cases[firm].text for firm in unseen], names=[cases[firm].name for firm in unseen])
+    answers |= dict(zip(unseen, codes, strict=True))
     tree = live.project.scheme.tree
     return {firm: code == tree.roll_up(cases[firm].code, model.level) for firm, code in answers.items()}

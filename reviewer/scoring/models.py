@@ -207,7 +207,7 @@ class Basis(models.TextChoices):
 
 
 class Prediction(Record):
-    """A model version's answer for one text. With no industry, the text was of no use."""
+    """A model version's answer for one text. With no industry, neither the text nor the name was of use."""
 
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="predictions", db_index=False)
     filing = models.ForeignKey(Filing, models.PROTECT, related_name="predictions", db_index=False)
@@ -216,6 +216,11 @@ class Prediction(Record):
     sector = models.CharField(max_length=50, blank=True)
     score = models.FloatField()
     suggestions = models.JSONField(help_text="The likeliest codes and their scores, as coders see them.")
+    no_business = models.BooleanField(
+        default=False,
+        db_default=False,
+        help_text="The text describes no business, so it is never auto-accepted.",
+    )
     basis = models.CharField(max_length=10, choices=Basis, default=Basis.NEW)
     earlier_assignment = models.ForeignKey(
         Assignment, models.PROTECT, null=True, db_column="standing_id", related_name="+", db_index=False

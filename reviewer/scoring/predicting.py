@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from classifier.cases import firm_sample_keys
 from reviewer.firms.models import UNDECIDED, Assignment, Filing
 from reviewer.schemes.crosswalk import Crosswalk
+from reviewer.scoring.answers import answers
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import Basis, Batch, Prediction
 from reviewer.scoring.promotions import may_auto_accept
@@ -22,6 +23,7 @@ CLEAR_SUCCESSOR = 0.9
 def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     model, scheme = open_model(batch.model_version), batch.project.scheme
     texts = [filing.document.text for filing in filings]
+    names = [filing.name for filing in filings]
     sample_keys = firm_sample_keys(
         f"{batch.model_version.number}/{batch.period}/{filing.firm.identifier}" for filing in filings
     )
@@ -30,16 +32,20 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     crosswalks = {old.pk: Crosswalk(old, scheme, batch.project.level) for old in old_schemes}
     trusted = may_auto_accept(batch.model_version)
     predictions = []
-    answers = zip(filings, model.top_k(texts, SUGGESTIONS), model.readable(texts), sample_keys, strict=True)
-    for filing, best, readable, sample_key in answers:
+    found = answers(model, texts, names, SUGGESTIONS)
+    for filing, (best, no_business), sample_key in zip(filings, found, sample_keys, strict=True):
         prediction = Prediction(
-            batch=batch, filing=filing, document_id=filing.document_id, score=0, sample_key=sample_key
+            batch=batch,
+            filing=filing,
+            document_id=filing.document_id,
+            score=0,
+            sample_key=sample_key,
+            no_business=no_business,
         )
         old, before = filing.old_industry, earlier.get(filing.firm_id)
-        best = best if readable else []
-        reliable = bool(best) and not filing.document.problem
+        reliable = not (no_business or filing.document.problem)
         if old and (candidates := crosswalks[old.scheme_id].candidates(old.code)):
-            best = _among(model, filing.document.text, candidates)
+            best = _among(model, filing, candidates)
             clear = len(candidates) == 1 or (trusted and reliable and best[0][1] >= CLEAR_SUCCESSOR)
             prediction.basis = Basis.CHOSEN if clear else Basis.DOUBTFUL
         elif before and before.industry:
@@ -74,9 +80,10 @@ def _earlier_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, A
     return {firm: each for firm, each in latest.items() if each.industry and each.industry.code in focal}
 
 
-def _among(model: "IndustryClassifier", text: str, candidates: list[str]) -> list[tuple[str, float]]:
+def _among(model: "IndustryClassifier", filing: Filing, candidates: list[str]) -> list[tuple[str, float]]:
     """The likeliest candidates, given that the firm is in one of them. A lone one keeps its own score."""
-    proba = dict(zip(model.classes_, model.predict_proba([text])[0] + 1e-300, strict=True))
+    (row,) = model.predict_proba([filing.document.text], names=[filing.name])
+    proba = dict(zip(model.classes_, row + 1e-300, strict=True))
     total = sum(proba[code] for code in candidates) if len(candidates) > 1 else 1
     scores = [(code, float(proba[code] / total)) for code in candidates]
     return sorted(scores, key=lambda each: -each[1])[:SUGGESTIONS]

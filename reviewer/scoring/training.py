@@ -10,10 +10,12 @@ from django.db import transaction
 from classifier.cases import Cases
 from classifier.registry import DEFAULT_MODEL, model_class
 from classifier.selection import MIN_REFERENCE, MatchedSample
+from classifier.storage import FORMAT_VERSION
 from reviewer.core.commands import Report
 from reviewer.core.errors import Refusal
 from reviewer.core.formatting import counted, percent
 from reviewer.firms.models import Source
+from reviewer.index.services import index_settings
 from reviewer.projects.models import Project
 from reviewer.projects.services import lock_project, log
 from reviewer.scoring.arrivals import score_arrivals
@@ -44,12 +46,14 @@ def train(
 
     settings = {"seed": 0} | settings
     tree = project.scheme.tree
-    estimator = model_class(model)(tree, project.level, **settings)
+    # A version's own settings pass to the next one, but the index is always the project's latest.
+    arguments = (index_settings(project) if model == DEFAULT_MODEL else {}) | settings
+    estimator = model_class(model)(tree, project.level, **arguments)
     if not 0 <= estimator.seed < 2**31:
         raise Refusal(f"The seed must be from 0 to {2**31 - 1}, not {estimator.seed}.")
     report(0, "Collecting the coded firms")
     training_set = gather_training_set(project)
-    fingerprint = _fingerprint(project, model, settings, training_set)
+    fingerprint = _fingerprint(project, model, arguments, training_set)
     if version := project.model_versions.filter(fingerprint=fingerprint).first():
         return version, False
     cases, latest = training_set.cases, training_set.latest
@@ -61,6 +65,7 @@ def train(
         codes,
         firm_ids=firm_ids,
         periods=periods,
+        names=[case.name for case in cases],
         progress=lambda done, stage: report(0.02 + 0.9 * done, stage),
     )
     moves = movement(estimator, Cases.build(tree, texts, codes, firm_ids, periods)) if cases else None
@@ -160,5 +165,9 @@ def describe(version: ModelVersion) -> str:
 
 def _fingerprint(project: Project, model: str, settings: dict[str, Any], training_set: TrainingSet) -> str:
     examples = {name: [case.assignment_id for case in cases] for name, cases in training_set.periods.items()}
-    inputs = json.dumps([model, settings, str(project.scheme.revision), examples], sort_keys=True)
+    names = [case.name for case in training_set.latest.values()]
+    # With the format, an upgraded project can train the newer kind of model on the same firms.
+    inputs = json.dumps(
+        [FORMAT_VERSION, model, settings, str(project.scheme.revision), examples, names], sort_keys=True
+    )
     return sha256(inputs.encode()).hexdigest()

@@ -16,6 +16,7 @@ class Case(NamedTuple):
     code: str
     text: str
     source: str
+    name: str
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ def gather_training_set(project: Project, *, people_only: bool = False) -> Train
             "assignment__given_industry__code",
             "assignment__document__text",
             "assignment__source",
+            "name",
         )
     )
     decided: dict[int, list[Case]] = defaultdict(list)
@@ -67,7 +69,9 @@ def gather_training_set(project: Project, *, people_only: bool = False) -> Train
             if case.code and not is_placeholder(case.text):
                 latest[case.firm_id] = case
             elif case.code and before:
-                latest[case.firm_id] = case._replace(text=before.text)
+                latest[case.firm_id] = case._replace(text=before.text, name=case.name or before.name)
+            elif case.code and not is_placeholder(case.name):
+                latest[case.firm_id] = case
         if latest:
             periods[period.name] = [latest[firm] for firm in sorted(latest)]
     return TrainingSet(periods)

@@ -2,6 +2,7 @@
 import { Deck } from "./deck.js";
 import { Search, openTree } from "./finder.js";
 import { Outbox } from "./outbox.js";
+import { propose } from "./proposal.js";
 import { get, newKey, post } from "./server.js";
 import { clear, countDecision, fail, say, showDay, warn } from "./status.js";
 
@@ -78,6 +79,7 @@ const onCard = {
   },
   search: (card) => (card.find("#search").focus(), card.find("#search").select()),
   note: (card) => card.find("#note").focus(),
+  propose,
   tree: (card) => openTree(card).catch(fail),
   next: (card) => card.jump(1),
   previous: (card) => card.jump(-1),
@@ -92,7 +94,7 @@ const onPage = {
   keys: () => byId("keys").showModal(),
   unskip: () => post("unskip").then(() => deck.fill(), fail),
 };
-const KEYS = { "/": "search", "?": "keys", t: "tree", j: "next", k: "previous", n: "note", x: "uncodable", s: "skip", r: "refer", u: "undo" };
+const KEYS = { "/": "search", "?": "keys", t: "tree", j: "next", k: "previous", n: "note", p: "propose", x: "uncodable", s: "skip", r: "refer", u: "undo" };
 
 function act(name) {
   if (onPage[name]) onPage[name]();

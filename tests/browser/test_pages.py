@@ -110,6 +110,7 @@ def tour(page, address, project):
             "industries/?code=A11",
             "evaluations/",
             f"evaluations/{project.jobs.get(kind='evaluate').pk}/",
+            "index/?code=A11&q=wheat",
             "people/",
             "data/",
             f"data/{upload}/",

@@ -197,3 +197,21 @@ def test_a_stray_word_decides_nothing_and_undo_brings_the_note_back(page):
     page.get_by_role("button", name="Undo").click()
     expect(page.get_by_label("Note")).to_have_value("a note")
     assert list(Decision.objects.order_by("pk").values_list("outcome", flat=True)) == ["code", "undo"]
+
+
+def test_a_coder_proposes_an_entry_and_a_supervisor_accepts_it(
+    page, queued, supervisor, live_server, new_page
+):
+    firm = on_screen(page)
+    search_and_pick(page, "honey", "A22")
+    page.keyboard.press("p")
+    expect(page.locator("#proposal")).to_contain_text("A22 Bees")
+    page.keyboard.type("apiary rounds\n")
+    saved(page, "Proposed: “apiary rounds” for A22 Bees")
+    assert (on_screen(page), Decision.objects.count()) == (firm, 0)
+    other = sign_in(new_page(), live_server.url, "supervisor")
+    other.goto(f"{live_server.url}/projects/{queued.pk}/supervise/index/")
+    other.get_by_role("button", name="Accept").click()
+    expect(other.get_by_role("cell", name="Added by supervisor")).to_be_visible()
+    page.keyboard.press("1")
+    search_and_pick(page, "apiary", "A22")

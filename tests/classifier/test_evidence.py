@@ -9,6 +9,7 @@ from scipy.optimize import approx_fprime
 
 from classifier import Industry, IndustryTree
 from classifier.cases import Cases
+from classifier.deepia.activities import everyday_index
 from classifier.deepia.combiner import Choices, fit_weights
 from classifier.deepia.evidence import scheme
 from classifier.deepia.evidence.hierarchy import Hierarchy
@@ -17,6 +18,7 @@ from classifier.deepia.features import FeatureExtractor
 from classifier.deepia.latest_cases import latest_cases
 from classifier.deepia.model import SOURCES
 from classifier.paper.assignment import path_log_proba
+from classifier.text.reader import Reader
 from tests.toy import TREE, firms
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=40, database=None)
@@ -72,9 +74,15 @@ def test_a_firms_own_code_has_no_part_in_the_evidence_about_it(source):
     # Each code leaves this firm at the same place in the order, and so in the same fold.
     features = []
     for code in ("A21", "A22"):
-        cases = Cases.build(TREE, [*texts, "hives of bees and cows"], [*codes, code], [*ids, "z"])
+        cases = Cases.build(
+            TREE,
+            [*texts, "hives of bees and cows"],
+            [*codes, code],
+            [*ids, "z"],
+            names=[*texts[::-1], "Hive and Cow"],
+        )
         coded, weights = latest_cases(cases)
-        extractor = FeatureExtractor(TREE, [source])
+        extractor = FeatureExtractor(TREE, [source], Reader(), everyday_index(TREE))
         data = extractor.fit(coded, weights, 0, lambda done, stage: None)
         left_out = len(extractor.hierarchy.leaves) + np.flatnonzero(coded.firm_ids == "z")
         features.append(extractor.features(extractor.leave_one_out_query(data, left_out)))

@@ -48,12 +48,12 @@ def learned(monkeypatch):
     def everything(panel, names, **options):
         models = []
 
-        def spy(model, *arguments, top_k=IndustryClassifier.top_k):
+        def spy(model, *arguments, top_k=IndustryClassifier.top_k, **named):
             state, arrays = model._state()
             models.append(
                 (model.get_params(), model.held_out_, state, {n: a.tobytes() for n, a in arrays.items()})
             )
-            return top_k(model, *arguments)
+            return top_k(model, *arguments, **named)
 
         with monkeypatch.context() as patch:
             patch.setattr(IndustryClassifier, "top_k", spy)
@@ -72,7 +72,7 @@ def test_no_test_firms_text_or_code_reaches_any_methods_training_or_tuning(learn
     """Nothing from after the training periods can matter, if changing all of it changes not one bit."""
     later = TEST + records(35, "3", "old") + records(14, "4", "test") + records(7, "4", "later")
     models, tuning = learned(TRAINING + later, list(METHODS), train_until="2")
-    assert len(models) == len(METHODS) == 12
+    assert len(models) == len(METHODS) == 13
     assert sum(bool(attempts) for (attempts,) in tuning) == 11
     assert learned(TRAINING + disguised(later[5:]), list(METHODS), train_until="2") == (models, tuning)
 

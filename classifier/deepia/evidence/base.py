@@ -13,6 +13,8 @@ from classifier.deepia.evidence.hierarchy import Hierarchy, Scores
 from classifier.text.learned import Learned
 from classifier.text.vectors import Vectors
 
+FEW_TERMS = 20
+
 
 class Labelled(NamedTuple):
     """Texts with the tree position of each, sorted by that position."""
@@ -38,11 +40,11 @@ class Examples(Learned):
         return self
 
     def compare(
-        self, texts: list[str], vectors: Vectors, left_out: NDArray[np.intp] | None = None
+        self, texts: list[str], vectors: Vectors, names: Vectors, left_out: NDArray[np.intp] | None = None
     ) -> "Query":
         lexical = overlap(vectors.lexical, self.terms_)
         dense, lead = vectors.dense @ self.dense_.T, vectors.lead @ self.lead_.T
-        return Query(texts, vectors, lexical, dense, lead, left_out)
+        return Query(texts, vectors, names, lexical, dense, lead, left_out)
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,16 @@ class Query:
 
     texts: list[str]
     vectors: Vectors
+    names: Vectors
     lexical: NDArray[np.float32]
     dense: NDArray[np.float32]
     lead: NDArray[np.float32]
     left_out: NDArray[np.intp] | None
+
+    @property
+    def shortness(self) -> NDArray[np.float64]:
+        """(texts, 1) from one for a text with no words, to nearly zero for a long one."""
+        return FEW_TERMS / (FEW_TERMS + self.vectors.lengths[:, None])
 
     def mask_left_out(self, similarities: Scores) -> Scores:
         if self.left_out is not None:
@@ -70,12 +78,22 @@ class Query:
 
 @dataclass(frozen=True)
 class TrainingData:
-    """What evidence is fitted on. ``texts``, ``vectors`` and ``folds`` go by example; a profile's fold is -1."""
+    """What evidence is fitted on. The first four go by example. A profile has no name, and its fold is -1.
+
+    Attributes:
+        entries: the scheme's own entries.
+        everyday: the built-in index's entries, or the scheme's own if it has none.
+        expected_firms: (industries,) how common the built-in index expects each to be.
+    """
 
     texts: list[str]
     vectors: Vectors
+    names: Vectors
     folds: NDArray[np.intp]
     entries: Labelled
+    everyday: Labelled
+    everyday_texts: list[str]
+    expected_firms: NDArray[np.float64]
     seed: int
 
 
@@ -97,6 +115,11 @@ class Evidence(Learned, ABC):
     @abstractmethod
     def score(self, query: Query) -> list[Scores]:
         """A (texts, industries) array for each of ``measures``."""
+
+
+def log_share(shares: Scores, floor: float = 1e-4) -> Scores:
+    """Shares on a log scale from zero to one, where those under the floor are all near zero."""
+    return np.log1p(shares / floor) / -np.log(floor)
 
 
 def overlap(lexical: csr_array, inverted: csr_array) -> NDArray[np.float32]:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from classifier.deepia.evidence.base import Evidence, Query, TrainingData, overlap
+from classifier.deepia.evidence.base import Evidence, Labelled, Query, TrainingData, overlap
 from classifier.deepia.evidence.hierarchy import Scores
 from classifier.text.vectors import Vectors
 
@@ -14,7 +14,10 @@ class IndexEntries(Evidence):
     measures = ("lexical", "dense")
 
     def fit(self, data: TrainingData) -> None:
-        vectors, self.nodes_ = data.entries
+        self._store(data.entries)
+
+    def _store(self, entries: Labelled) -> None:
+        vectors, self.nodes_ = entries
         self.terms_ = csr_array(vectors.lexical.T)
         self.dense_ = vectors.dense
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import softmax
 
-from classifier.deepia.evidence.base import Evidence, Query, TrainingData
+from classifier.deepia.evidence.base import Evidence, Query, TrainingData, log_share
 from classifier.deepia.evidence.hierarchy import Scores
 from classifier.text.static import DIMENSION, unit
 
@@ -48,7 +48,7 @@ class IndustryVectors(Evidence):
             folds = self._folds[query.left_out]
             products = np.array([firms @ each for each in self._without])[folds, np.arange(len(firms))]
         shares = self.hierarchy.total(softmax(SHARPNESS * products, axis=1), self.hierarchy.leaves)
-        return [np.log1p(shares / FLOOR) / -np.log(FLOOR)]
+        return [log_share(shares, FLOOR)]
 
     def _assigned(self, chosen: NDArray[np.bool_]) -> Matrix:
         """(leaves, d) sums of the chosen firms' vectors. A firm coded above the leaves is split among them."""
@@ -63,7 +63,7 @@ class IndustryVectors(Evidence):
         folds = [fold for fold in range(FOLDS) if fold != held]
         members = {fold: np.flatnonzero(self._folds == fold) for fold in folds}
         vectors = {fold: unit(known - assigned[fold]) for fold in folds}
-        entries = data.entries
+        entries = data.everyday
         examples = sum(map(len, members.values())) + len(entries.nodes)
         layer = np.eye(DIMENSION, dtype=np.float32)
         momentum, variance = np.zeros_like(layer), np.zeros_like(layer)

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,11 +49,11 @@ def entries(tree: IndustryTree) -> list[IndexEntry]:
     return [IndexEntry(node, *entry) for node in sorted(found) for entry in found[node].items()]
 
 
-def profiles(tree: IndustryTree, scheme_entries: list[IndexEntry]) -> list[str]:
+def profiles(
+    tree: IndustryTree, scheme_entries: list[IndexEntry], everyday: Sequence[IndexEntry] = ()
+) -> list[str]:
     """Build each leaf's profile: one text with its title, its ancestors' titles and all its entries."""
-    entry_texts: dict[int, list[str]] = defaultdict(list)
-    for entry in scheme_entries:
-        entry_texts[entry.node].append(entry.text)
+    entry_texts, everyday_texts = _by_node(scheme_entries), _by_node(everyday)
     texts = []
     for leaf in np.flatnonzero(tree.is_leaf).tolist():
         path = tree.paths[leaf, : tree.levels[leaf]]
@@ -61,7 +62,15 @@ def profiles(tree: IndustryTree, scheme_entries: list[IndexEntry]) -> list[str]:
         if len(entry_texts[leaf]) == 1:
             above = (_clauses(tree.industries[node].definition) + entry_texts[node] for node in path[-2::-1])
             parts += next(filter(None, above), [])
-        texts.append(". ".join(map(strip_boilerplate, parts)))
+        nearest = next(filter(None, (everyday_texts[node] for node in path[::-1])), [])
+        texts.append(". ".join([*map(strip_boilerplate, parts), *nearest]))
+    return texts
+
+
+def _by_node(entries: Sequence[IndexEntry]) -> dict[int, list[str]]:
+    texts = defaultdict(list)
+    for entry in entries:
+        texts[entry.node].append(entry.text)
     return texts
 
 

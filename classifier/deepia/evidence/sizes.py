@@ -5,8 +5,6 @@ import numpy as np
 from classifier.deepia.evidence.base import Evidence, Query, TrainingData
 from classifier.deepia.evidence.hierarchy import Scores
 
-FEW_TERMS = 20
-
 
 class Sizes(Evidence):
     name = "sizes"
@@ -20,8 +18,7 @@ class Sizes(Evidence):
         if query.left_out is not None:
             firms -= self.hierarchy.paths[self.examples.nodes_[query.left_out]].toarray()
         leaves = np.broadcast_to(np.log(self.hierarchy.leaf_counts), firms.shape)
-        # The shorter the text, the more we favour common industries.
-        shortness = FEW_TERMS / (FEW_TERMS + query.vectors.lengths[:, None])
         # Scaled to about the range of a similarity, since one penalty holds all weights near their priors.
         common = np.log1p(firms) / 10
-        return [common, common * shortness, leaves / 10]
+        # The shorter the text, the more we favour common industries.
+        return [common, common * query.shortness, leaves / 10]

@@ -5,6 +5,7 @@ from typing import Any
 from django.urls import reverse
 from rest_framework import serializers
 
+from classifier.text.tokens import ENGLISH, LANGUAGES
 from reviewer.accounts.models import User
 from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.base import Endpoint, WithLocation, operation
@@ -36,6 +37,7 @@ class NewProject(Input):
     scheme = serializers.CharField(max_length=100, help_text="The name of a loaded or built-in scheme.")
     level = serializers.IntegerField(min_value=1, help_text="Counted from the top of the tree.")
     production_rate = serializers.FloatField(min_value=0, max_value=100, default=float(DEFAULT_RATE))
+    language = serializers.ChoiceField(LANGUAGES, default=ENGLISH, help_text="Of the firms' texts.")
 
 
 class Account(Endpoint):

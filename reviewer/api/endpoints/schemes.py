@@ -20,7 +20,7 @@ from reviewer.projects.access import projects_of
 from reviewer.schemes import models
 from reviewer.schemes.profiles import Profile, profile
 from reviewer.schemes.readers import BUILT_IN, DOWNLOADABLE
-from reviewer.schemes.search import search
+from reviewer.schemes.search import DEFAULT_VOCABULARY, Vocabulary, search
 from reviewer.schemes.services import describe, load_scheme
 from reviewer.schemes.uploads import load_uploaded_concordance, load_uploaded_scheme
 
@@ -57,6 +57,7 @@ class ProfileSerializer(serializers.Serializer):
 
 class HitSerializer(IndustrySerializer):
     match = serializers.CharField(help_text="The passage that matched, unless it is the title.")
+    model_written = serializers.BooleanField(help_text="The passage is from the built-in index.")
 
 
 class HitsSerializer(serializers.Serializer):
@@ -171,11 +172,17 @@ class Industry(Endpoint):
 class Search(Endpoint):
     @operation(Audience.ACCOUNT, query=SearchQuery, returns=HitsSerializer)
     def get(self, request: ApiRequest, scheme: str, params: dict[str, Any]) -> dict[str, Any]:
-        """Search a scheme's codes, titles, definitions and index entries."""
-        found, level = _scheme(request, scheme), params.get("level")
-        if level and level > found.tree.depth:
-            raise Refusal(f"level: {found} has levels 1 to {found.tree.depth}.")
-        return {"results": search(found, params["q"], level=level, limit=params["limit"])}
+        """Search a scheme's codes, titles, definitions and index entries, and the built-in index."""
+        return search_results(_scheme(request, scheme), params)
+
+
+def search_results(
+    scheme: models.Scheme, params: dict[str, Any], vocabulary: Vocabulary = DEFAULT_VOCABULARY
+) -> dict[str, Any]:
+    level = params.get("level")
+    if level and level > scheme.tree.depth:
+        raise Refusal(f"level: {scheme} has levels 1 to {scheme.tree.depth}.")
+    return {"results": search(scheme, params["q"], level=level, limit=params["limit"], vocabulary=vocabulary)}
 
 
 def _schemes(request: ApiRequest) -> QuerySet[models.Scheme]:

@@ -8,7 +8,7 @@ from reviewer.api.access import ApiRequest, Audience
 from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import Input, optional_text
 from reviewer.api.outputs import texts
-from reviewer.coding.options import branches, options_for_text
+from reviewer.coding.options import branches, describes_no_business, options_for_text
 from reviewer.core.errors import Refusal
 from reviewer.firms.importing.cells import clean_text
 from reviewer.scoring.promotions import live_version
@@ -28,12 +28,14 @@ class SuggestionSerializer(serializers.Serializer):
     score = serializers.FloatField()
     phrases = texts(help_text="Phrases in the text that support this code.")
     index_entries = texts()
+    model_written_entries = texts(help_text="Matching entries of the built-in index.")
     similar_firms = SimilarFirmSerializer(many=True, help_text="Similar firms that people coded.")
 
 
 class ClassificationSerializer(serializers.Serializer):
     model_version = serializers.CharField()
     suggestions = SuggestionSerializer(many=True, help_text="Likeliest first. Empty if the text is unusable.")
+    no_business = serializers.BooleanField(help_text="The text describes no business.")
 
 
 class BranchSerializer(serializers.Serializer):
@@ -49,6 +51,7 @@ class BranchesSerializer(serializers.Serializer):
 
 class Description(Input):
     text = serializers.CharField(max_length=MAX_CELL_CHARACTERS)
+    name = optional_text("The firm's name.", max_length=1000)
 
 
 class BranchQuery(Input):
@@ -65,8 +68,12 @@ class Classification(Endpoint):
         version = live_version(request.project)
         if version is None:
             raise Refusal(f"{request.project} has no model yet. Train one first.")
-        options = options_for_text(request, version, clean_text(params["text"]))
-        return {"model_version": version.number, "suggestions": options}
+        text = clean_text(params["text"])
+        return {
+            "model_version": version.number,
+            "suggestions": options_for_text(request, version, text, params["name"]),
+            "no_business": describes_no_business(version, text),
+        }
 
 
 class Branches(Endpoint):

@@ -4,14 +4,20 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from reviewer.coding.forms import DescriptionForm, LookupForm
-from reviewer.coding.options import Option, branches, filing_probabilities, options_for_text
+from reviewer.coding.options import (
+    Option,
+    branches,
+    describes_no_business,
+    filing_probabilities,
+    options_for_text,
+)
 from reviewer.core.errors import Refusal
 from reviewer.core.web import cleaned, from_script
 from reviewer.firms.importing.cells import clean_text
+from reviewer.index.services import entries_in_use, search_project
 from reviewer.projects.access import ProjectRequest, requires
 from reviewer.projects.models import Role
 from reviewer.schemes.profiles import profile
-from reviewer.schemes.search import search
 from reviewer.scoring.promotions import live_version
 
 
@@ -25,7 +31,7 @@ def _lookup(request: ProjectRequest) -> dict:
 @requires(Role.CODER)
 def hits(request: ProjectRequest) -> HttpResponse:
     project, query = request.project, _lookup(request)["q"]
-    found = search(project.scheme, query, level=project.level)
+    found = search_project(project, query, level=project.level)
     return render(request, "coding/hits.html", {"query": query, "hits": found})
 
 
@@ -57,10 +63,12 @@ def scheme(request: ProjectRequest) -> HttpResponse:
     code = asked["code"]
     context = {
         "query": asked["q"],
-        "hits": search(request.project.scheme, asked["q"], limit=30),
+        "hits": search_project(request.project, asked["q"], limit=30),
         "about": profile(tree, code) if code else None,
         "children": [tree[each] for each in tree.children(code or None) or tree.children(tree[code].parent)],
     }
+    if code:
+        context["entries"], context["model_written"] = entries_in_use(request.project, code)
     return render(request, "coding/scheme.html", context)
 
 
@@ -69,5 +77,6 @@ def describe(request: ProjectRequest) -> HttpResponse:
     """Code a pasted description with the live model. Nothing is stored."""
     text, version = clean_text(cleaned(DescriptionForm, request.POST)["text"]), live_version(request.project)
     options = options_for_text(request, version, text) if version else []
-    context = {"text": text, "version": version, "options": options}
+    no_business = version and options and describes_no_business(version, text)
+    context = {"text": text, "version": version, "options": options, "no_business": no_business}
     return render(request, f"coding/{'described' if from_script(request) else 'describe'}.html", context)

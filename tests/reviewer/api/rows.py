@@ -13,6 +13,7 @@ from reviewer.core.storage import store_upload
 from reviewer.evaluation.models import Evaluation
 from reviewer.evaluation.panel import Panel
 from reviewer.evaluation.services import evaluate
+from reviewer.index.services import set_entry
 from reviewer.jobs.models import Job
 from reviewer.jobs.services import run_job_here
 from reviewer.quality.models import AlarmKind
@@ -48,6 +49,7 @@ def real_rows(project, coder):
         "installation_job_id": Job.objects.create(kind="download_scheme", state="done").pk,
         "alarm_id": project.alarms.create(kind=AlarmKind.MIX, text="More banks.").pk,
         "decision_id": answer(project, coder, "b", "C").key,
+        "entry_id": set_entry(project=project, code="A11", text="spelt", state="proposed", user=coder).pk,
         "username": coder.username,
     }
 

@@ -89,6 +89,9 @@ def test_no_endpoint_gives_away_the_models_answer(trained, audited, member, role
     for query in ({"code": "B12"}, {"status": "auto_accepted"}):
         assert caller.every("firms/", q=audited, **query) == []
     assert "coding blind" in error_of(caller.send("POST", "classify/", {"text": card["text"]}))[2]
+    assert (
+        "coding blind" in error_of(caller.send("POST", "classify/", {"text": "?!", "name": card["name"]}))[2]
+    )
 
 
 def test_a_blind_decision_reads_the_same_in_the_api_whether_or_not_the_model_agreed(trained, audited, coder):

@@ -6,6 +6,7 @@ import pytest
 
 from classifier import IndustryTree
 from reviewer.core.errors import Refusal
+from reviewer.index.services import set_entry, vocabulary_of
 from reviewer.lifecycle.editions import describe_move, move_project
 from reviewer.policy.changes import set_policy
 from reviewer.projects.services import create_project, project_named
@@ -117,3 +118,12 @@ def test_a_move_without_a_concordance_changes_nothing(project, old):
     with pytest.raises(Refusal, match="no concordance from toy to old"):
         move_project(project=project, scheme=old, report=lambda *_: None)
     assert project_named("toy").pk == project.pk
+
+
+def test_a_move_keeps_the_language_and_the_entries_whose_industry_is_certain(project, old, supervisor):
+    before = create_project(name="register", scheme=old, level=3, language="dutch")
+    for code in ("oldC", "oldA11"):
+        set_entry(project=before, code=code, text="zorblax", state="added", user=supervisor)
+    after = move_project(project=before, scheme=project.scheme, report=lambda done, stage: None)
+    assert vocabulary_of(after) == ("dutch", True, (("C", "zorblax"),), ())
+    assert before.index_entries.count() == 2

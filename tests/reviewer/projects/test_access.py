@@ -26,12 +26,14 @@ WHO_MAY = {
     "anyone": "sign_in sign_out first_account sso_start sso_callback health ready api_openapi api_docs api_unknown",
     "signed in": "home projects password tokens api_account api_projects api_schemes",
     "coder": """
-        workbench next_card decide renew release unskip hits option branch scheme describe firms firm recent
+        workbench next_card decide renew release unskip hits option branch scheme describe firms firm recent propose
+        api_index api_index_entries api_proposals api_listed_entries api_index_search
         api_project api_scheme api_industries api_industry api_search api_firms api_firm api_classify
         api_branches api_queue api_lease api_renew api_release api_unskip api_decisions api_undo api_periods""",
     "supervisor": """
         overview jobs classify dismiss policy data upload rejects run_nightly export versions train
         make_live likely_errors movement period people log evaluations evaluation_jobs stop_evaluations evaluation
+        index api_index:PATCH api_index_entries:POST api_index_entry
         api_evaluations api_stop_evaluations api_evaluation api_report
         api_imports api_import_preview api_rejects api_export api_jobs api_job api_batches api_batch
         api_policy api_preview api_versions api_version api_make_live api_suspects api_movement api_period

@@ -2,6 +2,7 @@ import shlex
 from argparse import ArgumentParser
 from typing import Any
 
+from classifier.text.tokens import ENGLISH
 from reviewer.core.commands import DeepIACommand
 from reviewer.core.formatting import counted, rate
 from reviewer.projects.services import DEFAULT_RATE, create_project, parse_percent
@@ -23,6 +24,12 @@ class Command(DeepIACommand):
             metavar="PERCENT",
             help=f"the share of a batch accepted with no review; default {DEFAULT_RATE}",
         )
+        parser.add_argument(
+            "--language",
+            default=ENGLISH,
+            metavar="NAME",
+            help=f"of the firms' texts, such as german; default {ENGLISH}",
+        )
 
     def handle(self, *, name: str, scheme: str, level: int, production_rate: str, **options: Any) -> str:
         project = create_project(
@@ -30,6 +37,7 @@ class Command(DeepIACommand):
             scheme=scheme_named(scheme),
             level=level,
             production_rate=parse_percent(production_rate),
+            language=options["language"],
         )
         industries = project.scheme.tree.frontier(level)
         lines = [
