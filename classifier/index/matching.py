@@ -25,6 +25,9 @@ MIN_COMMON_CODES = 10
 def built_in_index(tree: IndustryTree) -> dict[str, Listing]:
     """The listing of each code that has one. It is empty for a scheme that the index does not know."""
     codes = {_plain(code): code for code in tree.codes}
+    # A national list may write a class that it does not divide with a further zero: 01110 for 01.11.
+    padded = {plain[:-1]: code for plain, code in codes.items() if len(plain) == 5 and plain.endswith("0")}
+    codes = padded | codes
     shares = {each: _share(listed_codes(each), codes) for each in EDITIONS}
     edition = max(shares, key=shares.__getitem__)
     if shares[edition] >= SAME_EDITION:

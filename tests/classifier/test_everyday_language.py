@@ -138,7 +138,7 @@ def test_korean_words_match_by_their_parts():
 
 
 def test_an_unknown_language_is_named():
-    with pytest.raises(ClassifierError, match="one of .*german.*, not 'klingon'"):
+    with pytest.raises(ClassifierError, match=r"one of .*german.*, not 'klingon'"):
         DeepIA(TREE, 3, language="klingon").fit([], [])
 
 

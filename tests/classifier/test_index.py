@@ -71,6 +71,14 @@ def test_a_national_version_without_dots_gets_the_entries_of_its_classes():
     assert built_in_index(national)["5610"] == built_in_index(tree)["56.10"]
 
 
+def test_a_flat_national_list_gets_the_entries_of_the_classes_that_it_does_not_divide():
+    tree = read_scheme("nace2")
+    flat = IndustryTree(
+        Industry(f"{code.replace('.', '')}0", tree[code].title) for code in leaves(tree)[:400]
+    )
+    assert built_in_index(flat)["01110"] == built_in_index(tree)["01.11"]
+
+
 def test_a_partial_version_shares_only_where_code_and_title_agree():
     tree = read_scheme("naics2022")
     part = [each for each in tree if each.code.startswith(("72", "62"))]

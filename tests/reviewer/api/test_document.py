@@ -56,6 +56,7 @@ def test_no_awkward_value_in_any_place_is_a_server_error(trained, admin):
         "filing": str(rows["filing_id"]),
         "filings": [],
         "role": "coder",
+        "code": "A11",
     }
     # Paging, and a body that two operations take, are read by the same code.
     statuses, tried = set(), set()

@@ -107,7 +107,7 @@ def test_the_language_reaches_the_search_and_the_model(project, supervisor):
 def test_a_project_is_created_with_a_language(project):
     call_command("create_project", "dutch", "--scheme", "toy", "--level", "1", "--language", "Dutch")
     assert Project.objects.get(name="dutch").language == "dutch"
-    with pytest.raises(Refusal, match="one of .*dutch.*, not nl"):
+    with pytest.raises(Refusal, match=r"one of .*dutch.*, not nl"):
         create_project(name="nl", scheme=project.scheme, level=1, language="nl")
 
 
