@@ -52,6 +52,7 @@ MAX_VALIDATION_FIRMS = 4000
 # Bounds the memory for fitting the weights where an industry has hundreds of siblings.
 MAX_OPTIONS = 500_000
 TEXTS_AT_ONCE = 64
+SURELY_NO_BUSINESS = 0.99
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -168,7 +169,7 @@ class DeepIA(IndustryClassifier):
             text, name = texts[row], names[row]
             if name == text:
                 names[row] = ""
-            elif name and is_placeholder(text):
+            elif name and (chance >= SURELY_NO_BUSINESS or is_placeholder(text)):
                 texts[row], names[row] = name, ""
             elif name and chance >= NO_BUSINESS:
                 texts[row] = f"{name}. {text}"
