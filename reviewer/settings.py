@@ -13,6 +13,7 @@ from reviewer.accounts.settings import *  # noqa: F403
 from reviewer.api.settings import API_APPS, REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 from reviewer.core.home import prepare_home, secret_key
 from reviewer.monitoring.settings import *  # noqa: F403
+from reviewer.opinions.settings import *  # noqa: F403
 
 HOME = prepare_home()
 SECRET_KEY = os.environ.get("DEEPIA_SECRET_KEY") or secret_key(HOME)
@@ -30,6 +31,7 @@ INSTALLED_APPS = [
     "reviewer.index",
     "reviewer.firms",
     "reviewer.scoring",
+    "reviewer.opinions",
     "reviewer.coding",
     "reviewer.quality",
     "reviewer.policy",

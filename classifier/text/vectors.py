@@ -12,8 +12,9 @@ from classifier.text.counts import TermCounts, count_terms
 from classifier.text.learned import Learned
 from classifier.text.reader import PlainReader
 from classifier.text.static import unit
-from classifier.text.tokens import KEY_BITS, stem_key
+from classifier.text.tokens import KEY_BITS, stem_key, subword_keys
 
+KNOWN_SUBWORDS = 0.25
 LEXICAL_POWER = 0.5
 # Above the usual 1, since common verbs such as "manufactures" and "distributes" decide the sector.
 IDF_FLOOR = 2
@@ -78,9 +79,15 @@ class Vectoriser(Learned):
         for part in (text[:300], text):
             words = set(self.reader_.split(part))
             stems = np.array([stem_key(word, self.reader_.language) for word in words], np.int64)
-            if (self.keys_[np.searchsorted(self.keys_, stems)] == stems).any():
+            if self._known(stems).any():
                 return True
-        return False
+        # A Korean or German compound may be known only by its parts.
+        opening = self.reader_.split(text[:300]) if self.reader_.subwords else []
+        parts = (np.array(subword_keys(word), np.int64) for word in opening if not word.isdigit())
+        return any(self._known(each).mean() >= KNOWN_SUBWORDS for each in parts if len(each) > 2)
+
+    def _known(self, keys: NDArray[np.int64]) -> NDArray[np.bool_]:
+        return self.keys_[np.searchsorted(self.keys_, keys)] == keys
 
     def of_firms(self, counts: TermCounts) -> Vectors:
         whole, lead = self.centres_

@@ -1,6 +1,7 @@
 """Everything on the workbench about one filing."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.utils.safestring import SafeString
 
@@ -24,6 +25,14 @@ class Card:
     """What people have already said of this filing."""
     warnings: list[str]
     blind: bool = False
+
+    @property
+    def second_opinion(self) -> dict[str, Any] | None:
+        prediction = None if self.blind else self.filing.prediction
+        if not (prediction and (opinion := prediction.second_opinion)):
+            return None
+        title = self.filing.project.scheme.tree[opinion["code"]].title if opinion["code"] else ""
+        return opinion | {"title": title, "has_weight": prediction.own_score is not None}
 
     @property
     def first_pick(self) -> str:

@@ -47,6 +47,14 @@ def history_of(filing: Filing) -> list[HistoryItem]:
         remark = remark if prediction.suggestions else ": no usable text"
         what = f"Scored in batch {prediction.batch_id}{remark}"
         steps.append(HistoryItem(prediction.created_at, who, what, suggestions=prediction.suggestions))
+        if opinion := prediction.second_opinion:
+            weight = "had no weight" if prediction.own_score is None else "is part of the score"
+            what = f"Second opinion: {opinion['code'] or 'cannot tell'}, which {weight}"
+            steps.append(
+                HistoryItem(
+                    prediction.created_at, f"Language model {opinion['adviser']}", what, opinion["reason"]
+                )
+            )
     decisions = list(filing.decisions.select_related("coder", "industry"))
     by_assignment = {each.assignment_id: each for each in decisions}
     for assignment in filing.assignments.select_related(
@@ -54,6 +62,7 @@ def history_of(filing: Filing) -> list[HistoryItem]:
     ):
         decision, seen = by_assignment.get(assignment.pk), assignment.prediction
         version = f"model {seen.batch.model_version}" if seen else ""
+        version += " and a second opinion" if seen and seen.second_opinion else ""
         what = f"{decision or assignment.given_industry or assignment}"
         if decision:
             what += ", blind" if decision.blind else f", with the suggestions of {version}" if seen else ""

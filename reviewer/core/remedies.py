@@ -71,6 +71,16 @@ REMEDIES = {
         "It is a {scheme} code; import it with “Codes are in” set to {scheme}",
         "It is a {scheme} code; import it with from_scheme set to {scheme}",
     ),
+    "turn_on_second_opinions": (
+        "Turn them on with: deepia set_policy PROJECT --second-opinion PERCENT",
+        "Turn them on under “Policy”.",
+        "Turn them on with the policy's second_opinion_share.",
+    ),
+    "write_requests": (
+        "Write the questions to a file with: deepia second_opinion PROJECT --requests FILE",
+        "Take the questions as a file under “Second opinion”.",
+        "Get the questions as a file from second-opinion/requests/.",
+    ),
     "download_scheme": (
         "Add the publisher's files, or run: deepia load_scheme {scheme} --download",
         "Add the publisher's files, or download them below.",

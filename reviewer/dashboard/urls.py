@@ -4,6 +4,7 @@ from reviewer.dashboard.views import overview, people
 from reviewer.firms import views as data
 from reviewer.index.views import index
 from reviewer.lifecycle.views import models, periods
+from reviewer.opinions import views as opinions
 from reviewer.policy.views import policy
 from reviewer.quality import views as quality
 
@@ -25,6 +26,8 @@ urlpatterns = [
     path("industries/", quality.movement, name="movement"),
     path("periods/<int:period_id>/", periods.period, name="period"),
     path("index/", index, name="index"),
+    path("second-opinion/", opinions.second_opinion, name="second_opinion"),
+    path("second-opinion/requests/", opinions.requests_file, name="requests_file"),
     path("people/", people.people, name="people"),
     path("log/", people.log, name="log"),
 ]

@@ -43,6 +43,8 @@ def export_rows(
     columns = COLUMNS | ({"text": "document__text"} if with_text else {})
     if project.filings.filter(old_industry__isnull=False).exists():
         columns["old_code"] = "old_industry__code"
+    if project.batches.exclude(adviser="").exists():
+        columns["second_opinion"] = "prediction__second_opinion__adviser"
     yield list(columns)
     for each in [period] if period else project.periods.all():
         rows = each.filings.order_by(bytewise("firm__identifier")).values_list(*columns.values())

@@ -11,6 +11,7 @@ from classifier.steering import USUAL_SHARE
 from reviewer.accounts.models import User
 from reviewer.core.errors import Refusal
 from reviewer.core.formatting import rate
+from reviewer.opinions.status import destination
 from reviewer.policy.applying import apply_cuts
 from reviewer.policy.cutoffs import cut_at_rate, cut_open
 from reviewer.policy.events import recertify
@@ -20,7 +21,7 @@ from reviewer.quality.certificates import issue
 from reviewer.quality.models import AlarmKind
 from reviewer.scoring.models import ModelVersion, Promotion
 
-PERCENTAGES = ("production_rate", "target_accuracy", "audit_share", "double_share")
+PERCENTAGES = ("production_rate", "target_accuracy", "audit_share", "double_share", "second_opinion_share")
 SETTINGS = (
     "aim",
     *PERCENTAGES,
@@ -30,8 +31,9 @@ SETTINGS = (
     "learn_from_auto_accepted",
     "retrain_after",
     "retrain_monthly",
+    "second_opinion_limit",
 )
-MOST_DECISIONS = 1_000_000
+MOST_DECISIONS = MOST_REQUESTS = 1_000_000
 
 
 def proposed(project: Project, **changes: Any) -> Project:
@@ -49,6 +51,8 @@ def proposed(project: Project, **changes: Any) -> Project:
         policy.certificate = None
     if not 0 <= policy.retrain_after <= MOST_DECISIONS:
         raise Refusal(f"Retraining can start after 1 to {MOST_DECISIONS:,} decisions, or never with 0.")
+    if not 0 <= policy.second_opinion_limit <= MOST_REQUESTS:
+        raise Refusal(f"The daily limit of requests must be from 0 to {MOST_REQUESTS:,}.")
     if not 0 <= policy.score_floor <= 1:
         raise Refusal(
             f"The score floor is a probability from 0 to 1 (0% to 100%), not {policy.score_floor:g}."
@@ -77,10 +81,13 @@ def set_policy(
     """
     lock_project(project)
     policy, sentences = proposed(project, **changes), []
+    turned_on = policy.second_opinion_share and not project.second_opinion_share
     for name in SETTINGS:
         if getattr(policy, name) != getattr(project, name):
             sentences.append(f"Set {_label(name)} to {_shown(policy, name)} (was {_shown(project, name)}).")
             setattr(project, name, getattr(policy, name))
+    if turned_on:
+        sentences.append(destination())
     if project.suspended:
         sentences.append("Ended the suspension of auto-acceptance.")
         project.alarms.filter(kind=AlarmKind.ACCURACY, cleared_at=None).update(

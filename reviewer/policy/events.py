@@ -13,7 +13,14 @@ from reviewer.policy.cutoffs import cut_for_target, cut_new
 from reviewer.projects.models import Aim, Project
 from reviewer.projects.services import lock_project, log
 from reviewer.quality.alarms import check_accuracy, check_drift, check_texts
-from reviewer.quality.certificates import Assessment, assess, assess_alone, issue, what_is_certified
+from reviewer.quality.certificates import (
+    Assessment,
+    assess,
+    assess_alone,
+    check_adviser,
+    issue,
+    what_is_certified,
+)
 from reviewer.scoring.models import Batch
 
 
@@ -21,6 +28,7 @@ def after_scoring(*, batch: Batch, **signal: Any) -> None:
     project = batch.project
     check_texts(batch)
     check_drift(batch)
+    check_adviser(batch)
     admit(cut_new(batch, recertify(project, without=batch) if project.aim == Aim.ACCURACY else None))
 
 

@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 
 from reviewer.core.errors import Refusal
 from reviewer.core.web import cleaned, from_script
+from reviewer.opinions.status import destination
 from reviewer.policy.changes import SETTINGS, proposed, set_policy
 from reviewer.policy.charts import rate_plot
 from reviewer.policy.preview import preview_policy
@@ -31,7 +32,17 @@ class PolicyForm(forms.Form):
     learn_from_auto_accepted = forms.BooleanField(required=False)
     retrain_after = forms.IntegerField(required=False)
     retrain_monthly = forms.BooleanField(required=False)
+    second_opinion_share = forms.DecimalField(required=False)
+    second_opinion_limit = forms.IntegerField(required=False)
     new_batches_only = forms.BooleanField(required=False)
+
+    def clean(self) -> dict[str, Any]:
+        """A second opinion's setting that is left empty stays as it is."""
+        return {
+            name: value
+            for name, value in self.cleaned_data.items()
+            if value is not None or not name.startswith("second_opinion")
+        }
 
     def clean_retrain_after(self) -> int:
         return self.cleaned_data["retrain_after"] or 0
@@ -49,7 +60,7 @@ def policy(request: ProjectRequest) -> HttpResponse:
     """A GET from the page's script previews the form as it stands; a POST applies it."""
     project = request.project
     sent = request.POST if request.method == "POST" else request.GET if from_script(request) else None
-    context: dict[str, Any] = {"values": sent or _values(project)}
+    context: dict[str, Any] = {"values": sent or _values(project), "destination": destination()}
     try:
         changes = cleaned(PolicyForm, sent) if sent is not None else {}
         if request.method == "POST":

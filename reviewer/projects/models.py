@@ -58,6 +58,12 @@ class Project(models.Model):
     learn_from_auto_accepted = models.BooleanField("learning from auto-accepted codes", default=False)
     retrain_after = models.PositiveIntegerField("number of decisions that starts a retraining", default=0)
     retrain_monthly = models.BooleanField("monthly retraining", default=False)
+    second_opinion_share = models.DecimalField(
+        "share that gets a second opinion", max_digits=5, decimal_places=2, default=0, db_default=0
+    )
+    second_opinion_limit = models.PositiveIntegerField(
+        "daily limit of requests", default=5000, db_default=5000
+    )
     certificate = models.ForeignKey(
         "scoring.Certificate", models.PROTECT, null=True, related_name="+", help_text="The one in force."
     )

@@ -126,7 +126,31 @@ def _first_usable(policy: Project, *, ignore_shifts: bool) -> int:
         afresh=Max("pk", filter=Q(starts_afresh=True), default=0),
     )
     shift = 0 if ignore_shifts else since_last_shift(policy).values_list("pk", flat=True).first() or 0
-    return max(ends["first_open"] or ends["last"] + 1, ends["final"] + 1, ends["afresh"], shift)
+    return max(
+        ends["first_open"] or ends["last"] + 1,
+        ends["final"] + 1,
+        ends["afresh"],
+        shift,
+        _since_adviser(policy),
+    )
+
+
+def _since_adviser(project: Project) -> int:
+    """The batch after the last one whose second opinions were from another language model or prompt, or none."""
+    latest = project.batches.ranked().values_list("adviser", flat=True).last()
+    others = project.batches.ranked().exclude(adviser=latest or "")
+    return others.aggregate(last=Max("pk", default=-1))["last"] + 1
+
+
+def check_adviser(batch: Batch) -> None:
+    """A certificate does not pass to another language model or prompt, or from or to having none."""
+    project = batch.project
+    if project.certificate and project.certificate.first_batch < _since_adviser(project):
+        log(
+            project,
+            f"The certificate has ended, because {batch} has second opinions from {batch.adviser or 'no model'}.",
+        )
+        issue(project, None)
 
 
 def _as_run(certificate: Certificate, ids: list[int]) -> CertifiedRun:
@@ -175,8 +199,9 @@ def what_is_certified(certificate: Certificate) -> str:
     ends = Batch.objects.filter(pk__in=[certificate.first_batch, certificate.last_batch or 0]).order_by("pk")
     days = dict.fromkeys(f"{timezone.localdate(each.ranked_at):%Y-%m-%d}" for each in ends)
     when = f"from {' to '.join(days)}" if len(days) > 1 else f"on {''.join(days)}"
+    advised = next((f", with second opinions from {each.adviser}," for each in ends if each.adviser), "")
     return (
-        f"Certified: the model was right on at least {rate(certificate.target)} of the "
+        f"Certified: the model{advised} was right on at least {rate(certificate.target)} of the "
         f"{counted(certificate.size, 'firm')} that reached the cut-off {when} "
         f"({certificate.firms:,} audited, {certificate.errors:,} wrong or unanswered)."
     )

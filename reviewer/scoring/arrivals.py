@@ -9,7 +9,7 @@ from statistics import median_low
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from classifier.selection import SMALL_BATCH
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 RECENT_FIRMS = 1000
 RECENT_BATCHES = 40
+OWN_SCORE = Coalesce("own_score", "score")
+"""A prediction's score without any second opinion."""
 
 
 class Arrival(NamedTuple):
@@ -48,16 +50,24 @@ def recent_predictions(batches: QuerySet[Batch]) -> QuerySet[Prediction]:
     )
 
 
-def recent_arrivals(version: ModelVersion, batches: QuerySet[Batch]) -> list[Arrival]:
-    """A firm that the version has not scored keeps the score that it had on arrival."""
-    own = ArrivalScore.objects.filter(model_version=version, prediction=OuterRef("pk"))
-    columns = (Coalesce(Subquery(own.values(name)), name) for name in Arrival._fields)
-    return [Arrival(*row) for row in recent_predictions(batches).values_list(*columns)]
+def recent_arrivals(version: ModelVersion, batches: QuerySet[Batch], *, own: bool = True) -> list[Arrival]:
+    """A firm that the version has not scored keeps the score that it had on arrival.
+
+    Unless only the model's ``own`` scores are wanted, a firm that got a second opinion keeps its combined score.
+    """
+    rescored = ArrivalScore.objects.filter(model_version=version, prediction=OuterRef("pk"))
+    score = Coalesce(Subquery(rescored.values("score")), OWN_SCORE)
+    if not own:
+        itself = Q(batch=OuterRef("batch")) | Q(batch__replaces=OuterRef("batch"))
+        combined = Prediction.objects.filter(itself, filing=OuterRef("filing"), own_score__isnull=False)
+        score = Coalesce(Subquery(combined.order_by("-pk").values("score")[:1]), score)
+    sector = Coalesce(Subquery(rescored.values("sector")), "sector")
+    return [Arrival(*row) for row in recent_predictions(batches).values_list(score, sector)]
 
 
-def reference_scores(version: ModelVersion, batches: QuerySet[Batch]) -> list[float]:
+def reference_scores(version: ModelVersion, batches: QuerySet[Batch], *, own: bool = False) -> list[float]:
     """The scores of recent arrivals. Until there are ``SMALL_BATCH``, held-out firms make up the number."""
-    scores = [each.score for each in recent_arrivals(version, batches)]
+    scores = [each.score for each in recent_arrivals(version, batches, own=own)]
     if len(scores) < SMALL_BATCH:
         held_out = list(version.held_out.values_list("score", flat=True))
         if count := min(SMALL_BATCH - len(scores), len(held_out)):
@@ -70,7 +80,7 @@ def score_arrivals(
 ) -> dict[int, Arrival]:
     """What a new model gives the recent arrivals, by their predictions. One that it learned is held out."""
     rows = recent_predictions(project.batches.all()).values_list(
-        "pk", "filing__identifier", "score", "sector", "document__text", "filing__name"
+        "pk", "filing__identifier", OWN_SCORE, "sector", "document__text", "filing__name"
     )
     held_out = {each.firm_id: (each.code, each.score) for each in model.held_out_}
     arrivals, best, unseen = {}, {}, {}

@@ -37,6 +37,7 @@ def _barriers(below_floor: Q, always_reviewed: Q) -> Barriers:
         "no usable text": Q(industry=None),
         "a text that describes no business": Q(no_business=True),
         "no business section that could be found": PROBLEM,
+        "a code that only the second opinion finds plausible": Q(unsupported=True),
         "a score below the floor": below_floor,
         "an industry that always goes to a person": always_reviewed,
     }

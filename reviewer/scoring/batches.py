@@ -8,6 +8,7 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
+from reviewer.core.commands import Report
 from reviewer.core.errors import Refusal
 from reviewer.core.formatting import counted, percent, rate
 from reviewer.core.sql import analyse
@@ -30,6 +31,8 @@ KNOWN_FIRMS: dict[str, str] = {
     Basis.DOUBTFUL: "Queued because their old code became several",
 }
 
+before_ranking = Signal()
+"""Sent with a ``batch`` that has all its scores, and a ``report``. A receiver returns a line for the summary."""
 scored = Signal()
 """Sent with a ``batch`` that has all its scores, for the policy to be applied to it."""
 
@@ -68,6 +71,27 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
             recount(project, period=period, status__in=UNDECIDED if rescore else [Status.PENDING])
 
 
+def replace_batch(batch: Batch, if_any: Q) -> bool:
+    """Move a batch's undecided firms to a new one, ``if_any`` of them meets a condition. The project is locked."""
+    project = batch.project
+    undecided = batch.filings.undecided().filter(prediction__basis=Basis.NEW)
+    filings = undecided.filter(rescorable(project))
+    if not filings.filter(if_any).exists():
+        return False
+    new = Batch.objects.create(
+        project=project,
+        period=batch.period,
+        model_version=batch.model_version,
+        rescored=True,
+        starts_afresh=project.aim == Aim.RATE and (batch.starts_afresh or not batch.rescored),
+        replaces=batch.replaces or batch,
+    )
+    if filings.update(batch=new) >= LARGE:
+        analyse(Filing, *STATE)
+    recount(project, period=batch.period, status__in=UNDECIDED)
+    return True
+
+
 def rescorable(project: Project) -> Q:
     """Under a target, accepted and blind firms stay with the version that scored them, as its certificate does."""
     return Q(status=Status.QUEUED) & ~Q(sector="") if project.aim == Aim.ACCURACY else Q()
@@ -89,6 +113,12 @@ def score_chunk(*, batch_id: int, first: int, last: int) -> None:
     chunk = _unscored(batch).filter(pk__range=(first, last))
     filings = chunk.select_related("firm", "document", "old_industry__scheme")
     Prediction.objects.bulk_create(predict(batch, list(filings)), ignore_conflicts=True)
+
+
+def prepare_to_rank(batch: Batch, report: Report) -> list[str]:
+    """Let later stages add to the predictions, outside any transaction, since they may wait for a server."""
+    answers = [] if _unscored(batch).exists() else before_ranking.send(Batch, batch=batch, report=report)
+    return [line for _, line in answers if line]
 
 
 @transaction.atomic

@@ -22,10 +22,13 @@ def _plan_chunks(job: Job) -> Iterator[dict[str, Any]]:
 
 
 def _rank(job: Job, report: Report) -> str:
-    report(0.95, "Ranking")
-    ranked = [batch for batch in batches.unranked(job.its_project) if batches.rank(batch)]
-    summary = "\n".join(batches.describe(batch) for batch in ranked)
-    return summary or "There is nothing to classify. Import firms that have no code first."
+    lines = []
+    for batch in batches.unranked(job.its_project):
+        remarks = batches.prepare_to_rank(batch, report)
+        report(0.95, "Ranking")
+        if batches.rank(batch):
+            lines += [batches.describe(batch), *remarks]
+    return "\n".join(lines) or "There is nothing to classify. Import firms that have no code first."
 
 
 KINDS["train"] = Kind(_train)

@@ -165,6 +165,12 @@ class Batch(models.Model):
     starts_afresh = models.BooleanField(
         default=False, help_text="It was rescored, and took every undecided firm from the earlier batches."
     )
+    replaces = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", help_text="Ranked again with second opinions."
+    )
+    adviser = models.TextField(
+        blank=True, db_default="", help_text="If second opinions were on, the language model and the prompt."
+    )
     audit_share = models.FloatField(default=0, help_text="The share that is a random, blind sample.")
     rate_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
     target_asked = models.DecimalField(max_digits=5, decimal_places=2, null=True)
@@ -220,6 +226,13 @@ class Prediction(Record):
         default=False,
         db_default=False,
         help_text="The text describes no business, so it is never auto-accepted.",
+    )
+    second_opinion = models.JSONField(null=True, help_text="A language model's code, probability and reason.")
+    own_score = models.FloatField(
+        null=True, help_text="If a second opinion had weight, the score without it."
+    )
+    unsupported = models.BooleanField(
+        default=False, db_default=False, help_text="Only the second opinion finds the industry plausible."
     )
     basis = models.CharField(max_length=10, choices=Basis, default=Basis.NEW)
     earlier_assignment = models.ForeignKey(

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from django.db.models import QuerySet
+
 from classifier.cases import firm_sample_keys
 from reviewer.firms.models import UNDECIDED, Assignment, Filing
 from reviewer.schemes.crosswalk import Crosswalk
+from reviewer.schemes.models import Scheme
 from reviewer.scoring.answers import answers
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import Basis, Batch, Prediction
@@ -24,8 +27,10 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     model, scheme = open_model(batch.model_version), batch.project.scheme
     texts = [filing.document.text for filing in filings]
     names = [filing.name for filing in filings]
+    # A batch that replaces another needs a draw of its own, as the first draw's firms may have stayed behind.
+    again = f"{batch.pk}/" if batch.replaces_id else ""
     sample_keys = firm_sample_keys(
-        f"{batch.model_version.number}/{batch.period}/{filing.firm.identifier}" for filing in filings
+        f"{again}{batch.model_version.number}/{batch.period}/{filing.firm.identifier}" for filing in filings
     )
     earlier = _earlier_assignments(batch, filings)
     old_schemes = {filing.old_industry.scheme for filing in filings if filing.old_industry}
@@ -53,14 +58,24 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
             new_text = reliable and filing.document.digest != before.document.digest
             changed = new_text and best[0][0] != before.industry.code and best[0][1] >= SURE
             prediction.basis, prediction.earlier_assignment = Basis.CHANGED if changed else Basis.KEPT, before
-        # Rounded, so that equal texts tie exactly and the export shows the number that was ranked.
-        prediction.suggestions = [[code, round(score, 6)] for code, score in best]
-        if best:
-            code, prediction.score = prediction.suggestions[0]
-            prediction.industry_id = scheme.industry_ids[code]
-            prediction.sector = scheme.tree.roll_up(code, 1)
+        set_suggestions(prediction, scheme, best)
         predictions.append(prediction)
     return predictions
+
+
+def set_suggestions(prediction: Prediction, scheme: Scheme, best: Sequence[tuple[str, float]]) -> None:
+    # Rounded, so that equal texts tie exactly and the export shows the number that was ranked.
+    prediction.suggestions = [[code, round(score, 6)] for code, score in best[:SUGGESTIONS]]
+    if best:
+        code, prediction.score = prediction.suggestions[0]
+        prediction.industry_id = scheme.industry_ids[code]
+        prediction.sector = scheme.tree.roll_up(code, 1)
+
+
+def revise(predictions: Sequence[Prediction]) -> None:
+    """Save predictions with their second opinions. They become history only when their batch is ranked."""
+    fields = ["suggestions", "score", "industry", "sector", "second_opinion", "own_score", "unsupported"]
+    QuerySet(Prediction).filter(batch__ranked_at=None).bulk_update(predictions, fields, batch_size=100)
 
 
 def _earlier_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, Assignment]:

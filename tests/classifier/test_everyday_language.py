@@ -135,6 +135,7 @@ def test_korean_words_match_by_their_parts():
     )
     model = DeepIA(tree, 1, language="other").fit([], [])
     assert model.predict(["메모리반도체", "자동차부품"]).tolist() == ["1", "2"]
+    assert model.readable(["메모리반도체", "김치"]).tolist() == [True, False]
 
 
 def test_an_unknown_language_is_named():

@@ -9,7 +9,7 @@ from reviewer.api.base import Endpoint, operation
 from reviewer.api.inputs import Input
 from reviewer.api.outputs import TallySerializer, text_or_null, texts
 from reviewer.core.errors import Refusal
-from reviewer.policy.changes import MOST_DECISIONS, proposed, set_policy
+from reviewer.policy.changes import MOST_DECISIONS, MOST_REQUESTS, proposed, set_policy
 from reviewer.policy.preview import PolicyPreview, preview_policy
 from reviewer.projects.models import Aim, Project
 from reviewer.scoring.promotions import live_version
@@ -37,6 +37,10 @@ def _settings(*, required: bool) -> dict[str, serializers.Field]:
             help_text="The nightly run retrains after this many new decisions; with 0, it does not.",
         ),
         "retrain_monthly": serializers.BooleanField(required=required),
+        "second_opinion_share": serializers.FloatField(**percent),
+        "second_opinion_limit": serializers.IntegerField(
+            min_value=0, max_value=MOST_REQUESTS, required=required, help_text="The most requests in a day."
+        ),
     }
 
 

@@ -36,6 +36,16 @@ class ChangesSerializer(serializers.Serializer):
     removed = texts()
 
 
+class SecondOpinionSerializer(serializers.Serializer):
+    """What a large language model said. The reason is its own text, so never treat it as markup."""
+
+    adviser = serializers.CharField(help_text="The language model and the version of the prompt.")
+    code = serializers.CharField(help_text="Empty if it could not tell.")
+    probability = serializers.FloatField()
+    reason = serializers.CharField()
+    has_weight = serializers.BooleanField(help_text="It is part of the suggestions' scores.")
+
+
 class CardSerializer(serializers.Serializer):
     """A blind card has the text, and nothing from the model or from other people."""
 
@@ -53,6 +63,7 @@ class CardSerializer(serializers.Serializer):
     standing = FilingSerializer(source="sighted", allow_null=True)
     old_code = text_or_null("sighted.old_industry.code", "Its code in an older scheme.")
     suggestions = SuggestionSerializer(source="options", many=True)
+    second_opinion = SecondOpinionSerializer(allow_null=True)
     earlier = FilingSerializer(many=True, help_text="The firm's filings in earlier periods, latest first.")
     changes = ChangesSerializer(allow_null=True)
     remarks = DecisionSerializer(many=True, help_text="Earlier decisions and notes on this filing.")
@@ -150,6 +161,7 @@ def _shown(request: ApiRequest, card: Card) -> dict[str, Any]:
     filing = card.filing
     seen = {} if card.blind else {"assignment": filing.assignment_id, "prediction": filing.prediction_id}
     return vars(card) | {
+        "second_opinion": card.second_opinion,
         "sighted": None if card.blind else filing,
         "held_until": filing.held_until if filing.held_by_id == request.user.pk else None,
         "obstacle": obstacle_to(request.user, filing, request.supervises),

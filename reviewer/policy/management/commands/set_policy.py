@@ -46,6 +46,15 @@ class Command(DeepIACommand):
             "--retrain-monthly", action=BooleanOptionalAction, help="retrain on each month's first night"
         )
         parser.add_argument(
+            "--second-opinion",
+            dest="second_opinion_share",
+            metavar="PERCENT",
+            help="ask a large language model about this share of each batch, least sure first",
+        )
+        parser.add_argument(
+            "--second-opinion-limit", type=int, metavar="N", help="the most requests to it in a day"
+        )
+        parser.add_argument(
             "--new-batches-only", action="store_true", help="leave earlier batches as they are"
         )
 
