@@ -4,6 +4,7 @@ python -m benchmarks.loop [--model deepia-paper] [--seed N]
 """
 
 import argparse
+import re
 import sys
 import time
 from pathlib import Path
@@ -30,7 +31,8 @@ def main() -> None:
             ["classify", "panel"],
         ):
             start = time.monotonic()
-            print(deepia.run(*command).strip(), f"({time.monotonic() - start:.0f} s)")
+            summary = deepia.run(*command).strip()
+            print(summary, f"({time.monotonic() - start:.0f} s)")
         rows = deepia.export("panel", "--period", "2021")
     truth = {row.firm_id: row.code[:4] for row in new}
     accepted, queued = (
@@ -42,8 +44,14 @@ def main() -> None:
         print(
             f"{name}: {len(part)} firms, accuracy {accuracy:.3f}, scores {min(scores):.6f} to {max(scores):.6f}"
         )
-    in_order = min(float(row["score"]) for row in accepted) >= max(float(row["score"]) for row in queued)
-    if len(accepted) != len(rows) * 60 // 100 or not in_order:
+    lowest = min(float(row["score"]) for row in accepted)
+    passed_over = sum(float(row["score"]) > lowest for row in queued)
+    barred = re.search(
+        r"(\d+) firms? that reached the cut-off had a text that describes no business", summary
+    )
+    if len(accepted) + passed_over != len(rows) * 60 // 100 or passed_over != (
+        int(barred[1]) if barred else 0
+    ):
         sys.exit("The auto-accepted firms are not the top 60%.")
 
 

@@ -51,7 +51,7 @@ class NoBusinessDetector(Learned):
 
     def probabilities(self, texts: Sequence[str]) -> NDArray[np.float64]:
         log_odds = self._log_odds([text[:PASSAGE] for text in texts])
-        for row in np.flatnonzero(log_odds >= 0):
+        for row in np.flatnonzero(log_odds >= 0).tolist():
             if len(text := texts[row]) > PASSAGE:
                 starts = np.linspace(
                     0, len(text) - PASSAGE, min(PASSAGES, 1 + len(text) // PASSAGE), dtype=int

@@ -1,7 +1,7 @@
 """Sending one request to an OpenAI-compatible server. Nothing here touches the database."""
 
 import json
-import time
+from time import sleep
 from typing import Any, NamedTuple
 
 import openai
@@ -33,7 +33,7 @@ class Client:
         """A failure is worded here, never by the server, whose messages may quote the key or the firm's text."""
         waits = 0
         while True:
-            sent = {
+            sent: dict[str, Any] = {
                 name: value for name, value in (body | {"temperature": 0}).items() if name not in self.refused
             }
             try:
@@ -45,7 +45,7 @@ class Client:
                 if named and error.status_code in (400, 422):
                     self.refused |= named
                 elif error.status_code == 429 and (waits := waits + 1) < TRIES:
-                    time.sleep(_wait(error.response.headers.get("Retry-After", "")))
+                    sleep(_wait(error.response.headers.get("Retry-After", "")))
                 else:
                     return Outcome(failure=_cause(error.status_code))
             except openai.OpenAIError:

@@ -36,8 +36,7 @@ def to_ask(batch: Batch) -> Iterator[Prediction]:
     firms = batch.ranked.filter(~PROBLEM, no_business=False, industry__isnull=False).alias(own=OWN_SCORE)
     count = batch.size or batch.ranked.count()
     if share < 100 and (count < SMALL_BATCH or (batch.rescored and not batch.starts_afresh)):
-        earlier = batch.project.batches.filter(pk__lt=batch.pk)
-        reference = sorted(reference_scores(batch.model_version, earlier, own=True))
+        reference = sorted(reference_scores(batch.model_version, batch.earlier_batches, own=True))
         if len(reference) >= MIN_REFERENCE:
             firms, share = (
                 firms.filter(own__lt=reference[accepted_count(share, len(reference))]),

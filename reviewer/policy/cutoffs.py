@@ -140,7 +140,7 @@ def _cut_small(batches: Sequence[Batch], policy: Project, share: float) -> Itera
     }
     new: tuple[float | None, float] = None, 1
     if len(kept) < len(batches):
-        reference = reference_scores(last.model_version, policy.batches.filter(pk__lt=last.pk))
+        reference = reference_scores(last.model_version, last.earlier_batches)
         if len(reference) >= MIN_REFERENCE:
             new = reference_cutoff(asked, reference)
     for batch in batches:

@@ -40,9 +40,7 @@ def check_texts(batch: Batch) -> None:
     warning = no_business_warning(batch, firms)
     if not warning or batch.rescored or project.alarms.filter(kind=AlarmKind.TEXTS, cleared_at=None).exists():
         return
-    earlier = list(
-        recent_predictions(project.batches.filter(pk__lt=batch.pk)).values_list("no_business", flat=True)
-    )
+    earlier = list(recent_predictions(batch.earlier_batches).values_list("no_business", flat=True))
     if firms / batch.size >= 2 * fmean(earlier or [0]):
         _raise_alarm(project, AlarmKind.TEXTS, warning.removeprefix("Warning: "))
 

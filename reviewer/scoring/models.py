@@ -198,6 +198,11 @@ class Batch(models.Model):
         return self.predictions.filter(basis=Basis.NEW)
 
     @property
+    def earlier_batches(self) -> "models.QuerySet[Batch]":
+        """Without the batch that it replaces, whose firms are its own."""
+        return Batch.objects.filter(project=self.project_id, pk__lt=self.replaces_id or self.pk)
+
+    @property
     def rate_reached(self) -> float | None:
         return self.accepted / self.size if self.size else None
 

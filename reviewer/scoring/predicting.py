@@ -75,7 +75,9 @@ def set_suggestions(prediction: Prediction, scheme: Scheme, best: Sequence[tuple
 def revise(predictions: Sequence[Prediction]) -> None:
     """Save predictions with their second opinions. They become history only when their batch is ranked."""
     fields = ["suggestions", "score", "industry", "sector", "second_opinion", "own_score", "unsupported"]
-    QuerySet(Prediction).filter(batch__ranked_at=None).bulk_update(predictions, fields, batch_size=100)
+    QuerySet[Prediction](Prediction).filter(batch__ranked_at=None).bulk_update(
+        predictions, fields, batch_size=100
+    )
 
 
 def _earlier_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, Assignment]:

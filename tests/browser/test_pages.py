@@ -111,6 +111,7 @@ def tour(page, address, project):
             "evaluations/",
             f"evaluations/{project.jobs.get(kind='evaluate').pk}/",
             "index/?code=A11&q=wheat",
+            "second-opinion/",
             "people/",
             "data/",
             f"data/{upload}/",
