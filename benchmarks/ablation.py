@@ -42,9 +42,14 @@ def variants(split: Split, level: int, encoder: str | None) -> Iterator[tuple[st
     tree, rows, _ = split
     focal = [row._replace(code=tree.roll_up(row.code, level)) for row in rows]
     yield "the whole model", DeepIA(tree, level), rows
-    yield "no definitions or index: titles only", DeepIA(titles_only(tree), level), rows
+    yield "no built-in index", DeepIA(tree, level, built_in_index=False), rows
+    yield (
+        "no definitions or index of any kind: titles only",
+        DeepIA(titles_only(tree), level, built_in_index=False),
+        rows,
+    )
     yield "no codes below the focal level", DeepIA(tree, level), focal
-    yield "no structure: the focal level alone", DeepIA(flat(tree, level), 1), focal
+    yield "no structure and no built-in index", DeepIA(flat(tree, level), 1, built_in_index=False), focal
     yield "no time: one period", DeepIA(tree, level), [row._replace(period="1") for row in latest(rows)]
     for source in SOURCES:
         yield (
