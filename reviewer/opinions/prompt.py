@@ -17,6 +17,7 @@ from reviewer.schemes.profiles import profile
 VERSION = 1
 UNNAMED = "unnamed-model"
 CANNOT_TELL = "cannot tell"
+PROBABILITIES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99]
 DETAILED = 8
 """The likeliest candidates come with definitions and coded firms, and the others with their titles alone."""
 # These keep a question to about 2,500 tokens. Ollama silently cuts a prompt that is longer than its context.
@@ -63,9 +64,10 @@ def request_body(
     phrases = [phrase for each in candidates for phrase in each.phrases]
     lines += ["", f"Name: {_quoted(name[:LONGEST_NAME])}", f"Text: {_quoted(passages(text, phrases))}"]
     fields = {
-        "reason": {"type": "string"},
+        # Without these bounds, a small model rambles until it runs out of tokens, or answers in percent.
+        "reason": {"type": "string", "maxLength": 160},
         "code": {"type": "string", "enum": [*codes, CANNOT_TELL]},
-        "probability": {"type": "number"},
+        "probability": {"type": "number", "enum": PROBABILITIES},
     }
     shape = {"type": "object", "properties": fields, "required": list(fields), "additionalProperties": False}
     return {
