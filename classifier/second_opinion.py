@@ -19,7 +19,7 @@ MIN_FIRMS = 30
 # In nats. An opinion that knows nothing gains this much less than once in a thousand tries.
 NEEDED_GAIN = 7.0
 IMPLAUSIBLE = 0.05
-"""Below this probability of its own, the model does not support an industry."""
+"""Below this probability of its own, the model finds an industry implausible, whatever an opinion says."""
 SUREST = 0.98
 PENALTY = 0.5
 
@@ -49,11 +49,6 @@ def combine(opinion: Opinion, weights: Weights) -> Scores:
     codes, features = _options(opinion)
     odds = np.exp((scores := features @ weights) - scores.max())
     return sorted(zip(codes, (odds / odds.sum()).tolist(), strict=False), key=lambda each: -each[1])
-
-
-def is_unsupported(code: str, own: Scores) -> bool:
-    """Whether only the opinion can have put this code first. A firm's text may have told it to."""
-    return code != own[0][0] and dict(own).get(code, 0) < IMPLAUSIBLE
 
 
 def learn_weights(opinions: Sequence[Opinion], truths: Sequence[str]) -> Weights:

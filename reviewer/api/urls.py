@@ -49,6 +49,7 @@ of_a_project = [
     path("second-opinion/", opinions.SecondOpinions.as_view(), name="api_second_opinion"),
     path("second-opinion/requests/", opinions.OpinionRequests.as_view(), name="api_opinion_requests"),
     path("second-opinion/answers/", opinions.OpinionAnswers.as_view(), name="api_opinion_answers"),
+    path("second-opinion/ranking/", opinions.OpinionRanking.as_view(), name="api_opinion_ranking"),
     path("models/", models.Versions.as_view(), name="api_versions"),
     path("models/<int:number>/", models.Version.as_view(), name="api_version"),
     path("models/<int:number>/release/", models.VersionRelease.as_view(), name="api_make_live"),

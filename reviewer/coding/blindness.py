@@ -31,10 +31,11 @@ def is_held_blind(text: str, user: User) -> bool:
     pasted = set(words(text))
     held = Filing.objects.filter(held_by=user, blind__gt=Blind.NO, lane=Lane.CODERS)
     answered = _just_answered(user, project__in=projects_of(user))
-    texts = chain(
-        *held.values_list("document__text", "name"),
-        *answered.values_list("filing__document__text", "filing__name"),
+    firms = chain(
+        held.values_list("document__text", "name"),
+        answered.values_list("filing__document__text", "filing__name"),
     )
+    texts = (each for text, name in firms for each in (text, name, f"{name} {text}"))
     for own in (set(words(each)) for each in texts):
         if own and len(pasted & own) >= 0.8 * len(pasted) >= 0.6 * min(len(own), 20):
             return True

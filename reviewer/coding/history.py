@@ -62,7 +62,8 @@ def history_of(filing: Filing) -> list[HistoryItem]:
     ):
         decision, seen = by_assignment.get(assignment.pk), assignment.prediction
         version = f"model {seen.batch.model_version}" if seen else ""
-        version += " and a second opinion" if seen and seen.second_opinion else ""
+        if seen and seen.second_opinion and (decision or seen.own_score is not None):
+            version += " and a second opinion"
         what = f"{decision or assignment.given_industry or assignment}"
         if decision:
             what += ", blind" if decision.blind else f", with the suggestions of {version}" if seen else ""

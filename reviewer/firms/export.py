@@ -9,6 +9,8 @@ from itertools import chain
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any, NamedTuple
 
+from django.db.models import Case, Q, When
+from django.db.models.fields.json import KeyTextTransform
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from xlsxwriter import Workbook
@@ -16,6 +18,7 @@ from xlsxwriter import Workbook
 from reviewer.core.errors import Refusal
 from reviewer.core.sql import bytewise
 from reviewer.firms.importing.cells import guard_formula
+from reviewer.firms.models import BY_PEOPLE, Blind
 from reviewer.projects.models import Period, Project
 from reviewer.projects.services import period_named
 
@@ -34,17 +37,21 @@ COLUMNS = {
     "decided_at": "assignment__created_at",
     "model_version": "prediction__batch__model_version__number",
 }
+HAD_A_PART = Q(prediction__own_score__isnull=False) | Q(assignment__source__in=BY_PEOPLE, blind=Blind.NO)
+"""A second opinion was part of the score, or was on the screen of the person who decided."""
 
 
 def export_rows(
     project: Project, *, period: Period | None = None, with_text: bool = False
 ) -> Iterator[list[str]]:
     """Yield the header, then the filings, sorted by period and firm id."""
-    columns = COLUMNS | ({"text": "document__text"} if with_text else {})
+    columns: dict[str, Any] = COLUMNS | ({"text": "document__text"} if with_text else {})
     if project.filings.filter(old_industry__isnull=False).exists():
         columns["old_code"] = "old_industry__code"
-    if project.batches.exclude(adviser="").exists():
-        columns["second_opinion"] = "prediction__second_opinion__adviser"
+    if project.questions.exists():
+        columns["second_opinion"] = Case(
+            When(HAD_A_PART, then=KeyTextTransform("adviser", "prediction__second_opinion"))
+        )
     yield list(columns)
     for each in [period] if period else project.periods.all():
         rows = each.filings.order_by(bytewise("firm__identifier")).values_list(*columns.values())

@@ -23,9 +23,11 @@ from reviewer.opinions.models import Consultation, Question
 from reviewer.opinions.questions import consultations_of, prepare, store, to_ask
 from reviewer.opinions.replies import record_reply
 from reviewer.opinions.usage import count_usage, requests_left
-from reviewer.projects.models import Project
+from reviewer.opinions.weighing import track_record, weigh, weighing_summary
+from reviewer.projects.models import Aim, Project
 from reviewer.projects.services import lock_project
 from reviewer.scoring.batches import replace_batch
+from reviewer.scoring.models import Batch
 
 MOST_IN_A_FILE = 10_000
 """OpenAI takes 50,000 requests and 200 MB in a file. This many stay under both."""
@@ -37,7 +39,10 @@ def open_questions(project: Project) -> QuerySet[Question]:
     """Those that have no reply, and whose firm still waits for a code."""
     waiting = Filing.objects.undecided().filter(project=project, period__closed_at=None)
     about = Consultation.objects.filter(
-        question=OuterRef("pk"), filing__in=waiting, document=F("filing__document")
+        question=OuterRef("pk"),
+        filing__in=waiting,
+        document=F("filing__document"),
+        model_version=F("filing__batch__model_version"),
     )
     return project.questions.filter(Exists(about), adviser=prompt.adviser(), body__gt="").order_by("pk")
 
@@ -45,11 +50,15 @@ def open_questions(project: Project) -> QuerySet[Question]:
 def prepare_requests(*, project: Project, report: Report) -> str:
     """Classify the pending firms, and make the questions for every batch of the open periods."""
     require_second_opinions(project)
+    if project.aim == Aim.ACCURACY and prompt.model_name() == prompt.UNNAMED:
+        raise Refusal(
+            "A certificate must name its language model. Set DEEPIA_LLM_MODEL to the one that will answer."
+        )
     lines = []
     if project.filings.filter(period__closed_at=None, status=Status.PENDING).exists():
         lines.append(run_job_here("classify", project_id=project.pk, report=report).result)
     earlier, left, stopped = open_questions(project).count(), requests_left(project), ""
-    batches = project.batches.open().filter(Exists(Filing.objects.undecided().filter(batch=OuterRef("pk"))))
+    batches = _waiting_batches(project)
     for batch, firm in ((each, firm) for each in batches for firm in to_ask(each)):
         report(0.5, "Writing the questions")
         consultation = prepare(batch, firm)
@@ -96,15 +105,28 @@ def request_download(project: Project) -> StreamingHttpResponse:
 
 
 def read_answers(*, project: Project, paths: list[Path], report: Report) -> str:
-    """Store the replies, and rank the waiting firms again with them. Reading a file twice changes nothing."""
+    """Store the replies, if any, and rank the waiting firms again if the opinions have weight.
+
+    Reading a file twice changes nothing.
+    """
     require_second_opinions(project)
     report(0, "Reading the answers")
-    lines = [_record_file(project, path) for path in paths]
-    if _reopen_batches(project) or project.batches.filter(ranked_at=None, replaces__isnull=False).exists():
+    lines, record = [_record_file(project, path) for path in paths], track_record(project)
+    if record.has_weight:
+        _reopen_batches(project)
+    with transaction.atomic():
+        lock_project(project)
+        shown = sum(weigh(batch, record)[0] for batch in _waiting_batches(project))
+    if project.batches.filter(ranked_at=None, replaces__isnull=False, period__closed_at=None).exists():
         lines.append(run_job_here("classify", project_id=project.pk, report=report).result)
     else:
-        lines.append("No waiting firm has a new second opinion, so nothing was ranked again.")
+        nothing_new = f"No waiting firm has a new second opinion. {record}"
+        lines.append(f"{weighing_summary(record, shown, 0) or nothing_new} Nothing was ranked again.")
     return "\n".join(lines)
+
+
+def _waiting_batches(project: Project) -> QuerySet[Batch]:
+    return project.batches.open().filter(Exists(Filing.objects.undecided().filter(batch=OuterRef("pk"))))
 
 
 def _record_file(project: Project, path: Path) -> str:
@@ -152,13 +174,11 @@ def _lines(path: Path) -> Iterator[tuple[int, Any]]:
 
 
 @transaction.atomic
-def _reopen_batches(project: Project) -> bool:
-    """Replace each batch in which a firm has an opinion that its prediction lacks."""
+def _reopen_batches(project: Project) -> None:
+    """Replace each batch in which a firm has an opinion that is not part of its score yet."""
     lock_project(project)
-    reopened = False
-    for batch in project.batches.open():
-        answered = consultations_of(batch).filter(
-            filing=OuterRef("pk"), document=OuterRef("document"), question__probability__isnull=False
+    for batch in _waiting_batches(project):
+        chosen = consultations_of(batch).filter(
+            filing=OuterRef("pk"), document=OuterRef("document"), question__code__gt=""
         )
-        reopened |= replace_batch(batch, Q(Exists(answered), prediction__second_opinion__isnull=True))
-    return reopened
+        replace_batch(batch, Q(Exists(chosen), prediction__own_score__isnull=True))

@@ -11,7 +11,7 @@ from reviewer.jobs.kinds import KINDS, Kind
 from reviewer.jobs.models import Job
 from reviewer.opinions import files, prompt
 from reviewer.opinions.asking import ask_server
-from reviewer.opinions.weighing import weigh
+from reviewer.opinions.weighing import track_record, weigh, weighing_summary
 from reviewer.projects.services import log
 from reviewer.scoring.batches import before_ranking
 from reviewer.scoring.models import Batch
@@ -24,7 +24,8 @@ def _prepare(job: Job, report: Report) -> str:
 
 
 def _read(job: Job, report: Report) -> str:
-    with local_copies(uploaded_names(str(job.project_id), job.options["upload"])) as paths:
+    upload = job.options.get("upload")
+    with local_copies(uploaded_names(str(job.project_id), upload) if upload else []) as paths:
         return files.read_answers(project=job.its_project, paths=paths, report=report)
 
 
@@ -34,7 +35,8 @@ def _consult(*, batch: Batch, report: Report, **signal: Any) -> str:
     batch.adviser = prompt.adviser()
     batch.save(update_fields=["adviser"])
     asked = ask_server(batch, report) if settings.LLM_URL else ""
-    summary = " ".join(filter(None, [asked, weigh(batch)]))
+    record = track_record(batch.project)
+    summary = " ".join(filter(None, [asked, weighing_summary(record, *weigh(batch, record))]))
     if summary:
         log(batch.project, f"{batch}: {summary}")
     return summary or f"No server is set for second opinions. {remedy('write_requests')}"

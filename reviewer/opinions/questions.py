@@ -2,14 +2,13 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from itertools import accumulate
 
 from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.functions import Left
 
 from classifier.second_opinion import Scores
-from classifier.selection import MIN_REFERENCE, SMALL_BATCH, accepted_count
+from classifier.selection import MIN_REFERENCE, accepted_count
 from reviewer.firms.models import UNDECIDED, Filing
 from reviewer.opinions import prompt
 from reviewer.opinions.models import Consultation, Question
@@ -31,27 +30,23 @@ def consultations_of(batch: Batch) -> QuerySet[Consultation]:
 
 def to_ask(batch: Batch) -> Iterator[Prediction]:
     """The project's share of the batch, least sure first, but for the firms that are decided or were asked."""
-    share = batch.project.second_opinion_share
+    share, first = batch.project.second_opinion_share, batch.original
     # No opinion could get the others accepted.
-    firms = batch.ranked.filter(~PROBLEM, no_business=False, industry__isnull=False).alias(own=OWN_SCORE)
-    count = batch.size or batch.ranked.count()
-    if share < 100 and (count < SMALL_BATCH or (batch.rescored and not batch.starts_afresh)):
+    firms = first.ranked.filter(~PROBLEM, no_business=False, industry__isnull=False).alias(own=OWN_SCORE)
+    count = accepted_count(share, first.ranked.count())
+    if share < 100 and not batch.ranks_itself:
         reference = sorted(reference_scores(batch.model_version, batch.earlier_batches, own=True))
         if len(reference) >= MIN_REFERENCE:
-            firms, share = (
-                firms.filter(own__lt=reference[accepted_count(share, len(reference))]),
-                Decimal(100),
-            )
-    least_sure = list(
-        firms.order_by("own", "filing").values_list("pk", flat=True)[: accepted_count(share, count)]
-    )
+            firms = firms.filter(own__lt=reference[accepted_count(share, len(reference))])
+            count = firms.count()
+    least_sure = list(firms.order_by("own", "filing").values_list("filing", flat=True)[:count])
     asked = consultations_of(batch).filter(filing=OuterRef("filing"), document=OuterRef("document"))
-    waiting = firms.filter(
+    waiting = batch.ranked.filter(
         ~Exists(asked), filing__in=batch.filings.undecided(), filing__document=F("document")
     )
-    wanted = set(waiting.values_list("pk", flat=True))
-    for pk in filter(wanted.__contains__, least_sure):
-        yield Prediction.objects.select_related("filing", "document").get(pk=pk)
+    predictions = dict(waiting.values_list("filing", "pk"))
+    for filing in filter(predictions.__contains__, least_sure):
+        yield Prediction.objects.select_related("filing", "document").get(pk=predictions[filing])
 
 
 def prepare(batch: Batch, prediction: Prediction) -> Consultation:

@@ -22,6 +22,8 @@ def second_opinion(request: ProjectRequest) -> HttpResponse:
             require_second_opinions(project)
             if "prepare" in request.POST:
                 start_job(REQUESTS, project_id=project.pk, user=request.user)
+            elif "rank_again" in request.POST:
+                start_job(ANSWERS, project_id=project.pk, user=request.user)
             else:
                 upload = store_upload(str(project.pk), request.FILES.getlist("files"))
                 start_job(ANSWERS, project_id=project.pk, user=request.user, upload=str(upload))

@@ -5,11 +5,11 @@ from typing import NamedTuple
 from django.db.models import F
 
 from classifier.second_opinion import (
+    IMPLAUSIBLE,
     MIN_FIRMS,
     NO_WEIGHT,
     Weights,
     combine,
-    is_unsupported,
     learn_weights,
 )
 from reviewer.core.formatting import counted, percent
@@ -71,29 +71,43 @@ def track_record(project: Project) -> TrackRecord:
     return TrackRecord(len(truths), right, own_right, learn_weights(opinions, truths))
 
 
-def weigh(batch: Batch) -> str:
-    """Add the opinions that have come to the predictions of a batch that is not ranked yet."""
-    answered = consultations_of(batch).filter(filing__batch=batch, question__probability__isnull=False)
-    current = answered.filter(document=F("filing__document")).select_related("question").order_by("pk")
-    consultations = {each.filing_id: each for each in current}
-    if not consultations:
-        return ""
-    record, revised, changed = track_record(batch.project), [], 0
-    for prediction in batch.ranked.filter(filing__in=answered.values("filing")).iterator():
-        if consultation := consultations.get(prediction.filing_id):
-            opinion, question = consultation.opinion, consultation.question
+def weigh(batch: Batch, record: TrackRecord) -> tuple[int, int]:
+    """Add the opinions that have come to a batch's predictions. Return how many, and how many changed the code.
+
+    In a batch that is already ranked, they are only shown, and only where no person has decided.
+    """
+    answered = consultations_of(batch).filter(
+        filing__in=batch.filings.undecided(),
+        question__probability__isnull=False,
+        document=F("filing__document"),
+    )
+    consultations = {each.filing_id: each for each in answered.select_related("question").order_by("pk")}
+    predictions = batch.ranked.filter(filing__in=answered.values("filing"))
+    revised, changed = [], 0
+    for prediction in predictions.filter(second_opinion__isnull=True) if batch.ranked_at else predictions:
+        if not (consultation := consultations.get(prediction.filing_id)):
+            continue
+        opinion, question = consultation.opinion, consultation.question
+        prediction.second_opinion = {
+            "adviser": question.adviser,
+            "code": question.code,
+            "probability": question.probability,
+            "reason": question.reason,
+        }
+        if record.has_weight and opinion.code and not batch.ranked_at:
             set_suggestions(prediction, batch.project.scheme, combine(opinion, record.weights))
-            first = prediction.suggestions[0][0]
-            prediction.own_score = opinion.own[0][1] if record.has_weight and opinion.code else None
-            prediction.unsupported = is_unsupported(first, opinion.own)
-            prediction.second_opinion = {
-                "adviser": question.adviser,
-                "code": question.code,
-                "probability": question.probability,
-                "reason": question.reason,
-            }
-            revised.append(prediction)
-            changed += first != opinion.own[0][0]
-    revise(revised)
-    effect = f" It changed the first suggestion of {changed:,}." if record.has_weight else ""
-    return f"{prompt.model_name()} gave a second opinion on {counted(len(revised), 'firm')}. {record}{effect}"
+            first, (own_first, prediction.own_score) = prediction.suggestions[0][0], opinion.own[0]
+            prediction.unsupported = dict(opinion.own).get(first, 0) < IMPLAUSIBLE
+            changed += first != own_first
+        revised.append(prediction)
+    revise(batch, revised)
+    return len(revised), changed
+
+
+def weighing_summary(record: TrackRecord, firms: int, changed: int) -> str:
+    effect = f" It changed the first suggestion of {changed:,}." if changed else ""
+    return (
+        f"{prompt.model_name()} gave a second opinion on {counted(firms, 'firm')}. {record}{effect}"
+        if firms
+        else ""
+    )

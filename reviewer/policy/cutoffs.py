@@ -55,7 +55,7 @@ def cut_new(batch: Batch, assessment: Assessment | None) -> Cut:
 
 def cut_open(policy: Project) -> tuple[list[Cut], Assessment | None]:
     """Every batch of the open periods. ``policy`` may be a project with unsaved changes."""
-    batches = list(policy.batches.open().select_related("model_version"))
+    batches = list(policy.batches.open().select_related("model_version", "replaces"))
     if policy.aim == Aim.RATE:
         return cut_at_rate(batches, policy), None
     assessment = assess(policy, reapplying=True)
@@ -105,24 +105,26 @@ def cut_at_rate(batches: Sequence[Batch], policy: Project) -> list[Cut]:
         elif asked == 100:
             cuts += [Cut(each, share, cutoff=0) for each in its_batches]
         else:
-            cuts += [_cut_by_rank(each, asked, share) for each in its_batches if _ranks_itself(each)]
-            small = [each for each in its_batches if not _ranks_itself(each)]
+            cuts += [_cut_by_rank(each, asked, share) for each in its_batches if each.ranks_itself]
+            small = [each for each in its_batches if not each.ranks_itself]
             for start in range(0, len(small), SHARING_A_CUTOFF):
                 cuts += _cut_small(small[start : start + SHARING_A_CUTOFF], policy, share)
     return sorted(cuts, key=lambda cut: cut.batch.pk)
 
 
-def _ranks_itself(batch: Batch) -> bool:
-    """Not a small batch, nor one of only the firms that earlier batches left in the queue."""
-    return batch.size >= SMALL_BATCH and (batch.starts_afresh or not batch.rescored)
-
-
 def _cut_by_rank(batch: Batch, asked: Decimal, share: float) -> Cut:
     count = accepted_count(asked, batch.size)
+    if batch.replaces:
+        # People may have taken the hard firms meanwhile, so accept as many as the rate first did of these.
+        first = [_cut_by_rank(batch.replaces, asked, share)]
+        count = batch.replaces.ranked.filter(
+            in_slice(first), filing__in=batch.ranked.values("filing")
+        ).count()
     if not count:
         return Cut(batch, share)
-    score, following = batch.ranked.order_by("-score").values_list("score", flat=True)[count - 1 : count + 1]
-    if following < score:
+    scores = batch.ranked.order_by("-score").values_list("score", flat=True)
+    score, *following = scores[count - 1 : count + 1]
+    if following != [score]:
         return Cut(batch, share, score)
     ties = batch.ranked.filter(score=score).order_by(bytewise("filing__identifier"))
     above = batch.ranked.filter(score__gt=score).count()

@@ -17,7 +17,7 @@ from reviewer.projects.models import Project
 from reviewer.projects.services import log
 from reviewer.quality.audit_history import read_history
 from reviewer.quality.drift import since_last_shift
-from reviewer.scoring.models import Batch, Certificate
+from reviewer.scoring.models import Batch, Certificate, Prediction
 
 PAUSED = (
     "Auto-acceptance is paused, because later audits found too many errors or were not answered. "
@@ -199,7 +199,13 @@ def what_is_certified(certificate: Certificate) -> str:
     ends = Batch.objects.filter(pk__in=[certificate.first_batch, certificate.last_batch or 0]).order_by("pk")
     days = dict.fromkeys(f"{timezone.localdate(each.ranked_at):%Y-%m-%d}" for each in ends)
     when = f"from {' to '.join(days)}" if len(days) > 1 else f"on {''.join(days)}"
-    advised = next((f", with second opinions from {each.adviser}," for each in ends if each.adviser), "")
+    weighed = Prediction.objects.filter(
+        batch__project=certificate.model_version.project_id,
+        batch__pk__range=(certificate.first_batch, certificate.last_batch or 0),
+        own_score__isnull=False,
+    )
+    adviser = next((each.adviser for each in ends), "")
+    advised = f", with second opinions from {adviser}," if adviser and weighed.exists() else ""
     return (
         f"Certified: the model{advised} was right on at least {rate(certificate.target)} of the "
         f"{counted(certificate.size, 'firm')} that reached the cut-off {when} "

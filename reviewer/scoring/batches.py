@@ -72,10 +72,17 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
 
 
 def replace_batch(batch: Batch, if_any: Q) -> bool:
-    """Move a batch's undecided firms to a new one, ``if_any`` of them meets a condition. The project is locked."""
+    """Move the firms that can be ranked again to a new batch, ``if_any`` of them meets a condition.
+
+    The caller has locked the project.
+    """
     project = batch.project
-    undecided = batch.filings.undecided().filter(prediction__basis=Basis.NEW)
-    filings = undecided.filter(rescorable(project))
+    filings = batch.filings.movable().filter(prediction__basis=Basis.NEW)
+    if project.aim == Aim.ACCURACY and batch.cutoff is not None:
+        filings = filings.filter(rescorable(project))
+    elif project.aim == Aim.ACCURACY and filings.count() < batch.size:
+        # Its audits must stand for all of its firms, so a batch on trial moves whole or not at all.
+        return False
     if not filings.filter(if_any).exists():
         return False
     new = Batch.objects.create(
@@ -83,8 +90,7 @@ def replace_batch(batch: Batch, if_any: Q) -> bool:
         period=batch.period,
         model_version=batch.model_version,
         rescored=True,
-        starts_afresh=project.aim == Aim.RATE and (batch.starts_afresh or not batch.rescored),
-        replaces=batch.replaces or batch,
+        replaces=batch.original,
     )
     if filings.update(batch=new) >= LARGE:
         analyse(Filing, *STATE)

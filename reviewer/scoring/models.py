@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from classifier.selection import MIN_REFERENCE
+from classifier.selection import MIN_REFERENCE, SMALL_BATCH
 from reviewer.core.formatting import rate
 from reviewer.core.history import Record
 from reviewer.firms.models import Assignment, Document, Filing, Firm
@@ -196,6 +196,18 @@ class Batch(models.Model):
     @property
     def ranked(self) -> "models.QuerySet[Prediction]":
         return self.predictions.filter(basis=Basis.NEW)
+
+    @property
+    def original(self) -> "Batch":
+        """The batch in which its firms were first ranked by this model version."""
+        return self.replaces or self
+
+    @property
+    def ranks_itself(self) -> bool:
+        """Not a small batch, nor one of only the firms that earlier batches left in the queue."""
+        first = self.original
+        size = first.size if first.ranked_at else first.ranked.count()
+        return size >= SMALL_BATCH and (first.starts_afresh or not first.rescored)
 
     @property
     def earlier_batches(self) -> "models.QuerySet[Batch]":

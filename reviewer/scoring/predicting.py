@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from classifier.cases import firm_sample_keys
 from reviewer.firms.models import UNDECIDED, Assignment, Filing
+from reviewer.projects.models import Aim
 from reviewer.schemes.crosswalk import Crosswalk
 from reviewer.schemes.models import Scheme
 from reviewer.scoring.answers import answers
@@ -27,8 +28,9 @@ def predict(batch: Batch, filings: Sequence[Filing]) -> list[Prediction]:
     model, scheme = open_model(batch.model_version), batch.project.scheme
     texts = [filing.document.text for filing in filings]
     names = [filing.name for filing in filings]
-    # A batch that replaces another needs a draw of its own, as the first draw's firms may have stayed behind.
-    again = f"{batch.pk}/" if batch.replaces_id else ""
+    # Under a target, the audits of a batch that accepts firms stay in it, so its replacement needs a new draw.
+    redrawn = batch.replaces and batch.replaces.cutoff is not None and batch.project.aim == Aim.ACCURACY
+    again = f"{batch.pk}/" if redrawn else ""
     sample_keys = firm_sample_keys(
         f"{again}{batch.model_version.number}/{batch.period}/{filing.firm.identifier}" for filing in filings
     )
@@ -72,12 +74,12 @@ def set_suggestions(prediction: Prediction, scheme: Scheme, best: Sequence[tuple
         prediction.sector = scheme.tree.roll_up(code, 1)
 
 
-def revise(predictions: Sequence[Prediction]) -> None:
-    """Save predictions with their second opinions. They become history only when their batch is ranked."""
-    fields = ["suggestions", "score", "industry", "sector", "second_opinion", "own_score", "unsupported"]
-    QuerySet[Prediction](Prediction).filter(batch__ranked_at=None).bulk_update(
-        predictions, fields, batch_size=100
+def revise(batch: Batch, predictions: Sequence[Prediction]) -> None:
+    """Save predictions with their second opinions. Once a batch is ranked, its scores are history and stay."""
+    scores = (
+        [] if batch.ranked_at else ["suggestions", "score", "industry", "sector", "own_score", "unsupported"]
     )
+    QuerySet[Prediction](Prediction).bulk_update(predictions, ["second_opinion", *scores], batch_size=100)
 
 
 def _earlier_assignments(batch: Batch, filings: Sequence[Filing]) -> dict[int, Assignment]:

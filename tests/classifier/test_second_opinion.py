@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from classifier.second_opinion import NO_WEIGHT, Opinion, Weights, combine, is_unsupported, learn_weights
+from classifier.second_opinion import NO_WEIGHT, Opinion, Weights, combine, learn_weights
 
 CODES = list("abcdefgh")
 
@@ -60,9 +60,3 @@ def test_combined_scores_are_probabilities_in_order(shares, code, probability, w
     scores = [score for _, score in combine(Opinion(own, code, probability), Weights(*weights))]
     assert scores == sorted(scores, reverse=True)
     assert 0 <= scores[-1] <= sum(scores) <= 1 + 1e-9
-
-
-def test_a_code_is_unsupported_only_if_the_model_finds_it_implausible_and_did_not_put_it_first():
-    own = [("a", 0.6), ("b", 0.3), ("c", 0.01)]
-    assert [is_unsupported(code, own) for code in "abcd"] == [False, False, True, True]
-    assert not is_unsupported("a", [("a", 0.02), ("b", 0.01)])

@@ -49,11 +49,15 @@ def test_a_killed_worker_resumes_without_asking_again(tmp_path):
         deadline = time.monotonic() + 120
         while any(row["status"] == "pending" for row in deepia.export("p")):
             assert time.monotonic() < deadline
-        rows = deepia.export("p", "--period", "2021")
+        rows, used = deepia.export("p", "--period", "2021"), deepia.run("second_opinion", "p")
     assert set(Counter(chat.names).values()) == {1}
     assert all(row["suggested_code"] for row in rows)
-    # Only the requests that were under way are lost.
-    assert 26 <= sum(bool(row["second_opinion"]) for row in rows) < len(rows) == 30
+    # Only the requests that were under way are lost. A reply counts 100 tokens.
+    assert (
+        26 * 100
+        <= int(re.search(r"In all: 30 requests, 0 failed, ([\d,]+) tokens", used)[1].replace(",", ""))
+        < 30 * 100
+    )
 
 
 def start_classifying():

@@ -75,3 +75,11 @@ class OpinionAnswers(Endpoint):
         return accepted(
             start_job(ANSWERS, project_id=request.project.pk, user=request.user, upload=str(upload))
         )
+
+
+class OpinionRanking(Endpoint):
+    @operation(Audience.SUPERVISOR, returns=JobSerializer, status=202)
+    def post(self, request: ApiRequest) -> WithLocation:
+        """Rank the waiting firms again, with the opinions that came before they had weight."""
+        require_second_opinions(request.project)
+        return accepted(start_job(ANSWERS, project_id=request.project.pk, user=request.user))

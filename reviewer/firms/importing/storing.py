@@ -130,7 +130,9 @@ class Store:
             document = self._document(entry)
             document.save()
             filing.document = document
-        if changes & {"text", "old code"}:
+        # Where the text describes no business, the suggestions come from the name.
+        by_name = "name" in changes and row.undecided().filter(prediction__no_business=True).exists()
+        if by_name or changes & {"text", "old code"}:
             # Its score is out of date. A coder who has it open can still decide it.
             (row.undecided() | row.filter(status=Status.CARRIED_FORWARD, lane=Lane.NONE)).update(
                 status=Status.PENDING,

@@ -89,6 +89,8 @@ def test_no_endpoint_gives_away_the_models_answer(trained, audited, member, role
     for query in ({"code": "B12"}, {"status": "auto_accepted"}):
         assert caller.every("firms/", q=audited, **query) == []
     assert "coding blind" in error_of(caller.send("POST", "classify/", {"text": card["text"]}))[2]
+    both = {"text": f"{card['name']} {card['text']}"}
+    assert "coding blind" in error_of(caller.send("POST", "classify/", both))[2]
     assert (
         "coding blind" in error_of(caller.send("POST", "classify/", {"text": "?!", "name": card["name"]}))[2]
     )

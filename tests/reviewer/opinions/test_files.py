@@ -13,8 +13,13 @@ from reviewer.opinions.models import Question
 from reviewer.opinions.prompt import LONGEST_TEXT, passages
 from reviewer.opinions.replies import record_reply
 from reviewer.opinions.usage import usage_of
-from reviewer.policy.changes import set_policy
-from tests.building import answer, exported, filing_of, firms_with, import_rows
+from reviewer.policy.applying import apply_cuts
+from reviewer.policy.changes import promote, set_policy
+from reviewer.policy.cutoffs import Cut
+from reviewer.policy.events import recertify
+from reviewer.quality.certificates import describe
+from reviewer.scoring.training import train
+from tests.building import answer, classify, code_audits, exported, filing_of, firms_with, import_rows
 from tests.llm_mock import completion, says
 from tests.recounting import kept, recounted
 from tests.reviewer.api.calling import Caller
@@ -58,7 +63,10 @@ def files(tmp_path):
 def test_answers_rank_the_waiting_firms_again_and_people_keep_their_decisions(advised, files, coder):
     import_rows(advised, [(*row[:4], "") for row in FIRST])
     assert "no weight yet" in files.exchange(knowing(FIRST))
-    assert len(set(advised.batches.values_list("cutoff", "accepted"))) == 1 < advised.batches.count()
+    assert (advised.batches.count(), filing_of(advised, "a0000").prediction.second_opinion["code"]) == (
+        1,
+        FIRST[0][4],
+    )
     import_rows(advised, FIRST)
     assert "deepia second_opinion PROJECT --requests FILE" in arrive(advised, [*NEXT, *mixed_rows(1, "c")])
     requests = files.requests()
@@ -81,14 +89,88 @@ def test_answers_rank_the_waiting_firms_again_and_people_keep_their_decisions(ad
     assert (files.requests(), exported(advised), usage_of(advised), advised.batches.count()) == ("", *before)
 
 
-def test_under_a_target_the_accepted_and_the_blind_firms_stay_in_their_batch(advised, files):
-    set_policy(project=advised, aim="accuracy", target_accuracy=80, audit_share=50)
+@pytest.fixture
+def proven(advised, files):
     arrive(advised, FIRST)
-    blind = set(advised.filings.filter(blind__gt=0).values_list("pk", "batch"))
     files.exchange(knowing(FIRST))
-    first, second = advised.batches.order_by("pk")
-    assert set(first.filings.values_list("pk", "batch")) == blind
-    assert 0 < second.filings.filter(blind__gt=0).count() < second.size == 60 - len(blind)
+    import_rows(advised, FIRST)
+    return advised
+
+
+def blind_firms(project):
+    return set(project.filings.filter(blind__gt=0).values_list("identifier", flat=True))
+
+
+def test_the_batch_that_earns_the_weight_can_be_ranked_again_at_its_rate_and_with_its_audit(
+    advised, files, coder
+):
+    set_policy(project=advised, second_opinion_share=50, audit_share=10)
+    arrive(advised, NEXT)
+    files.exchange(knowing(NEXT))
+    audits, truth = blind_firms(advised), {row[0]: row[4] for row in NEXT}
+    for firm in sorted(set(firms_with(advised, "queued")) - audits)[:50]:
+        answer(advised, coder, firm, truth[firm])
+    assert "It has earned a weight" in call_command("second_opinion", "toy", "--rank-again")
+    ranked = advised.batches.latest("pk")
+    assert (ranked.size, ranked.ranked.filter(score__gte=ranked.cutoff).count()) == (150, 120)
+    assert (blind_firms(advised), files.requests()) == (audits, "")
+    set_policy(project=advised, production_rate=30)
+    ranked.refresh_from_db()
+    assert ranked.ranked.filter(score__gte=ranked.cutoff).count() == 60
+    assert "Nothing was ranked again" in call_command("second_opinion", "toy", "--rank-again")
+
+
+def test_a_small_batch_that_is_ranked_again_keeps_its_cut_off(proven, files):
+    arrive(proven, NEXT[:50])
+    files.exchange(knowing(NEXT))
+    new = proven.batches.latest("pk")
+    assert (new.cutoff, new.accepted > new.replaces.accepted) == (new.replaces.cutoff, True)
+
+
+def test_a_batch_on_trial_moves_whole_and_is_certified_once_by_audits_of_the_combined_scores(
+    proven, files, coder
+):
+    set_policy(project=proven, aim="accuracy", target_accuracy=80, audit_share=50, new_batches_only=True)
+    arrive(proven, NEXT)
+    audits = blind_firms(proven)
+    files.exchange(knowing(NEXT))
+    assert (proven.batches.latest("pk").size, blind_firms(proven)) == (200, audits)
+    code_audits(proven, coder)
+    recertify(proven)
+    assert 100 < proven.certificate.size <= 200
+    assert "with second opinions from sage" in describe(proven.certificate)
+
+
+def test_a_trial_that_people_have_begun_stays_as_it_is(proven, files, coder):
+    set_policy(project=proven, aim="accuracy", target_accuracy=80, audit_share=50, new_batches_only=True)
+    arrive(proven, NEXT[:80])
+    answer(proven, coder, min(blind_firms(proven)), "C")
+    assert "Nothing was ranked again" in files.exchange(knowing(NEXT))
+
+
+def test_under_a_certificate_the_accepted_and_the_blind_firms_stay_in_their_batch(proven, files, coder):
+    set_policy(project=proven, aim="accuracy", target_accuracy=80, audit_share=50, new_batches_only=True)
+    arrive(proven, NEXT)
+    code_audits(proven, coder)
+    recertify(proven)
+    assert "second opinions" not in describe(proven.certificate)
+    first = proven.batches.latest("pk")
+    # As if the audits had certified only the surer firms.
+    apply_cuts(proven, [Cut(first, 0.5, 0.8)])
+    queued = set(first.filings.filter(status="queued").values_list("pk", flat=True))
+    files.exchange(knowing(NEXT))
+    second = proven.batches.latest("pk")
+    assert set(second.filings.values_list("pk", flat=True)) == queued != set()
+    assert 0 < second.filings.filter(blind__gt=0).count() < second.size
+
+
+def test_questions_for_an_earlier_model_version_leave_the_file(advised, files):
+    arrive(advised, FIRST[:5])
+    before = files.requests()
+    import_rows(advised, mixed_rows(40, "z", "2020"))
+    promote(version=train(project=advised)[0])
+    classify(advised, rescore=True)
+    assert len(files.requests().splitlines()) == len(before.splitlines()) == 5
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

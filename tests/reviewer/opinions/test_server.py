@@ -9,6 +9,7 @@ import time
 import pytest
 from django.apps import apps
 from django.core.management import call_command
+from django.db.models import QuerySet
 
 from reviewer.coding.cards import card_for
 from reviewer.coding.history import history_of
@@ -17,6 +18,7 @@ from reviewer.opinions.usage import usage_of
 from reviewer.opinions.weighing import track_record
 from reviewer.policy.changes import set_policy
 from reviewer.quality.certificates import describe
+from reviewer.scoring.models import Prediction
 from reviewer.scoring.training import train
 from reviewer.scoring.training_set import gather_training_set
 from tests import toy
@@ -59,6 +61,7 @@ def test_an_opinion_changes_no_score_until_it_has_earned_a_weight(advised, chat)
     chat.reply = knowing(FIRST)
     assert "It has no weight yet" in arrive(advised, FIRST)
     assert accuracy(advised, FIRST) < 0.7
+    assert {row["second_opinion"] for row in exported(advised)} == {""}
     assert usage_of(advised) == {"requests": 60, "failures": 0, "input_tokens": 6000, "output_tokens": 600}
 
 
@@ -244,6 +247,7 @@ def test_the_coder_sees_it_as_a_models_text_and_never_on_a_blind_firm(advised, c
     assert ("A language model’s opinion" in page, "&lt;b&gt;Zorblax" in page) == (True, True)
     assert Caller(coder).post("queue/lease/", filing=str(filing.pk))["card"]["second_opinion"]["code"] == "C"
     answer(advised, coder, "b0000", "C")
+    assert exported(advised)[-1]["second_opinion"] == "sage (prompt 1)"
     assert "and a second opinion" in history_of(filing_of(advised, "b0000"))[0].what
     set_policy(project=advised, audit_share=100)
     arrive(advised, NEXT[1:2])
@@ -262,6 +266,7 @@ def test_a_certificate_names_its_language_model_and_does_not_pass_to_another(adv
     set_policy(project=advised, aim="accuracy", target_accuracy=80, audit_share=100)
     batch = batch_with_scores(advised, falling_scores(80))
     advised.batches.filter(pk=batch.pk).update(adviser="sage (prompt 1)")
+    QuerySet(Prediction).filter(batch=batch).update(own_score=0.5)
     code_audits(advised, coder)
     arrive(advised, NEXT[:5])
     advised.refresh_from_db()

@@ -34,7 +34,7 @@ WHO_MAY = {
         overview jobs classify dismiss policy data upload rejects run_nightly export versions train
         make_live likely_errors movement period people log evaluations evaluation_jobs stop_evaluations evaluation
         index api_index:PATCH api_index_entries:POST api_index_entry
-        second_opinion requests_file api_second_opinion api_opinion_requests api_opinion_answers
+        second_opinion requests_file api_second_opinion api_opinion_requests api_opinion_answers api_opinion_ranking
         api_evaluations api_stop_evaluations api_evaluation api_report
         api_imports api_import_preview api_rejects api_export api_jobs api_job api_batches api_batch
         api_policy api_preview api_versions api_version api_make_live api_suspects api_movement api_period

@@ -79,6 +79,12 @@ def test_a_firm_with_only_a_name_is_queued_with_suggestions(ready):
     assert (card.options[0].code, "lean on its name" in card.warnings[0]) == ("A12", True)
 
 
+def test_a_firm_with_only_a_name_is_scored_again_when_its_name_changes(ready):
+    for name, code in (("Cherry Orchard Ltd", "A12"), ("Valley Dairy", "A21")):
+        arrive(ready, [("a", name, "2021", "", "")])
+        assert filing_of(ready, "a").prediction.industry.code == code
+
+
 def test_a_non_answer_is_no_sign_of_a_change_of_business(ready):
     arrive(ready, [("f0000", "", "2021", "Bank loans and deposits paperwork to follow by post", "")])
     assert filing_of(ready, "f0000").prediction.no_business

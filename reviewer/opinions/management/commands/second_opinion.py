@@ -24,15 +24,19 @@ class Command(DeepIACommand):
         action.add_argument(
             "--answers", type=Path, metavar="FILE", help="read the replies, and rank the firms again"
         )
+        action.add_argument(
+            "--rank-again",
+            action="store_true",
+            help="rank the waiting firms again, once the opinions have weight",
+        )
 
     def handle(self, *, project: str, requests: Path | None, answers: Path | None, **options: Any) -> str:
         target = project_named(project)
-        if not (requests or answers):
+        if not (requests or answers or options["rank_again"]):
             return describe(target)
         with progress_bar() as report:
-            if answers:
-                return files.read_answers(project=target, paths=[answers], report=report)
-            assert requests is not None
+            if not requests:
+                return files.read_answers(project=target, paths=[answers] if answers else [], report=report)
             summary = run_job_here(REQUESTS, project_id=target.pk, report=report).result
         with requests.open("wb") as file:
             file.writelines(files.request_lines(target))
