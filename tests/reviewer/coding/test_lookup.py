@@ -52,7 +52,7 @@ def test_a_trade_finds_its_activity_among_titles_alone(trade):
 def test_a_search_reaches_definitions_entries_and_ancestors():
     index = SearchIndex(TREE, 2)
     assert index.search("deposits")[0] == ("C", "Banking", "Taking deposits and making loans.", False)
-    assert index.search("orchard")[0] == ("A1", "Crops", "Apple orchards")
+    assert index.search("orchard")[0] == ("A1", "Crops", "Apple orchards", False)
     assert {hit.code for hit in index.search("information")} == {"B1", "B2"}
     assert [hit.code for hit in index.search("A")] == ["A1", "A2"]
 
