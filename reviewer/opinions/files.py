@@ -68,8 +68,9 @@ def prepare_requests(*, project: Project, report: Report) -> str:
             break
         with transaction.atomic():
             store(consultation)
-            count_usage(project, requests=is_new)
-        left -= is_new
+            if is_new:
+                count_usage(project, requests=1)
+                left -= 1
     total = open_questions(project).count()
     summary = (
         f"The request file has {counted(min(total, MOST_IN_A_FILE), 'question')} for {prompt.model_name()}."

@@ -27,7 +27,7 @@ def record_reply(project: Project, question: Question, completion: Any) -> str:
     question.save()
     count_usage(
         project,
-        failures=bool(failure),
+        failures=1 if failure else 0,
         input_tokens=_tokens(completion, "prompt_tokens"),
         output_tokens=_tokens(completion, "completion_tokens"),
     )
