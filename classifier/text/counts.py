@@ -20,8 +20,8 @@ HALF_WORDS, HALF_SHARE = 15, 0.05
 LEAD_WORDS, LEAD_SHARE = 8, 0.005
 DENSE_POWER = 0.6
 MAX_TERMS = 1000
-# Together, a word's subwords weigh this much beside its stem. Only the opening words of a firm's text have them.
-SUBWORD_WEIGHT, SUBWORD_WORDS = 1.0, 20
+# Together, a word's subwords weigh as much as its stem. Only the opening words of a firm's text have them.
+SUBWORD_WORDS = 20
 # Words after "for" usually name the customers, whose industry is not the firm's.
 CUSTOMER_WEIGHT = 0.35
 PLAIN = PlainReader()
@@ -113,7 +113,7 @@ def _subwords(
     sizes = counts[which]
     occurrences = np.repeat(np.arange(len(words)), sizes)
     places = (np.cumsum(counts) - counts)[which][occurrences] + _places(occurrences)
-    shares = SUBWORD_WEIGHT * weights[occurrences] / sizes[occurrences]
+    shares = weights[occurrences] / sizes[occurrences]
     return rows[occurrences], np.fromiter(chain.from_iterable(keys), np.int64)[places], shares
 
 

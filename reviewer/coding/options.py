@@ -16,7 +16,6 @@ from reviewer.firms.models import UNDECIDED, Filing
 from reviewer.projects.access import ProjectRequest
 from reviewer.projects.models import Project
 from reviewer.schemes.profiles import Profile, profile
-from reviewer.scoring.answers import answers
 from reviewer.scoring.model_files import open_model
 from reviewer.scoring.models import ModelVersion
 from reviewer.scoring.predicting import SUGGESTIONS
@@ -68,8 +67,10 @@ def suggest(
 
 
 def describes_no_business(version: ModelVersion, text: str) -> bool:
+    from classifier.base import NO_BUSINESS
+
     with _model_turn:
-        return answers(open_model(version), [text], [""], 1)[0].no_business
+        return bool(open_model(version).no_business([text])[0] >= NO_BUSINESS)
 
 
 def filing_probabilities(request: ProjectRequest, filing_id: int | None, level: int) -> dict[str, float]:

@@ -41,7 +41,7 @@ def ask_server(batch: Batch, report: Report) -> str:
                 if failure:
                     count_usage(project, failures=1)
                 failures[failure or record_reply(project, requests[request], completion)] += 1
-    if next(to_ask(batch), None):
+    if next(firms, None):
         down = unanswered >= GIVE_UP_AFTER
         cause = "the server is not answering" if down else "the limit of requests for today was reached"
         stopped = f" The other firms were not asked about, because {cause}."

@@ -26,7 +26,7 @@ from reviewer.opinions.usage import count_usage, requests_left
 from reviewer.opinions.weighing import track_record, weigh, weighing_summary
 from reviewer.projects.models import Aim, Project
 from reviewer.projects.services import lock_project
-from reviewer.scoring.batches import replace_batch
+from reviewer.scoring.batches import replace_batch, unranked
 from reviewer.scoring.models import Batch
 
 MOST_IN_A_FILE = 10_000
@@ -118,7 +118,7 @@ def read_answers(*, project: Project, paths: list[Path], report: Report) -> str:
     with transaction.atomic():
         lock_project(project)
         shown = sum(weigh(batch, record)[0] for batch in _waiting_batches(project))
-    if project.batches.filter(ranked_at=None, replaces__isnull=False, period__closed_at=None).exists():
+    if unranked(project).filter(replaces__isnull=False).exists():
         lines.append(run_job_here("classify", project_id=project.pk, report=report).result)
     else:
         nothing_new = f"No waiting firm has a new second opinion. {record}"

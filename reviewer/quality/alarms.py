@@ -42,7 +42,7 @@ def check_texts(batch: Batch) -> None:
         return
     earlier = list(recent_predictions(batch.earlier_batches).values_list("no_business", flat=True))
     if firms / batch.size >= 2 * fmean(earlier or [0]):
-        _raise_alarm(project, AlarmKind.TEXTS, warning.removeprefix("Warning: "))
+        _raise_alarm(project, AlarmKind.TEXTS, warning)
 
 
 def check_accuracy(project: Project) -> None:

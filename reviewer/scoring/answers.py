@@ -19,13 +19,12 @@ def answers(
     """Where a text describes no business, the suggestions rest on the name. With no name, their scores shrink."""
     from classifier.base import NO_BUSINESS
 
-    chances, usable = model.no_business(texts), model.readable(texts, names=names)
-    named = model.readable([""] * len(names), names=names)
     found = []
-    for row, best in enumerate(model.top_k(texts, count, names=names)):
-        no_business = bool(chances[row] >= NO_BUSINESS)
-        share = float(1 - chances[row]) if no_business and not named[row] else 1.0
-        found.append(
-            Answer([(code, score * share) for code, score in best] if usable[row] else [], no_business)
-        )
+    scored = zip(texts, names, model.no_business(texts), model.top_k(texts, count, names=names), strict=True)
+    for text, name, chance, best in scored:
+        no_business = bool(chance >= NO_BUSINESS)
+        if no_business and not model.readable([""], names=[name])[0]:
+            share = float(1 - chance)
+            best = [(code, score * share) for code, score in best] if model.readable([text])[0] else []
+        found.append(Answer(best, no_business))
     return found

@@ -71,7 +71,7 @@ def open_batches(*, project: Project, rescore: bool = False) -> None:
             recount(project, period=period, status__in=UNDECIDED if rescore else [Status.PENDING])
 
 
-def replace_batch(batch: Batch, if_any: Q) -> bool:
+def replace_batch(batch: Batch, if_any: Q) -> None:
     """Move the firms that can be ranked again to a new batch, ``if_any`` of them meets a condition.
 
     The caller has locked the project.
@@ -82,9 +82,9 @@ def replace_batch(batch: Batch, if_any: Q) -> bool:
         filings = filings.filter(rescorable(project))
     elif project.aim == Aim.ACCURACY and filings.count() < batch.size:
         # Its audits must stand for all of its firms, so a batch on trial moves whole or not at all.
-        return False
+        return
     if not filings.filter(if_any).exists():
-        return False
+        return
     new = Batch.objects.create(
         project=project,
         period=batch.period,
@@ -95,7 +95,6 @@ def replace_batch(batch: Batch, if_any: Q) -> bool:
     if filings.update(batch=new) >= LARGE:
         analyse(Filing, *STATE)
     recount(project, period=batch.period, status__in=UNDECIDED)
-    return True
 
 
 def rescorable(project: Project) -> Q:
@@ -165,9 +164,11 @@ def describe(batch: Batch) -> str:
     labels: dict[str, str] = {"audit": "Drawn for a blind audit, whether accepted or queued", **KNOWN_FIRMS}
     lines += [f"{label}: {counts[basis]:,}." for basis, label in labels.items() if counts.get(basis)]
     if without := batch.ranked.filter(no_business=True).count():
+        warning = no_business_warning(batch, without)
         lines.append(
-            no_business_warning(batch, without)
-            or f"Queued because their text describes no business: {without:,}."
+            f"Warning: {warning}"
+            if warning
+            else f"Queued because their text describes no business: {without:,}."
         )
     lines.append(f"Period {batch.period}, model {batch.model_version}, batch id {batch.pk}.")
     return "\n".join(lines)
@@ -178,7 +179,7 @@ def no_business_warning(batch: Batch, firms: int) -> str:
     if firms < max(MANY_FIRMS, MANY_SHARE * batch.size):
         return ""
     return (
-        f"Warning: {firms:,} of the {batch.size:,} new firms were queued because their text describes no business. "
+        f"{firms:,} of the {batch.size:,} new firms were queued because their text describes no business. "
         "Check that the right column was imported as the text."
     )
 
