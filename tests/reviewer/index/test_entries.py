@@ -79,7 +79,7 @@ def test_model_written_entries_are_labelled_and_can_be_switched_off(db, member, 
     boss = member("boss", "supervisor", of=project)
     client.force_login(boss)
     pages, label = f"/projects/{project.pk}", '<span class="tag">model-written</span>'
-    assert f"spaza shop {label}" in client.get(f"{pages}/queue/search/", {"q": "spaza shop"}).text
+    assert f"{label} spaza shop" in client.get(f"{pages}/queue/search/", {"q": "spaza shop"}).text
     assert f"Everyday words {label}" in client.get(f"{pages}/scheme/", {"code": "4711"}).text
     train(project=project)
     assert label in client.post(f"{pages}/describe/", {"text": "spaza shop"}).text
